@@ -1,0 +1,30 @@
+"""Radiative torques on interstellar grains, after Weingartner & Draine (2003, ApJ 589, 289).
+
+The names in `__all__` are the public interface. The modules behind them may change.
+"""
+
+import importlib
+from typing import Any
+
+__version__ = "1.0.0"
+__all__ = [
+    "Environment",
+    "Physics",
+    "RadtorqueError",
+    "compute_map",
+    "compute_torques",
+    "draw_map",
+    "load",
+    "save",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that each command and job loads only what it runs."""
+    if name in __all__:
+        return getattr(importlib.import_module("radtorque.api"), name)
+    raise AttributeError(f"module 'radtorque' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""DDSCAT as a back end, and the import of its runs."""

@@ -1,0 +1,1 @@
+"""Drawings of results. Nothing here computes physics."""

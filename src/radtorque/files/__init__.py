@@ -1,0 +1,1 @@
+"""Reading and writing files: users' text, netCDF results, whole-or-nothing writes."""

@@ -1,0 +1,95 @@
+"""Result files: netCDF with a kind, a format version and a record of how they were made.
+
+Files pass through memory, so HDF5 never locks one, and a failed write reports its true cause.
+"""
+
+import hashlib
+import json
+import sys
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from radtorque import __version__
+from radtorque.errors import RadtorqueError
+from radtorque.files import atomic
+from radtorque.files.text import read_bytes
+
+FORMAT_VERSION = 1
+
+_LIBRARIES = ("numpy", "scipy", "numba", "xarray", "netCDF4", "matplotlib", "miepython", "trimesh")
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+def described(dims: str, values: Any, name: str, units: str = "1") -> tuple[Any, ...]:
+    """A variable for xarray, with its dimensions separated by spaces."""
+    return dims.split(), values, {"long_name": name, "units": units}
+
+
+def provenance(configuration: Mapping[str, Any], inputs: Iterable[Path] = ()) -> dict[str, str]:
+    """The settings, input checksums, code and libraries behind a result."""
+    loaded = {name: sys.modules[name].__version__ for name in _LIBRARIES if name in sys.modules}
+    checksums = {str(path): hashlib.sha256(read_bytes(path)).hexdigest() for path in inputs}
+    return {
+        "radtorque_version": __version__,
+        "source_sha256": _source_checksum(),
+        "libraries": json.dumps({"python": sys.version.split()[0], **loaded}),
+        "configuration": json.dumps(configuration, default=str),
+        "input_sha256": json.dumps(checksums),
+    }
+
+
+@cache
+def _source_checksum() -> str:
+    package = Path(__file__).parents[1]
+    files = sorted([*package.rglob("*.py"), *package.rglob("*.csv")])
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+
+
+def stamped(dataset: xr.Dataset, kind: str, **attributes: Any) -> xr.Dataset:
+    """Mark a dataset as one of our kinds of result."""
+    return dataset.assign_attrs(
+        radtorque_kind=kind, format_version=FORMAT_VERSION, radtorque_version=__version__, **attributes
+    )
+
+
+def save(dataset: xr.Dataset, path: Path) -> None:
+    """Write a result whole, with a checksum on each array."""
+    encoding = {
+        name: {"fletcher32": True, "_FillValue": None}
+        for name, variable in dataset.variables.items()
+        if variable.dtype.kind in "fi" and variable.ndim and variable.size
+    }
+    atomic.write(path, dataset.to_netcdf(engine="netcdf4", encoding=encoding))
+
+
+def load(path: Path, kind: str) -> xr.Dataset:
+    """Read a result of this kind."""
+    content = read_bytes(path)
+    if not content.startswith((_SIGNATURE[: len(content)], b"CDF")):
+        raise RadtorqueError(f"{path} is not a netCDF file. Give a {kind} file made by radtorque.")
+    try:
+        dataset = xr.load_dataset(memoryview(content), engine="netcdf4", decode_timedelta=False)
+    except (OSError, RuntimeError, ValueError, KeyError, AttributeError):
+        raise RadtorqueError(
+            f"{path} is cut short or damaged. Delete it and compute it again."
+        ) from None
+    return checked(dataset, kind, str(path))
+
+
+def checked(dataset: xr.Dataset, kind: str, name: str) -> xr.Dataset:
+    """The dataset, if it is of this kind and of a format that we read."""
+    found, version = dataset.attrs.get("radtorque_kind"), dataset.attrs.get("format_version")
+    if found is None or not str(version).isdigit():
+        raise RadtorqueError(f"{name} was not made by radtorque. Give one of its {kind} files.")
+    if int(str(version)) > FORMAT_VERSION:
+        raise RadtorqueError(
+            f"{name} has format version {version}, and this radtorque reads up to "
+            f"{FORMAT_VERSION}. Upgrade radtorque."
+        )
+    if found != kind:
+        raise RadtorqueError(f"{name} is a {found} file. Give a {kind} file.")
+    return dataset

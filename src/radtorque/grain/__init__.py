@@ -1,0 +1,1 @@
+"""What a grain is: its shape, its inertia and its material."""

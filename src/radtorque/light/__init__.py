@@ -1,0 +1,1 @@
+"""Spectra, and the wavelengths at which to sample them."""

@@ -1,0 +1,93 @@
+"""Spectra u_λ. Only their shape matters here; the environment sets the energy density."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from radtorque.errors import RadtorqueError
+from radtorque.files import columns
+from radtorque.files.text import Table, first_row, read_lines
+from radtorque.harmonics import Floats
+
+# Mezger, Mathis & Panagia (1982) and Mathis, Mezger & Panagia (1983).
+_ISRF_BREAKS_UM = (0.0912, 0.110, 0.134, 0.246)
+_ISRF_STARS = ((1e-14, 7500.0), (1.65e-13, 4000.0), (4e-13, 3000.0))  # dilution, K
+_ISRF_END_UM = 1e4
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """`density` is smooth between `knots`; `breaks` are its ends and its steps. All are in µm."""
+
+    name: str
+    density: Callable[[Floats], Floats]
+    breaks: Floats
+    knots: Floats
+
+    def integration_rule(self, shortest: float = 0.0, longest: float = np.inf) -> tuple[Floats, Floats]:
+        """Rising wavelengths, and weights u_λ dλ that integrate a smooth function of them."""
+        low, high = max(shortest, self.breaks[0]), min(longest, self.breaks[-1])
+        steps = np.geomspace(low, high, 16 + int(8 * np.log(high / low)))
+        edges = np.union1d(steps, self.knots[(self.knots > low) & (self.knots < high)])
+        nodes, weights = np.polynomial.legendre.leggauss(6)
+        half = np.diff(edges)[:, None] / 2
+        wavelengths = (edges[:-1, None] + half * (nodes + 1)).ravel()
+        return wavelengths, (half * weights).ravel() * self.density(wavelengths)
+
+    @property
+    def energy(self) -> float:
+        """u of eq. 73."""
+        return float(self.integration_rule()[1].sum())
+
+    @property
+    def mean_wavelength(self) -> float:
+        """λ̃ of eq. 74, in µm."""
+        wavelengths, weights = self.integration_rule()
+        return float(np.average(wavelengths, weights=weights))
+
+
+def isrf_density(wavelength_um: Floats) -> Floats:
+    """u_λ of the starlight near the Sun, in erg cm⁻³ µm⁻¹."""
+    from scipy.constants import Boltzmann, c, h  # slow to import
+
+    w, metres = wavelength_um, wavelength_um * 1e-6
+    stars = sum(dilution / np.expm1(h * c / (metres * Boltzmann * temperature))
+                for dilution, temperature in _ISRF_STARS)  # fmt: skip
+    stars *= 8 * np.pi * h * c**2 / metres**5 * 1e-3  # W m⁻³ to erg cm⁻² s⁻¹ µm⁻¹
+    ultraviolet = [0 * w, 38.57 * w**3.4172, 2.045e-2 + 0 * w, 7.115e-4 * w**-1.6678]
+    return np.select([w < edge for edge in _ISRF_BREAKS_UM], ultraviolet, stars) / (100 * c)
+
+
+def load_spectrum(spec: str | Path) -> Spectrum:
+    """`isrf` or a file."""
+    if spec == "isrf":
+        breaks = np.array([*_ISRF_BREAKS_UM, _ISRF_END_UM])
+        return Spectrum("isrf", isrf_density, breaks, breaks)
+    if not Path(spec).exists():
+        raise RadtorqueError(f"The spectrum '{spec}' is not isrf or a file. Check its spelling or path.")
+    return read_spectrum(Path(spec))
+
+
+def read_spectrum(path: Path) -> Spectrum:
+    """Two columns: wavelength, and energy per unit wavelength in any unit, linear between rows."""
+    lines = read_lines(path)
+    table = Table.starting_at(lines, first_row(lines, 2, "columns of wavelength and u_lambda"))
+    if table.values.shape[1] != 2 or len(table.values) < 2:
+        raise table.lines[0].error("a spectrum has two columns, wavelength and u_lambda, and two rows or more.")
+    header = columns.names(table)
+    column, unit = columns.spectral_column(table, header)
+    per_other_unit = header and re.search(r"nu\b|nu_|hz|jy|^lam\w*[*_ ]?[ufij]_?lam", header[1 - column])
+    if per_other_unit or unit in ("ev", "cm-1"):
+        raise table.header[-1].error("a spectrum is per unit wavelength. Convert it to u_lambda.")
+    wavelengths, density = columns.wavelengths_um(table, column, unit), table.values[:, 1 - column]
+    table.require(density >= 0, "u_lambda is negative. Correct it.")
+    order = table.ascending(wavelengths, "wavelength")
+    wavelengths, density = wavelengths[order], density[order]
+    lit = np.flatnonzero(density)
+    if not lit.size or order.size < 2:
+        raise RadtorqueError(f"{path} holds no light. Give a positive u_lambda over some range.")
+    ends = wavelengths[[max(lit[0] - 1, 0), min(lit[-1] + 1, order.size - 1)]]
+    return Spectrum(path.name, lambda w: np.interp(w, wavelengths, density), ends, wavelengths)

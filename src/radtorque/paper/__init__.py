@@ -1,0 +1,1 @@
+"""The curves of the paper's figures, and its claims beside our values."""

@@ -1,0 +1,1 @@
+"""The built-in discrete-dipole solver, from a grain to its torque field."""

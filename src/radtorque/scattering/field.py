@@ -1,0 +1,85 @@
+"""A grain's response to unpolarised light from every direction."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from radtorque import harmonics
+from radtorque.grain.lattice import Inertia
+from radtorque.harmonics import Floats
+from radtorque.rotation import frames
+
+# A sphere has no torque to measure an error against, so the measure stops at this share of Q_ext.
+_LEAST_TORQUE = 0.05
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Even steps in cos Θ from -1 to 1, and in β from 0. The default is the paper's."""
+
+    cos_theta_nodes: int = 33
+    beta_nodes: int = 32
+
+    @property
+    def cos_theta(self) -> Floats:
+        """The values of cos Θ."""
+        return np.linspace(-1.0, 1.0, self.cos_theta_nodes)
+
+    @property
+    def beta_deg(self) -> Floats:
+        """The values of β."""
+        return 360.0 * np.arange(self.beta_nodes) / self.beta_nodes
+
+
+def sample(coefficients: Floats, cos_theta: Floats, beta_deg: Floats) -> Floats:
+    """A field as (cos Θ, β, quantity), with its first three quantities along e1, e2 and e3."""
+    body = frames.body_in_scattering(np.arccos(cos_theta)[:, None], np.radians(beta_deg))
+    values = harmonics.synthesise(coefficients, body[..., 0])
+    values[..., :3] = np.einsum("...i,...ij->...j", values[..., :3], body)
+    return values
+
+
+def on_grid(coefficients: Floats, grid: Grid | None = None) -> Floats:
+    """`sample` on a grid, by default the paper's."""
+    grid = grid or Grid()
+    return sample(coefficients, grid.cos_theta, grid.beta_deg)
+
+
+def stacked(expansions: list[Floats]) -> Floats:
+    """Expansions of different degrees as one array, padded with zeros."""
+    size = max(map(len, expansions))
+    return np.array([np.pad(one, ((0, size - len(one)), (0, 0))) for one in expansions])
+
+
+def largest_torque(coefficients: Floats) -> float:
+    """The measure of errors: the largest component of Q_Γ on the paper's grid."""
+    values = on_grid(coefficients)
+    return float(max(abs(values[..., :3]).max(), _LEAST_TORQUE * values[..., 3].mean()))
+
+
+@dataclass(frozen=True, eq=False)
+class TorqueField:
+    """Harmonic coefficients, over the light's direction in body axes, of five quantities:
+    Q_Γ along a1, a2 and a3, Q_ext and Q_abs."""
+
+    coefficients: Floats
+    inertia: Inertia
+    radius_um: float
+    wavelength_um: float  # λ̃, for a spectrum
+    lattice_error: Floats | None = None  # an estimate of the error in the coefficients
+    facts: dict[str, Any] = field(default_factory=dict)  # such as the number of dipoles
+
+    def torque(self, light: Floats) -> Floats:
+        """Q_Γ in body axes, for light (..., 3) in body axes."""
+        return harmonics.synthesise(self.coefficients[:, :3], light)
+
+    @property
+    def isotropic(self) -> Floats:
+        """Means over all directions: Q_iso along a1, a2 and a3 (eq. 87), Q_ext and Q_abs."""
+        return self.coefficients[0] / np.sqrt(4 * np.pi)
+
+    def about_a1(self, cos_theta: Floats) -> Floats:
+        """Q_e1, Q_e2 and Q_e3 averaged over β, as (cos Θ, 3)."""
+        turn = Grid(beta_nodes=harmonics.degree_of(len(self.coefficients)) + 2)
+        return sample(self.coefficients[:, :3], cos_theta, turn.beta_deg).mean(axis=1)

@@ -1,0 +1,173 @@
+"""The product A p = p/α - G p, by FFTs that never touch the padding.
+
+The box is transformed along z, then one plane at a time along y, then one line at a time along x,
+where it meets G. So the x and y transforms and the multiplication stay in the cache.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from radtorque.compiled import inner, kernel
+from radtorque.grain.lattice import Lattice
+from radtorque.scattering import fft, green, lanes
+from radtorque.scattering.fft import Axis, transform
+from radtorque.scattering.lanes import Block, conjugate, load, scaled, splat, store
+
+
+class System(NamedTuple):
+    """The matrix A. Dipoles are sorted by x, then y, then z."""
+
+    x: Axis
+    y: Axis
+    z: Axis
+    column_starts: NDArray[np.int64]  # the first dipole of each (x, y) column, then the total
+    heights: NDArray[np.int64]  # z of each dipole
+    diagonal: NDArray[np.complex64]  # 1/α of each dipole
+    green: NDArray[np.complex64]
+
+
+class Workspace(NamedTuple):
+    """Scratch arrays, one set for each thread."""
+
+    volume: Block
+    plane: Block
+    line: Block
+
+
+def build_system(lattice: Lattice, indices: green.Complexes, k: float, kind: str) -> System:
+    """A for a lattice with these refractive indices, at wavenumber k in lattice units."""
+    x, y, z = (fft.plan(extent) for extent in lattice.box)
+    columns = lattice.sites[:, 0] * y.extent + lattice.sites[:, 1]
+    diagonal = green.inverse_polarizability(indices, k, kind).astype(np.complex64)
+    return System(
+        x,
+        y,
+        z,
+        np.searchsorted(columns, np.arange(x.extent * y.extent + 1)),
+        lattice.sites[:, 2].copy(),
+        diagonal[lattice.materials],
+        green.spectrum(lattice.box, (x.length, y.length, z.length), k, kind),
+    )
+
+
+def workspace(system: System) -> Workspace:
+    """Rows are one element longer than they need be, so that they fall on different cache sets."""
+    x, y, z = system.x, system.y, system.z
+    return Workspace(
+        lanes.zeros(z.length, 3 * x.extent * y.extent + 1),
+        lanes.zeros(x.extent, 6 * y.length + 1),
+        lanes.zeros(6 * max(x.length, z.length)),
+    )
+
+
+@kernel
+def multiply(system: System, work: Workspace, vectors: Block, result: Block) -> None:
+    """Set result = A vectors, both (dipole, 3, 2, WIDTH)."""
+    for parity in range(2):
+        _columns_forward(system, work, vectors, parity)
+        for level in range(system.z.length):
+            _convolve_plane(system, work, level, parity * system.z.length + level)
+        _columns_backward(system, work, vectors, result, parity)
+
+
+@inner
+def _columns_forward(system: System, work: Workspace, vectors: Block, parity: int) -> None:
+    z, starts, line, volume = system.z, system.column_starts, work.line, work.volume
+    for column in range(len(starts) - 1):
+        for i in range(3 * z.length):
+            store(line, i, splat(0))
+        for dipole in range(starts[column], starts[column + 1]):
+            height = system.heights[dipole]
+            shift = splat(z.shift[height * parity])
+            for c in range(3):
+                store(line, 3 * height + c, load(vectors, 3 * dipole + c) * shift)
+        if starts[column] < starts[column + 1]:
+            transform(line, np.int64(0), z, np.bool_(False))
+        for level in range(z.length):
+            for c in range(3):
+                store(volume, level * volume.shape[1] + 3 * column + c, load(line, 3 * level + c))
+
+
+@inner
+def _columns_backward(
+    system: System, work: Workspace, vectors: Block, result: Block, parity: int
+) -> None:
+    z, starts, line, volume = system.z, system.column_starts, work.line, work.volume
+    for column in range(len(starts) - 1):
+        if starts[column] == starts[column + 1]:
+            continue
+        for level in range(z.length):
+            for c in range(3):
+                store(line, 3 * level + c, load(volume, level * volume.shape[1] + 3 * column + c))
+        transform(line, np.int64(0), z, np.bool_(True))
+        for dipole in range(starts[column], starts[column + 1]):
+            height = system.heights[dipole]
+            shift, diagonal = splat(z.shift[height * parity]), splat(system.diagonal[dipole])
+            for c in range(3):
+                i = 3 * dipole + c
+                so_far = load(result, i) if parity else load(vectors, i) * diagonal
+                store(result, i, so_far - conjugate(load(line, 3 * height + c) * shift))
+
+
+@inner
+def _convolve_plane(system: System, work: Workspace, level: int, z_place: int) -> None:
+    x, y, volume, plane, line = system.x, system.y, work.volume, work.plane, work.line
+    row, first = plane.shape[1], level * volume.shape[1]
+    origin, adjacent = np.int64(0), np.int64(3)  # not literals, which Numba would compile anew
+    for i in range(x.extent):
+        _spread(volume, first + 3 * i * y.extent, adjacent, plane, i * row, y)
+    for y_place in range(2 * y.length):
+        _spread(plane, 3 * y_place, row, line, origin, x)
+        _apply_green(system, line, y_place, z_place)
+        _collect(plane, 3 * y_place, row, line, origin, x)
+    for i in range(x.extent):
+        _collect(volume, first + 3 * i * y.extent, adjacent, plane, i * row, y)
+
+
+@inner
+def _spread(data: Block, first: int, stride: int, spectrum: Block, start: int, axis: Axis) -> None:
+    """The padded transform of a strided line."""
+    odd = start + 3 * axis.length
+    for i in range(axis.extent):
+        shift = splat(axis.shift[i])
+        for c in range(3):
+            value = load(data, first + i * stride + c)
+            store(spectrum, start + 3 * i + c, value)
+            store(spectrum, odd + 3 * i + c, value * shift)
+    for i in range(3 * axis.extent, 3 * axis.length):
+        store(spectrum, start + i, splat(0))
+        store(spectrum, odd + i, splat(0))
+    transform(spectrum, start, axis, np.bool_(False))
+    transform(spectrum, odd, axis, np.bool_(False))
+
+
+@inner
+def _collect(data: Block, first: int, stride: int, spectrum: Block, start: int, axis: Axis) -> None:
+    """The reverse of `_spread`, for conjugated data."""
+    odd = start + 3 * axis.length
+    transform(spectrum, start, axis, np.bool_(True))
+    transform(spectrum, odd, axis, np.bool_(True))
+    for i in range(axis.extent):
+        shift = splat(axis.shift[i])
+        for c in range(3):
+            value = load(spectrum, start + 3 * i + c) + load(spectrum, odd + 3 * i + c) * shift
+            store(data, first + i * stride + c, value)
+
+
+@inner
+def _apply_green(system: System, line: Block, y_place: int, z_place: int) -> None:
+    """Multiply one line of frequencies by G, and conjugate it for the way back."""
+    g, fy, fz = system.green, system.y.frequency[y_place], system.z.frequency[z_place]
+    y_sign, z_sign = system.y.sign[y_place], system.z.sign[z_place]
+    for place in range(2 * system.x.length):
+        fx, x_sign = system.x.frequency[place], system.x.sign[place]
+        xx, yy, zz = splat(g[fz, fy, fx, 0]), splat(g[fz, fy, fx, 3]), splat(g[fz, fy, fx, 5])
+        xy = scaled(splat(g[fz, fy, fx, 1]), x_sign * y_sign)
+        xz = scaled(splat(g[fz, fy, fx, 2]), x_sign * z_sign)
+        yz = scaled(splat(g[fz, fy, fx, 4]), y_sign * z_sign)
+        a, b, c = load(line, 3 * place), load(line, 3 * place + 1), load(line, 3 * place + 2)
+        store(line, 3 * place, conjugate(xx * a + xy * b + xz * c))
+        store(line, 3 * place + 1, conjugate(xy * a + yy * b + yz * c))
+        store(line, 3 * place + 2, conjugate(xz * a + yz * b + zz * c))

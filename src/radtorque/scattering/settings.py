@@ -1,0 +1,29 @@
+"""The settings of the built-in solver."""
+
+from dataclasses import dataclass
+
+from radtorque.errors import RadtorqueError
+
+POLARIZABILITIES = ("filtered", "filtered_ddscat", "lattice_dispersion")
+
+
+@dataclass(frozen=True)
+class Solver:
+    """`accuracy` and `tolerance` are errors in Q_Γ, as fractions of the largest torque."""
+
+    resolution: int | None = None  # None: refine the lattice until it meets the accuracy
+    accuracy: float = 0.02  # of the lattice, and of a spectral average
+    tolerance: float = 1e-4  # of the T-matrix of a given lattice
+    order: int | None = None  # None: as the tolerance needs
+    polarizability: str = "filtered"
+    max_iterations: int = 2000
+
+    def __post_init__(self) -> None:
+        for name, valid, cure in (
+            ("resolution", self.resolution is None or self.resolution >= 1, "1 or more"),
+            ("accuracy", self.accuracy >= 1e-4, "a fraction such as 0.02, at least 1e-4"),
+            ("tolerance", 1e-7 <= self.tolerance <= 0.3, "a fraction from 1e-7 to 0.3"),
+            ("polarizability", self.polarizability in POLARIZABILITIES, str(POLARIZABILITIES)),
+        ):
+            if not valid:
+                raise RadtorqueError(f"The {name} is {getattr(self, name)}. Give {cure}.")

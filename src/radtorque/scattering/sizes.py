@@ -1,0 +1,107 @@
+"""How large a scattering problem is: its FFT box, its memory and its time."""
+
+import math
+from dataclasses import dataclass
+
+from radtorque.errors import RadtorqueError
+from radtorque.grain.grain import Grain
+
+MAX_ORDER = 60
+MARGIN = 8  # the error in the torque is at most about this many times what the solver neglects
+BLOCK_ARRAYS = 4
+WAVE = 128  # right-hand sides between two checkpoints
+WIDTH = 8  # right-hand sides solved together; fills a 256-bit register
+
+
+def radices(length: int) -> list[int]:
+    """The FFT's factors of a length; none if it has a prime factor above 5."""
+    factors = []
+    for radix in (2,) * ((length & -length).bit_length() % 2 == 0) + (3, 5, 4):
+        while length % radix == 0 and not (radix == 2 and factors):
+            factors.append(radix)
+            length //= radix
+    return factors if length == 1 else []
+
+
+def fft_length(extent: int) -> int:
+    """The least length that the FFT takes and that holds this many lattice planes."""
+    length = max(extent, 2)
+    while not radices(length):
+        length += 1
+    return length
+
+
+@dataclass(frozen=True)
+class Size:
+    """Estimates for one lattice at one wavelength, made without building it.
+
+    The formulas for the order, the modes and the iterations are fits to runs on shape 1.
+    """
+
+    dipoles: float
+    box: float  # cells of the FFT box, before padding
+    size_parameter: float  # of the circumscribed sphere
+    order: int
+    modes: int  # right-hand sides
+    iterations: float
+
+    @classmethod
+    def of(cls, grain: Grain, wavelength_um: float, resolution: int, tolerance: float) -> "Size":
+        """For a grain on a lattice of this resolution."""
+        shape, x = grain.shape, grain.size_parameter(wavelength_um)
+        outer = x * shape.reach / shape.radius
+        decades = math.log10(MARGIN / tolerance)
+        excited = max(1.15 * x, 0.65 * outer) + 0.6 * decades * max(x, 0.3) ** (1 / 3)
+        contrast = float(abs(grain.indices(wavelength_um) - 1).max())
+        extents = [math.ceil(extent * resolution) for extent in shape.extent]
+        return cls(
+            dipoles=shape.blocks * float(resolution) ** 3,
+            box=math.prod(float(fft_length(n) if n < 1e4 else n) for n in extents),
+            size_parameter=outer,
+            order=max(3, math.ceil(outer + 0.9 * decades * outer ** (1 / 3))),
+            modes=math.ceil(2 * excited * (excited + 2)),
+            iterations=decades * contrast + min(100, 3 * (x * contrast) ** 2),
+        )
+
+    def memory(self, threads: int = 1) -> float:
+        """Peak bytes."""
+        vector = 24 * self.dipoles
+        waves = 4 * self.dipoles * (self.order + 2) ** 2
+        solutions = vector * (self.modes + min(self.modes, WAVE))
+        if block_fits(self.dipoles, self.modes) and self.iterations > block_break_even(self.modes) / 3:
+            solutions = BLOCK_ARRAYS * vector * self.modes
+        scratch = min(threads, self.modes / WIDTH) * WIDTH * (24 * self.box + 6 * vector)
+        t_matrix = 6 * 16 * (2.0 * self.order * (self.order + 2)) ** 2
+        return 3e8 + waves + solutions + scratch + t_matrix + 120 * self.box
+
+    @property
+    def seconds(self) -> float:
+        """Time on one core of a recent server, to within a factor of a few."""
+        products = self.modes * self.iterations * self.box * 8e-8
+        return 3 + products + 3e-10 * self.dipoles * self.modes**2 + 2e-8 * self.order**6
+
+    def check(self, name: str, threads: int, available: float | None) -> None:
+        """Refuse a problem beyond the solver's limit, or beyond the memory if that is known."""
+        need = f"{self.memory(threads) / 1e9:,.1f} GB of memory"
+        if self.order > MAX_ORDER:
+            raise RadtorqueError(
+                f"{name} is too large for this wavelength: its circumscribed size parameter is "
+                f"{self.size_parameter:.3g}, which needs multipoles up to order {self.order} (the "
+                f"limit is {MAX_ORDER}) and {need}. Use a smaller radius or a longer wavelength."
+            )
+        if available is not None and self.memory(threads) > available:
+            raise RadtorqueError(
+                f"{name} needs {need} for {self.dipoles:,.0f} dipoles, and this machine has "
+                f"{available / 1e9:.1f} GB. Lower the resolution or the threads, ask for less "
+                "accuracy, or use a larger machine."
+            )
+
+
+def block_fits(dipoles: float, modes: int) -> bool:
+    """Whether the block solver may be used. The bound is fixed, so every machine chooses alike."""
+    return BLOCK_ARRAYS * 24 * dipoles * modes < 2e9 and 2 * modes < dipoles
+
+
+def block_break_even(modes: int) -> int:
+    """Iterations of the strongest modes, solved singly, above which the block solver is faster."""
+    return 12 + modes // 7

@@ -1,0 +1,61 @@
+"""One grain at one wavelength, on a stated lattice or to a stated accuracy."""
+
+import time
+from dataclasses import replace
+
+from radtorque import harmonics, machine
+from radtorque.errors import RadtorqueError, log
+from radtorque.grain.grain import Grain
+from radtorque.scattering import efficiencies, refinement, tmatrix
+from radtorque.scattering.field import TorqueField, largest_torque, on_grid, stacked
+from radtorque.scattering.settings import Solver
+from radtorque.scattering.sizes import Size
+from radtorque.scattering.tmatrix import Resources
+
+_MOST_LATTICES = 8
+
+
+def scatter(grain: Grain, wavelength_um: float, solver: Solver, resources: Resources) -> TorqueField:
+    """The torque field, with an estimate of its lattice error unless the resolution is stated."""
+    if solver.resolution:
+        return _on_lattice(grain, wavelength_um, solver.resolution, solver, resources)
+    order = refinement.convergence_order(grain)
+    resolution = refinement.first_resolution(grain, wavelength_um, solver.accuracy)
+    coarse, error = _on_lattice(grain, wavelength_um, resolution, solver, resources), 0.0
+    for _ in range(_MOST_LATTICES):
+        finer = refinement.next_resolution(resolution, error / solver.accuracy, order)
+        fine = _on_lattice(grain, wavelength_um, finer, solver, resources)
+        before, after = stacked([coarse.coefficients, fine.coefficients])
+        estimate = (before - after) / ((finer / resolution) ** order - 1)  # Richardson's
+        error = float(abs(on_grid(estimate)[..., :3]).max()) / largest_torque(after)
+        if error <= solver.accuracy:
+            facts = fine.facts | {"relative_error": error}
+            return replace(fine, lattice_error=estimate[: len(fine.coefficients)], facts=facts)
+        coarse, resolution = fine, finer
+    raise RadtorqueError(
+        f"{refinement.describe(grain, wavelength_um)} did not converge: at resolution {resolution} "
+        f"its error is {error:.1%}. Ask for less accuracy, or state a resolution."
+    )
+
+
+def _on_lattice(
+    grain: Grain, wavelength_um: float, resolution: int, solver: Solver, resources: Resources
+) -> TorqueField:
+    case, started = refinement.describe(grain, wavelength_um), time.perf_counter()
+    size = Size.of(grain, wavelength_um, resolution, solver.tolerance)
+    size.check(case, resources.threads, machine.usable_memory())
+    lattice, x = grain.shape.lattice(resolution), grain.size_parameter(wavelength_um)
+    inertia, indices = grain.shape.inertia, grain.indices(wavelength_um)
+    with tmatrix.workers(resources.threads) as pool:
+        t_matrix, products = tmatrix.t_matrix(
+            lattice, inertia.axes, indices, x / lattice.radius, solver, resources, pool
+        )
+        coefficients = efficiencies.expand(t_matrix, x, pool)
+    order = harmonics.degree_of(len(coefficients)) // 2
+    log.info(
+        "%s: %s dipoles, order %d, %d products, %.2f s",
+        case, f"{len(lattice):,}", order, products, time.perf_counter() - started,
+    )  # fmt: skip
+    facts = {"resolution": resolution, "dipoles": len(lattice), "order": order,
+             "tolerance": solver.tolerance}  # fmt: skip
+    return TorqueField(coefficients, inertia, grain.radius_um, wavelength_um, facts=facts)

@@ -1,0 +1,119 @@
+"""The T-matrix of a lattice of dipoles: T = 4πi k³ W† A⁻¹ W.
+
+Only the strong singular vectors B of the waves are solved for, each as far as its strength needs.
+Then BᵀX + XᵀB - XᵀAX estimates BᵀA⁻¹B with an error quadratic in the residuals.
+"""
+
+import contextlib
+import functools
+import hashlib
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from radtorque import __version__
+from radtorque.errors import RadtorqueError
+from radtorque.grain.lattice import Lattice
+from radtorque.harmonics import Floats
+from radtorque.scattering import block, cocg, product, sizes, waves
+from radtorque.scattering.checkpoints import Checkpoints, State
+from radtorque.scattering.green import Complexes
+from radtorque.scattering.problem import NotConverged, Problem
+from radtorque.scattering.settings import Solver
+
+_BLOCK_ITERATIONS = 30
+
+
+@dataclass(frozen=True)
+class Resources:
+    """What a solve may use. None of it changes the result."""
+
+    threads: int = 1
+    progress: bool = False
+    checkpoints: Checkpoints = field(default_factory=Checkpoints)
+
+
+@contextlib.contextmanager
+def workers(count: int) -> Iterator[ThreadPoolExecutor]:
+    """Our threads. BLAS's own would add to them, and would make sums depend on their number."""
+    pool = ThreadPoolExecutor(count)
+    try:
+        with threadpool_limits(1, "blas"):
+            yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def t_matrix(
+    lattice: Lattice, axes: Floats, indices: Complexes, k: float, solver: Solver,
+    resources: Resources, pool: ThreadPoolExecutor,
+) -> tuple[Complexes, int]:  # fmt: skip
+    """T about the centroid in these body axes, and the FFT products taken. k is in lattice units."""
+    inputs = (lattice.sites, lattice.materials, axes, indices, np.array(f"{k} {solver} {__version__}"))
+    key = hashlib.sha256(b"".join(array.tobytes() for array in inputs)).hexdigest()[:24]
+    state = resources.checkpoints.resume(key)
+    if "T" in state:
+        return state["T"], 0
+
+    neglected = solver.tolerance / sizes.MARGIN
+    k_positions = k * lattice.positions
+    order = solver.order or waves.choose_order(np.linalg.norm(k_positions, axis=1), neglected)
+    system = pool.submit(product.build_system, lattice, indices, k, solver.polarizability)
+    regular = waves.Waves.on(k_positions, axes, order, pool)
+    power, modes = regular.principal_modes(pool)
+    # 2π is a mode's mean |a|² in a plane wave, whose own square sums to N.
+    goals = _goals(2 * np.pi * power / len(lattice), neglected)
+    power, modes = power[: goals.size], modes[:, : goals.size]
+    basis, loadings = regular.coefficients(modes / np.sqrt(power)), modes * np.sqrt(power)
+    products: list[int] = []
+    with tqdm(total=goals.size, desc=f"{len(lattice):,} dipoles", unit="mode", leave=False,
+              miniters=0, disable=not resources.progress) as bar:  # fmt: skip
+
+        def report(taken: int, finished: int) -> None:
+            products.append(taken)
+            bar.set_postfix_str(f"{sum(products)} products", refresh=False)
+            bar.update(min(finished, goals.size - bar.n))
+
+        offer = functools.partial(resources.checkpoints.offer, key)
+        problem = Problem(system.result(), regular, basis, goals, pool, report, offer)
+        overlaps, energy = _solve(problem, state, solver.max_iterations)
+    half = (overlaps - loadings @ energy / 2) @ loadings.T
+    phases = waves.phases(order)
+    result = 4j * np.pi * k**3 * phases.conj()[:, None] * (half + half.T) * phases
+    resources.checkpoints.offer(key, {"T": result}, finished=True)
+    return result, sum(products)
+
+
+def _goals(strengths: Floats, neglected: float) -> Floats:
+    """The relative residuals that share the neglected power evenly; weak modes get none."""
+    levels = np.geomspace(neglected / strengths.size, neglected, 200)
+    level = levels[np.minimum(strengths, levels[:, None]).sum(axis=1) <= 1.001 * neglected][-1]
+    batches = -(-np.count_nonzero(strengths > level) // sizes.WIDTH)
+    return np.sqrt(level / strengths[: max(batches, 1) * sizes.WIDTH]).clip(cocg.ROUNDING, 0.5)
+
+
+def _solve(problem: Problem, state: State, max_iterations: int) -> tuple[Complexes, Complexes]:
+    """Solve singly, unless the first columns show that the block solver is faster."""
+    modes = problem.goals.size
+    patience = sizes.block_break_even(modes)
+    if sizes.block_fits(problem.dipoles, modes) and patience < max_iterations:
+        if "Q" not in state:
+            with contextlib.suppress(NotConverged):
+                state = state or cocg.advance(problem, {}, patience)
+        if not state or "Q" in state:
+            with contextlib.suppress(NotConverged):
+                return block.solve(problem, state, _BLOCK_ITERATIONS)
+            state = {}
+    try:
+        while state.get("done", 0) < modes:
+            state = cocg.advance(problem, state, max_iterations)
+    except NotConverged as failure:
+        raise RadtorqueError(
+            f"The dipole equations did not converge in {max_iterations} iterations (relative "
+            f"residual {failure.args[0]:.1e}). Raise max_iterations, or loosen the tolerance."
+        ) from None
+    return state["overlaps"], state["energy"]

@@ -1,0 +1,98 @@
+"""The torque file, which every back end writes and everything downstream reads."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from radtorque.errors import RadtorqueError
+from radtorque.files.netcdf import described, stamped
+from radtorque.grain.lattice import Inertia
+from radtorque.harmonics import Floats
+from radtorque.scattering.field import Grid, TorqueField, on_grid, stacked
+from radtorque.scattering.spectral import SpectralPlan
+
+KIND = "torques"
+
+_FACTS = {
+    "resolution": "dipoles along a block's edge",
+    "dipoles": "number of dipoles",
+    "order": "highest multipole order",
+    "tolerance": "error allowed in the solve, over the largest torque",
+    "relative_error": "estimated error, over the largest torque",
+    "aligning_error": "estimated error of Q_e1 and Q_e2 averaged over beta, over their largest",
+    "fit_degree": "degree of the harmonic fit to the orientations",
+    "fit_degree_needed": "degree that a grain of this size needs",
+    "fit_residual": "largest misfit, over the largest torque",
+}
+
+
+def from_fields(fields: list[TorqueField], grid: Grid | None = None, **attributes: Any) -> xr.Dataset:
+    """One grain at one or more wavelengths, sampled on a grid."""
+    grid = grid or Grid()
+    samples = np.array([on_grid(field.coefficients, grid) for field in fields])
+    return from_samples(fields, samples, grid.cos_theta, grid.beta_deg, **attributes)
+
+
+def from_samples(
+    fields: list[TorqueField], samples: Floats, cos_theta: Floats, beta_deg: Floats, **attributes: Any
+) -> xr.Dataset:
+    """The same, with given samples (wavelength, cos Θ, β, quantity)."""
+    first, orientation = fields[0], "wavelength cos_theta beta"
+    expansion = "wavelength harmonic quantity"
+    variables = {
+        "Q_gamma": described(f"{orientation} component", samples[..., :3], "torque efficiency"),
+        "Q_ext": described(orientation, samples[..., 3], "extinction efficiency"),
+        "Q_abs": described(orientation, samples[..., 4], "absorption efficiency"),
+        "Q_iso": described("wavelength axis", [field.isotropic[:3] for field in fields],
+                           "torque efficiency in isotropic light"),
+        "coefficients": described(expansion, stacked([field.coefficients for field in fields]),
+                                  "real harmonic coefficients over the light's direction in body axes"),
+        "alpha": described("axis", first.inertia.alpha, "moments of inertia over a sphere's"),
+        "principal_axes": described("axis xyz", first.inertia.axes, "body axes in the shape's frame"),
+    }  # fmt: skip
+    errors = [field.lattice_error for field in fields if field.lattice_error is not None]
+    if len(errors) == len(fields):
+        variables["lattice_error"] = described(expansion, stacked(errors), "estimated error of the coefficients")
+    for name, meaning in _FACTS.items():
+        if all(name in field.facts for field in fields):
+            variables[name] = described("wavelength", [field.facts[name] for field in fields], meaning)
+    coordinates = {
+        "wavelength": described("wavelength", [float(field.wavelength_um) for field in fields], "wavelength", "um"),
+        "cos_theta": described("cos_theta", cos_theta, "cosine of the angle from the light to a1"),
+        "beta": described("beta", beta_deg, "rotation of a2 about a1", "degree"),
+        "radius": described("", float(first.radius_um), "radius of the sphere of equal volume", "um"),
+        "component": ["e1", "e2", "e3"],
+        "axis": ["a1", "a2", "a3"],
+        "quantity": ["Q_a1", "Q_a2", "Q_a3", "Q_ext", "Q_abs"],
+    }
+    return stamped(xr.Dataset(variables, coordinates), KIND, **attributes)
+
+
+def with_nodes(torques: xr.Dataset, plan: SpectralPlan) -> xr.Dataset:
+    """Record the wavelengths behind a spectral average."""
+    return torques.assign(
+        node_wavelength=described("node", plan.rule.wavelengths_um, "wavelengths computed", "um"),
+        node_weight=described("node", plan.rule.weights, "their weights in the torque"),
+    ).assign_attrs(spectrum=plan.spectrum.name)
+
+
+def to_field(
+    torques: xr.Dataset, wavelength_um: float | None = None, radius_um: float | None = None
+) -> TorqueField:
+    """The field at one wavelength and radius; a choice is needed where the file has several."""
+    for name, wanted in (("wavelength", wavelength_um), ("radius", radius_um)):
+        held = np.atleast_1d(torques[name].values)
+        nearest = 0 if wanted is None else int(np.argmin(abs(held - wanted)))
+        if held.size > 1 if wanted is None else not np.isclose(held[nearest], wanted, rtol=1e-3):
+            listed = ", ".join(f"{value:g}" for value in held)
+            raise RadtorqueError(f"These torques are for {name} {listed} µm. Choose one with --{name}.")
+        torques = torques.isel({name: nearest}, missing_dims="ignore")
+    return TorqueField(
+        torques["coefficients"].values,
+        Inertia(torques["alpha"].values, torques["principal_axes"].values),
+        torques["radius"].item(),
+        torques["wavelength"].item(),
+        torques["lattice_error"].values if "lattice_error" in torques else None,
+        {name: torques[name].item() for name in _FACTS if name in torques},
+    )

@@ -1,0 +1,57 @@
+"""The whole scattering stage in one process: a grain's torque file."""
+
+from collections.abc import Sequence
+
+import xarray as xr
+from tqdm import tqdm
+
+from radtorque import machine
+from radtorque.grain.grain import Grain
+from radtorque.light.spectra import Spectrum
+from radtorque.scattering import refinement, torque_file
+from radtorque.scattering.field import TorqueField
+from radtorque.scattering.settings import Solver
+from radtorque.scattering.solve import scatter
+from radtorque.scattering.spectral import SpectralPlan, require_converged
+from radtorque.scattering.tmatrix import Resources
+
+_EFFORTS = (1, 2, 4)
+
+
+def at_wavelengths(
+    grain: Grain, wavelengths_um: Sequence[float], solver: Solver, resources: Resources
+) -> xr.Dataset:
+    """Torques at each wavelength."""
+    fields = _scatter_all(grain, dict.fromkeys(wavelengths_um, solver), resources)
+    return torque_file.from_fields(list(fields.values()), **grain.labels)
+
+
+def over_spectrum(grain: Grain, spectrum: Spectrum, solver: Solver, resources: Resources) -> xr.Dataset:
+    """The spectral average, refined until it meets the solver's accuracy."""
+    known: dict[float, TorqueField] = {}
+    for effort in _EFFORTS:
+        plan = SpectralPlan.of(grain, spectrum, solver, effort)
+        missing = {
+            wavelength: settings
+            for wavelength, settings in plan.solvers.items()
+            if wavelength not in known or not _meets(known[wavelength], settings)
+        }
+        known |= _scatter_all(grain, missing, resources)
+        mean = plan.average([known[wavelength] for wavelength in plan.solvers])
+        if mean.facts["relative_error"] <= solver.accuracy:
+            break
+    require_converged(mean, solver.accuracy, "Ask for less accuracy.")
+    return torque_file.with_nodes(torque_file.from_fields([mean], **grain.labels), plan)
+
+
+def _meets(field: TorqueField, solver: Solver) -> bool:
+    lattice_error, tolerance = field.facts.get("relative_error", 0), field.facts["tolerance"]
+    return lattice_error <= solver.accuracy and tolerance <= 2 * solver.tolerance
+
+
+def _scatter_all(grain: Grain, solvers: dict[float, Solver], resources: Resources) -> dict[float, TorqueField]:
+    for wavelength, solver in solvers.items():
+        refinement.check(grain, wavelength, solver, resources.threads, machine.usable_memory())
+    quiet = not resources.progress or len(solvers) < 2
+    cases = tqdm(solvers.items(), unit="wavelength", leave=False, disable=quiet)
+    return {wavelength: scatter(grain, wavelength, solver, resources) for wavelength, solver in cases}

@@ -1,0 +1,1 @@
+"""Alignment statistics of ensembles of grains."""
