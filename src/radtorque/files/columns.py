@@ -11,7 +11,19 @@ HC_EV_UM = 1.23984198
 
 _MICRONS_IN = {"nm": 1e-3, "a": 1e-4, "aa": 1e-4, "å": 1e-4, "angstrom": 1e-4, "angstroms": 1e-4,
                "mm": 1e3, "cm": 1e4, "m": 1e6}  # fmt: skip
-_MICRON_NAMES = ("", "um", "µm", "μm", "µµm", "mu", "mum", "micron", "microns", "micrometre", "micrometer")
+_MICRON_NAMES = (
+    "",
+    "um",
+    "µm",
+    "μm",
+    "µµm",
+    "mu",
+    "mum",
+    "micron",
+    "microns",
+    "micrometre",
+    "micrometer",
+)
 _SPECTRAL = re.compile(
     r"(wavelength|wavenumber|wavelen|wave|lambda|lam|λ|wl|w|energy|e|frequency|freq|nu)"
     r"(?:[_/(\[]+(.*?)[)\]]*)?"

@@ -52,7 +52,10 @@ def _source_checksum() -> str:
 def stamped(dataset: xr.Dataset, kind: str, **attributes: Any) -> xr.Dataset:
     """Mark a dataset as one of our kinds of result."""
     return dataset.assign_attrs(
-        radtorque_kind=kind, format_version=FORMAT_VERSION, radtorque_version=__version__, **attributes
+        radtorque_kind=kind,
+        format_version=FORMAT_VERSION,
+        radtorque_version=__version__,
+        **attributes,
     )
 
 
@@ -66,11 +69,11 @@ def save(dataset: xr.Dataset, path: Path) -> None:
     atomic.write(path, dataset.to_netcdf(engine="netcdf4", encoding=encoding))
 
 
-def load(path: Path, kind: str) -> xr.Dataset:
-    """Read a result of this kind."""
+def load(path: Path, kind: str | None = None) -> xr.Dataset:
+    """Read a result of this kind, or of any."""
     content = read_bytes(path)
     if not content.startswith((_SIGNATURE[: len(content)], b"CDF")):
-        raise RadtorqueError(f"{path} is not a netCDF file. Give a {kind} file made by radtorque.")
+        raise RadtorqueError(f"{path} is not a netCDF file. Give one that radtorque made.")
     try:
         dataset = xr.load_dataset(memoryview(content), engine="netcdf4", decode_timedelta=False)
     except (OSError, RuntimeError, ValueError, KeyError, AttributeError):
@@ -80,16 +83,16 @@ def load(path: Path, kind: str) -> xr.Dataset:
     return checked(dataset, kind, str(path))
 
 
-def checked(dataset: xr.Dataset, kind: str, name: str) -> xr.Dataset:
+def checked(dataset: xr.Dataset, kind: str | None, name: str) -> xr.Dataset:
     """The dataset, if it is of this kind and of a format that we read."""
     found, version = dataset.attrs.get("radtorque_kind"), dataset.attrs.get("format_version")
     if found is None or not str(version).isdigit():
-        raise RadtorqueError(f"{name} was not made by radtorque. Give one of its {kind} files.")
+        raise RadtorqueError(f"{name} was not made by radtorque. Give one of its results.")
     if int(str(version)) > FORMAT_VERSION:
         raise RadtorqueError(
             f"{name} has format version {version}, and this radtorque reads up to "
             f"{FORMAT_VERSION}. Upgrade radtorque."
         )
-    if found != kind:
+    if kind and found != kind:
         raise RadtorqueError(f"{name} is a {found} file. Give a {kind} file.")
     return dataset

@@ -143,7 +143,9 @@ class Table:
     def require(self, valid: np.ndarray, problem: str) -> None:
         """Refuse the first row that is not valid."""
         if not valid.all():
-            raise self.lines[int(np.argmin(valid.reshape(len(valid), -1).all(axis=1)))].error(problem)
+            raise self.lines[int(np.argmin(valid.reshape(len(valid), -1).all(axis=1)))].error(
+                problem
+            )
 
     def ascending(self, key: Floats, what: str) -> np.ndarray:
         """Row numbers in rising order of the key, with exact repeats left out."""
@@ -151,7 +153,9 @@ class Table:
         repeated = np.append(False, np.diff(key[order]) == 0)
         differs = np.append(False, np.diff(self.values[order], axis=0).any(axis=1))
         for row in order[repeated & differs]:
-            raise self.lines[row].error(f"this {what} appears twice with different values. Keep one.")
+            raise self.lines[row].error(
+                f"this {what} appears twice with different values. Keep one."
+            )
         return order[~repeated]
 
 

@@ -47,7 +47,9 @@ class Material:
             )
         if self.n.size == 1:
             return complex(self.n[0], self.k[0])
-        place = np.interp(np.log(wavelength_um), np.log(self.wavelengths_um), np.arange(self.n.size))
+        place = np.interp(
+            np.log(wavelength_um), np.log(self.wavelengths_um), np.arange(self.n.size)
+        )
         row = min(int(place), self.n.size - 2)
         weights = np.array([row + 1 - place, place - row])
         n, k = self.n[row : row + 2], self.k[row : row + 2]

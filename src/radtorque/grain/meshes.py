@@ -76,7 +76,9 @@ def _refuse_overlap(name: str, triangles: Floats, bounds: Floats) -> None:
     """Overlapping parts would count twice in the moments of inertia."""
     winding = _winding(triangles, *np.linspace(*bounds, 66)[1:-1].T)
     if np.count_nonzero((winding > 1) | (winding < 0)) > 1e-3 * np.count_nonzero(winding):
-        raise RadtorqueError(f"Parts of {name} overlap or are inside out. Merge them into one body.")
+        raise RadtorqueError(
+            f"Parts of {name} overlap or are inside out. Merge them into one body."
+        )
 
 
 def _winding(triangles: Floats, x: Floats, y: Floats, z: Floats) -> NDArray[np.int16]:

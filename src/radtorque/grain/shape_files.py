@@ -61,7 +61,9 @@ def _check_count(line: Line, table: Table, what: str) -> None:
 
 
 def _lattice(table: Table, sites: Floats, materials: Integers) -> Lattice:
-    table.require(abs(sites) < 1e9, "a coordinate has overflowed. Move the shape towards the origin.")
+    table.require(
+        abs(sites) < 1e9, "a coordinate has overflowed. Move the shape towards the origin."
+    )
     table.require(sites == np.round(sites), "lattice coordinates must be whole numbers.")
     first_seen = np.zeros(len(sites), bool)
     first_seen[np.unique(sites, axis=0, return_index=True)[1]] = True
@@ -117,7 +119,9 @@ def _adda(table: Table) -> Shape:
         )
     lattice = _lattice(table, table.values[:, :3], materials)
     if box := re.search(r"box size: *(\d+)x(\d+)x(\d+)", header):
-        if any(int(size) > found + 2 for size, found in zip(box.groups(), lattice.box, strict=True)):
+        if any(
+            int(size) > found + 2 for size, found in zip(box.groups(), lattice.box, strict=True)
+        ):
             log.warning("%s fills only %s of its %s. Was it cut?", path, lattice.box, box[0])
     return Blocks.of(path.name, lattice, own_resolution=1)
 
@@ -131,5 +135,9 @@ def _spheres(table: Table, header: list[Line]) -> Shape:
     table.require(values[:, 3] > 0, "a sphere's radius must be positive.")
     numbers = values[:, 4:7] if values.shape[1] > 4 else np.ones((len(values), 1))
     if np.ptp(values[:, :3], axis=0).max() > 1e4 * values[:, 3].max():
-        raise RadtorqueError(f"The spheres of {table.lines[0].path} lie far apart. Check their units.")
-    return spheres(table.lines[0].path.name, values[:, :3], values[:, 3], _materials(table, numbers))
+        raise RadtorqueError(
+            f"The spheres of {table.lines[0].path} lie far apart. Check their units."
+        )
+    return spheres(
+        table.lines[0].path.name, values[:, :3], values[:, 3], _materials(table, numbers)
+    )

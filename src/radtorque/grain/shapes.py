@@ -59,7 +59,9 @@ class Blocks(Shape):
         reach = float(np.linalg.norm(abs(cubes.positions) + 0.5, axis=1).max())
         materials = int(cubes.materials.max()) + 1
         extent = np.array(cubes.box, float)
-        return cls(name, cubes.inertia(), len(cubes), extent, reach, materials, own_resolution, cubes)
+        return cls(
+            name, cubes.inertia(), len(cubes), extent, reach, materials, own_resolution, cubes
+        )
 
     def lattice(self, resolution: int) -> Lattice:
         return self.cubes.divided(resolution)

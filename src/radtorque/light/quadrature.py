@@ -14,9 +14,7 @@ from numpy.polynomial.chebyshev import chebvander
 from radtorque.harmonics import Floats
 from radtorque.light.spectra import Spectrum
 
-# The error estimate that each rule is expected to give, as a share of its panel's torque.
-_RULES = {1: 1.0, 3: 0.1, 7: 0.01, 15: 0.0}
-_PANEL_SHARE = 0.12  # of the accuracy, for each panel's quadrature
+_PANEL_SHARE = 0.2  # of the accuracy, for each panel's quadrature
 _LATTICE_SHARE = 0.5  # of the accuracy, for all the lattices
 _TAIL_SHARE = 0.25  # of the accuracy: the weight beyond the last panel, where Q_Γ is small
 
@@ -50,7 +48,7 @@ def plan(spectrum: Spectrum, radius_um: float, accuracy: float) -> Quadrature:
         kinds = np.array([points * weights / (fine @ energy), weights / energy.sum()])
         share = kinds[0] @ typical_torque(2 * np.pi * radius_um / points) / expected
         if share > 0:
-            count = next(n for n, error in _RULES.items() if share * error <= _PANEL_SHARE * accuracy)
+            count = _node_count(np.log2(high / low), _PANEL_SHARE * accuracy / share)
             panels.append(_panel(low, high, count, points, kinds))
     nodes, weights, energy_weights, differences = np.concatenate(panels, axis=1)
     owner = np.repeat(np.arange(len(panels)), [panel.shape[1] for panel in panels])
@@ -58,6 +56,12 @@ def plan(spectrum: Spectrum, radius_um: float, accuracy: float) -> Quadrature:
     error_weights = np.vstack([differences * (owner == np.arange(len(panels))[:, None]), tail])
     accuracies = _share_accuracy(2 * np.pi * radius_um / nodes, abs(weights), accuracy)
     return Quadrature(nodes, weights, energy_weights, error_weights, accuracies)
+
+
+def _node_count(octaves: float, allowed: float) -> int:
+    """The fewest nodes whose error estimate should be this share of the panel's torque, or less."""
+    expected = {1: 1.0, 3: 0.1 * octaves, 7: 0.01 * octaves**3, 15: 0.0}
+    return next(count for count, error in expected.items() if error <= allowed)
 
 
 def _panel_edges(spectrum: Spectrum, longest: float) -> list[float]:
@@ -76,7 +80,9 @@ def _panel(low: float, high: float, count: int, points: Floats, kinds: Floats) -
     nodes = np.array([float(f"{wavelength:.6g}") for wavelength in spread])  # they name files
 
     def rule(chosen: Floats) -> Floats:
-        basis, at_nodes = (chebvander((np.log(w) - middle) / half, chosen.size - 1) for w in (points, chosen))
+        basis, at_nodes = (
+            chebvander((np.log(w) - middle) / half, chosen.size - 1) for w in (points, chosen)
+        )
         return np.linalg.solve(at_nodes.T, (kinds @ basis).T).T
 
     weights, coarser = rule(nodes), np.zeros(count)

@@ -27,7 +27,9 @@ class Spectrum:
     breaks: Floats
     knots: Floats
 
-    def integration_rule(self, shortest: float = 0.0, longest: float = np.inf) -> tuple[Floats, Floats]:
+    def integration_rule(
+        self, shortest: float = 0.0, longest: float = np.inf
+    ) -> tuple[Floats, Floats]:
         """Rising wavelengths, and weights u_λ dλ that integrate a smooth function of them."""
         low, high = max(shortest, self.breaks[0]), min(longest, self.breaks[-1])
         steps = np.geomspace(low, high, 16 + int(8 * np.log(high / low)))
@@ -67,7 +69,9 @@ def load_spectrum(spec: str | Path) -> Spectrum:
         breaks = np.array([*_ISRF_BREAKS_UM, _ISRF_END_UM])
         return Spectrum("isrf", isrf_density, breaks, breaks)
     if not Path(spec).exists():
-        raise RadtorqueError(f"The spectrum '{spec}' is not isrf or a file. Check its spelling or path.")
+        raise RadtorqueError(
+            f"The spectrum '{spec}' is not isrf or a file. Check its spelling or path."
+        )
     return read_spectrum(Path(spec))
 
 
@@ -76,10 +80,14 @@ def read_spectrum(path: Path) -> Spectrum:
     lines = read_lines(path)
     table = Table.starting_at(lines, first_row(lines, 2, "columns of wavelength and u_lambda"))
     if table.values.shape[1] != 2 or len(table.values) < 2:
-        raise table.lines[0].error("a spectrum has two columns, wavelength and u_lambda, and two rows or more.")
+        raise table.lines[0].error(
+            "a spectrum has two columns, wavelength and u_lambda, and two rows or more."
+        )
     header = columns.names(table)
     column, unit = columns.spectral_column(table, header)
-    per_other_unit = header and re.search(r"nu\b|nu_|hz|jy|^lam\w*[*_ ]?[ufij]_?lam", header[1 - column])
+    per_other_unit = header and re.search(
+        r"nu\b|nu_|hz|jy|^lam\w*[*_ ]?[ufij]_?lam", header[1 - column]
+    )
     if per_other_unit or unit in ("ev", "cm-1"):
         raise table.header[-1].error("a spectrum is per unit wavelength. Convert it to u_lambda.")
     wavelengths, density = columns.wavelengths_um(table, column, unit), table.values[:, 1 - column]

@@ -48,7 +48,9 @@ def advance(problem: Problem, state: State, max_iterations: int) -> State:
     return state
 
 
-def _solve(problem: Problem, targets: Block, goals: Floats, max_iterations: int) -> tuple[Block, Block]:
+def _solve(
+    problem: Problem, targets: Block, goals: Floats, max_iterations: int
+) -> tuple[Block, Block]:
     """X and AX for real targets (dipole, 3, column), in this thread's scratch arrays."""
     work, blocks = problem.scratch()
     solution, residual, direction, image = blocks

@@ -75,7 +75,9 @@ def transform(line: Block, start: int, axis: Axis, backward: bool) -> None:
 
 
 @inner
-def _radix_2(line: Block, start: int, end: int, span: int, step: int, roots: Any, back: bool) -> None:
+def _radix_2(
+    line: Block, start: int, end: int, span: int, step: int, roots: Any, back: bool
+) -> None:
     gap = 3 * span
     for j in range(span):
         w = splat(roots[j * step])
@@ -94,7 +96,9 @@ def _radix_2(line: Block, start: int, end: int, span: int, step: int, roots: Any
 
 
 @inner
-def _radix_3(line: Block, start: int, end: int, span: int, step: int, roots: Any, back: bool) -> None:
+def _radix_3(
+    line: Block, start: int, end: int, span: int, step: int, roots: Any, back: bool
+) -> None:
     gap = 3 * span
     for j in range(span):
         w1, w2 = splat(roots[j * step]), splat(roots[2 * j * step])
@@ -116,7 +120,9 @@ def _radix_3(line: Block, start: int, end: int, span: int, step: int, roots: Any
 
 
 @inner
-def _radix_4(line: Block, start: int, end: int, span: int, step: int, roots: Any, back: bool) -> None:
+def _radix_4(
+    line: Block, start: int, end: int, span: int, step: int, roots: Any, back: bool
+) -> None:
     gap = 3 * span
     for j in range(span):
         w1, w2, w3 = splat(roots[j * step]), splat(roots[2 * j * step]), splat(roots[3 * j * step])
@@ -139,7 +145,9 @@ def _radix_4(line: Block, start: int, end: int, span: int, step: int, roots: Any
 
 
 @inner
-def _radix_5(line: Block, start: int, end: int, span: int, step: int, roots: Any, back: bool) -> None:
+def _radix_5(
+    line: Block, start: int, end: int, span: int, step: int, roots: Any, back: bool
+) -> None:
     gap = 3 * span
     for j in range(span):
         w1, w2 = splat(roots[j * step]), splat(roots[2 * j * step])

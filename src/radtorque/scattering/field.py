@@ -10,6 +10,8 @@ from radtorque.grain.lattice import Inertia
 from radtorque.harmonics import Floats
 from radtorque.rotation import frames
 
+LABELS = ("shape", "material", "spectrum")  # facts that name a grain and its light
+
 # A sphere has no torque to measure an error against, so the measure stops at this share of Q_ext.
 _LEAST_TORQUE = 0.05
 
@@ -80,6 +82,20 @@ class TorqueField:
         return self.coefficients[0] / np.sqrt(4 * np.pi)
 
     def about_a1(self, cos_theta: Floats) -> Floats:
-        """Q_e1, Q_e2 and Q_e3 averaged over β, as (cos Θ, 3)."""
-        turn = Grid(beta_nodes=harmonics.degree_of(len(self.coefficients)) + 2)
-        return sample(self.coefficients[:, :3], cos_theta, turn.beta_deg).mean(axis=1)
+        """Q_e1, Q_e2 and Q_e3 averaged over β, as (..., 3).
+
+        Q_e1 is a polynomial in cos Θ, and the others are sin Θ times one.
+        """
+
+        def envelope(c: Floats) -> Floats:
+            return np.sqrt(np.maximum(1 - c[..., None] ** 2, 0)) ** [0, 1, 1]
+
+        count = harmonics.degree_of(len(self.coefficients)) + 2
+        nodes = np.polynomial.chebyshev.chebpts1(count)
+        means = sample(self.coefficients[:, :3], nodes, Grid(beta_nodes=count).beta_deg).mean(
+            axis=1
+        )
+        series = np.polynomial.chebyshev.chebfit(nodes, means / envelope(nodes), count - 1)
+        return (
+            np.polynomial.chebyshev.chebvander(cos_theta, count - 1) @ series * envelope(cos_theta)
+        )

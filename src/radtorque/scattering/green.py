@@ -70,6 +70,8 @@ def spectrum(
             sums = (np.sin(phase) if (axis == i) != (axis == j) else np.cos(phase)) / length
             sums[:, 0] /= 2
             stacked = values.reshape(-1, extent, int(np.prod(extents[axis + 1 :])))
-            values = (sums @ stacked.view(float)).view(complex) if axis < 2 else stacked[..., 0] @ sums.T
+            values = (
+                (sums @ stacked.view(float)).view(complex) if axis < 2 else stacked[..., 0] @ sums.T
+            )
         result[..., number] = values.reshape([length + 1 for length in lengths]).T
     return result

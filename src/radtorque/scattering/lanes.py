@@ -152,5 +152,9 @@ def _multiply(builder: Any, a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any]:
 
 
 _define(operator.mul, _multiply)
-_define(operator.add, lambda to, a, b, c, d: (to.fadd(a, c, flags=_FUSE), to.fadd(b, d, flags=_FUSE)))
-_define(operator.sub, lambda to, a, b, c, d: (to.fsub(a, c, flags=_FUSE), to.fsub(b, d, flags=_FUSE)))
+_define(
+    operator.add, lambda to, a, b, c, d: (to.fadd(a, c, flags=_FUSE), to.fadd(b, d, flags=_FUSE))
+)
+_define(
+    operator.sub, lambda to, a, b, c, d: (to.fsub(a, c, flags=_FUSE), to.fsub(b, d, flags=_FUSE))
+)

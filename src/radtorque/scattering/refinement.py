@@ -27,7 +27,7 @@ def convergence_order(grain: Grain) -> float:
 
 def first_resolution(grain: Grain, wavelength_um: float, accuracy: float) -> int:
     """The coarsest lattice that says something about the grain."""
-    coarsest_step = 2.0 if accuracy > 0.1 else 1.4
+    coarsest_step = 1.4 + min(4 * accuracy, 1)
     by_shape = (_FEWEST_DIPOLES / grain.shape.blocks) ** (1 / 3) / convergence_order(grain) * 1.5
     return math.ceil(max(by_shape, phase_step(grain, wavelength_um, 1) / coarsest_step))
 
@@ -52,7 +52,9 @@ def likely_size(grain: Grain, wavelength_um: float, solver: Solver) -> Size:
     return Size.of(grain, wavelength_um, resolution, solver.tolerance)
 
 
-def check(grain: Grain, wavelength_um: float, solver: Solver, threads: int, memory: float | None) -> None:
+def check(
+    grain: Grain, wavelength_um: float, solver: Solver, threads: int, memory: float | None
+) -> None:
     """Refuse, before any work, a request that is too large or a lattice that is too coarse."""
     likely_size(grain, wavelength_um, solver).check(describe(grain, wavelength_um), threads, memory)
     if solver.resolution and (step := phase_step(grain, wavelength_um, solver.resolution)) > 1:

@@ -68,7 +68,10 @@ class Size:
         vector = 24 * self.dipoles
         waves = 4 * self.dipoles * (self.order + 2) ** 2
         solutions = vector * (self.modes + min(self.modes, WAVE))
-        if block_fits(self.dipoles, self.modes) and self.iterations > block_break_even(self.modes) / 3:
+        if (
+            block_fits(self.dipoles, self.modes)
+            and self.iterations > block_break_even(self.modes) / 3
+        ):
             solutions = BLOCK_ARRAYS * vector * self.modes
         scratch = min(threads, self.modes / WIDTH) * WIDTH * (24 * self.box + 6 * vector)
         t_matrix = 6 * 16 * (2.0 * self.order * (self.order + 2)) ** 2

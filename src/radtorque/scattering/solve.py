@@ -15,7 +15,9 @@ from radtorque.scattering.tmatrix import Resources
 _MOST_LATTICES = 8
 
 
-def scatter(grain: Grain, wavelength_um: float, solver: Solver, resources: Resources) -> TorqueField:
+def scatter(
+    grain: Grain, wavelength_um: float, solver: Solver, resources: Resources
+) -> TorqueField:
     """The torque field, with an estimate of its lattice error unless the resolution is stated."""
     if solver.resolution:
         return _on_lattice(grain, wavelength_um, solver.resolution, solver, resources)

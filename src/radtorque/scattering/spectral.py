@@ -23,7 +23,9 @@ class SpectralPlan:
     solvers: dict[float, Solver]
 
     @classmethod
-    def of(cls, grain: Grain, spectrum: Spectrum, solver: Solver, effort: float = 1) -> "SpectralPlan":
+    def of(
+        cls, grain: Grain, spectrum: Spectrum, solver: Solver, effort: float = 1
+    ) -> "SpectralPlan":
         """A plan that aims at the solver's accuracy divided by `effort`."""
         rule = quadrature.plan(spectrum, grain.radius_um, solver.accuracy / effort)
         grain.indices(float(spectrum.breaks[0]))  # the tables must reach the spectrum's start
@@ -31,7 +33,9 @@ class SpectralPlan:
         for wavelength, accuracy in zip(rule.wavelengths_um.tolist(), rule.accuracies, strict=True):
             costly = grain.size_parameter(wavelength) > _COSTLY_SIZE_PARAMETER
             tolerance = max(solver.tolerance, float(accuracy) / 10 * costly)
-            solvers[wavelength] = replace(solver, accuracy=max(float(accuracy), 1e-4), tolerance=tolerance)
+            solvers[wavelength] = replace(
+                solver, accuracy=max(float(accuracy), 1e-4), tolerance=tolerance
+            )
         return cls(spectrum, rule, solvers)
 
     def average(self, fields: list[TorqueField]) -> TorqueField:
@@ -51,9 +55,15 @@ class SpectralPlan:
         sampled = np.array([on_grid(term)[..., :3] for term in terms])
         solves = sum(abs(weight) * field.facts.get("tolerance", 0) * largest_torque(field.coefficients)
                      for weight, field in zip(rule.weights, fields, strict=True))  # fmt: skip
-        facts = {"relative_error": float((abs(sampled).sum(axis=0).max() + solves) / largest_torque(mean))}
+        facts = {
+            "relative_error": float(
+                (abs(sampled).sum(axis=0).max() + solves) / largest_torque(mean)
+            )
+        }
         if aligning := abs(on_grid(mean)[..., :2].mean(axis=1)).max():
-            facts["aligning_error"] = float(abs(sampled[..., :2].mean(axis=2)).sum(axis=0).max() / aligning)
+            facts["aligning_error"] = float(
+                abs(sampled[..., :2].mean(axis=2)).sum(axis=0).max() / aligning
+            )
         return replace(fields[0], coefficients=mean, wavelength_um=self.spectrum.mean_wavelength,
                        lattice_error=lattice_error, facts=facts)  # fmt: skip
 

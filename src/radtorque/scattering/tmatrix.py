@@ -53,7 +53,13 @@ def t_matrix(
     resources: Resources, pool: ThreadPoolExecutor,
 ) -> tuple[Complexes, int]:  # fmt: skip
     """T about the centroid in these body axes, and the FFT products taken. k is in lattice units."""
-    inputs = (lattice.sites, lattice.materials, axes, indices, np.array(f"{k} {solver} {__version__}"))
+    inputs = (
+        lattice.sites,
+        lattice.materials,
+        axes,
+        indices,
+        np.array(f"{k} {solver} {__version__}"),
+    )
     key = hashlib.sha256(b"".join(array.tobytes() for array in inputs)).hexdigest()[:24]
     state = resources.checkpoints.resume(key)
     if "T" in state:

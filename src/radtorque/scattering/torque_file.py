@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from radtorque.errors import RadtorqueError
+from radtorque.errors import RadtorqueError, log
 from radtorque.files.netcdf import described, stamped
 from radtorque.grain.lattice import Inertia
 from radtorque.harmonics import Floats
-from radtorque.scattering.field import Grid, TorqueField, on_grid, stacked
+from radtorque.scattering.field import LABELS, Grid, TorqueField, on_grid, stacked
 from radtorque.scattering.spectral import SpectralPlan
 
 KIND = "torques"
@@ -27,7 +27,9 @@ _FACTS = {
 }
 
 
-def from_fields(fields: list[TorqueField], grid: Grid | None = None, **attributes: Any) -> xr.Dataset:
+def from_fields(
+    fields: list[TorqueField], grid: Grid | None = None, **attributes: Any
+) -> xr.Dataset:
     """One grain at one or more wavelengths, sampled on a grid."""
     grid = grid or Grid()
     samples = np.array([on_grid(field.coefficients, grid) for field in fields])
@@ -35,7 +37,11 @@ def from_fields(fields: list[TorqueField], grid: Grid | None = None, **attribute
 
 
 def from_samples(
-    fields: list[TorqueField], samples: Floats, cos_theta: Floats, beta_deg: Floats, **attributes: Any
+    fields: list[TorqueField],
+    samples: Floats,
+    cos_theta: Floats,
+    beta_deg: Floats,
+    **attributes: Any,
 ) -> xr.Dataset:
     """The same, with given samples (wavelength, cos Θ, β, quantity)."""
     first, orientation = fields[0], "wavelength cos_theta beta"
@@ -53,15 +59,23 @@ def from_samples(
     }  # fmt: skip
     errors = [field.lattice_error for field in fields if field.lattice_error is not None]
     if len(errors) == len(fields):
-        variables["lattice_error"] = described(expansion, stacked(errors), "estimated error of the coefficients")
+        variables["lattice_error"] = described(
+            expansion, stacked(errors), "estimated error of the coefficients"
+        )
     for name, meaning in _FACTS.items():
         if all(name in field.facts for field in fields):
-            variables[name] = described("wavelength", [field.facts[name] for field in fields], meaning)
+            variables[name] = described(
+                "wavelength", [field.facts[name] for field in fields], meaning
+            )
     coordinates = {
-        "wavelength": described("wavelength", [float(field.wavelength_um) for field in fields], "wavelength", "um"),
+        "wavelength": described(
+            "wavelength", [float(field.wavelength_um) for field in fields], "wavelength", "um"
+        ),
         "cos_theta": described("cos_theta", cos_theta, "cosine of the angle from the light to a1"),
         "beta": described("beta", beta_deg, "rotation of a2 about a1", "degree"),
-        "radius": described("", float(first.radius_um), "radius of the sphere of equal volume", "um"),
+        "radius": described(
+            "", float(first.radius_um), "radius of the sphere of equal volume", "um"
+        ),
         "component": ["e1", "e2", "e3"],
         "axis": ["a1", "a2", "a3"],
         "quantity": ["Q_a1", "Q_a2", "Q_a3", "Q_ext", "Q_abs"],
@@ -77,6 +91,17 @@ def with_nodes(torques: xr.Dataset, plan: SpectralPlan) -> xr.Dataset:
     ).assign_attrs(spectrum=plan.spectrum.name)
 
 
+def report_coarse_fit(field: TorqueField) -> None:
+    """Warn of a field fitted to too few orientations."""
+    held, needed = field.facts.get("fit_degree", 0), field.facts.get("fit_degree_needed", 0)
+    if held < needed:
+        log.warning(
+            "The grid of orientations at λ = %g µm, a = %g µm is too coarse: it fixes harmonics up to "
+            "degree %d, and this grain needs %d. Maps made from it are unreliable. Use at least %d "
+            "values of Θ and of β.", field.wavelength_um, field.radius_um, held, needed, 2 * needed + 1,
+        )  # fmt: skip
+
+
 def to_field(
     torques: xr.Dataset, wavelength_um: float | None = None, radius_um: float | None = None
 ) -> TorqueField:
@@ -86,7 +111,9 @@ def to_field(
         nearest = 0 if wanted is None else int(np.argmin(abs(held - wanted)))
         if held.size > 1 if wanted is None else not np.isclose(held[nearest], wanted, rtol=1e-3):
             listed = ", ".join(f"{value:g}" for value in held)
-            raise RadtorqueError(f"These torques are for {name} {listed} µm. Choose one with --{name}.")
+            raise RadtorqueError(
+                f"These torques are for {name} {listed} µm. Choose one with --{name}."
+            )
         torques = torques.isel({name: nearest}, missing_dims="ignore")
     return TorqueField(
         torques["coefficients"].values,
@@ -94,5 +121,6 @@ def to_field(
         torques["radius"].item(),
         torques["wavelength"].item(),
         torques["lattice_error"].values if "lattice_error" in torques else None,
-        {name: torques[name].item() for name in _FACTS if name in torques},
+        {name: torques[name].item() for name in _FACTS if name in torques}
+        | {name: torques.attrs[name] for name in LABELS if name in torques.attrs},
     )

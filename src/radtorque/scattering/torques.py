@@ -26,7 +26,9 @@ def at_wavelengths(
     return torque_file.from_fields(list(fields.values()), **grain.labels)
 
 
-def over_spectrum(grain: Grain, spectrum: Spectrum, solver: Solver, resources: Resources) -> xr.Dataset:
+def over_spectrum(
+    grain: Grain, spectrum: Spectrum, solver: Solver, resources: Resources
+) -> xr.Dataset:
     """The spectral average, refined until it meets the solver's accuracy."""
     known: dict[float, TorqueField] = {}
     for effort in _EFFORTS:
@@ -49,9 +51,13 @@ def _meets(field: TorqueField, solver: Solver) -> bool:
     return lattice_error <= solver.accuracy and tolerance <= 2 * solver.tolerance
 
 
-def _scatter_all(grain: Grain, solvers: dict[float, Solver], resources: Resources) -> dict[float, TorqueField]:
+def _scatter_all(
+    grain: Grain, solvers: dict[float, Solver], resources: Resources
+) -> dict[float, TorqueField]:
     for wavelength, solver in solvers.items():
         refinement.check(grain, wavelength, solver, resources.threads, machine.usable_memory())
     quiet = not resources.progress or len(solvers) < 2
     cases = tqdm(solvers.items(), unit="wavelength", leave=False, disable=quiet)
-    return {wavelength: scatter(grain, wavelength, solver, resources) for wavelength, solver in cases}
+    return {
+        wavelength: scatter(grain, wavelength, solver, resources) for wavelength, solver in cases
+    }

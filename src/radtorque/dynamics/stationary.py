@@ -1,0 +1,147 @@
+"""Stationary points and crossovers of the φ-averaged equations, and the class of a map."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import RectBivariateSpline
+from scipy.optimize import brentq, root
+
+from radtorque.dynamics.equations import Equations, highest_j
+from radtorque.harmonics import Floats
+
+RAPID = 0  # the "flip state" of a grain that flips too fast to have one
+_LEAST_J = 0.02  # of `halfway`; below it the table cannot resolve where φ locks
+_NEGLIGIBLE = 1e-4  # of the drag at J = 1: a torque as small as the solver's own error
+
+
+@dataclass(frozen=True)
+class Point:
+    """`kind` is attractor, repellor or saddle; `growth` is the eigenvalues' real parts, in yr⁻¹."""
+
+    j: float
+    cos_xi: float
+    flip: int
+    kind: str
+    growth: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Crossover:
+    """Where J falls to 0 in this flip state. Only one trajectory enters one that is not attracting."""
+
+    cos_xi: float
+    flip: int
+    attracting: bool
+
+
+class Flow:
+    """Eqs. 108 and 109 in one flip state, by cubic splines through the table."""
+
+    def __init__(self, model: Equations, flip: int) -> None:
+        self.model, self.flip = model, flip
+        table = np.tensordot([(1 + flip) / 2, (1 - flip) / 2], model.averaged, 1)
+        self.t, self.cos_xi = np.linspace(0, 1, table.shape[0]), np.linspace(-1, 1, table.shape[1])
+        self.f, self.h = (RectBivariateSpline(self.t, self.cos_xi, table[..., i]) for i in (0, 1))
+        self._negligible = max(1e-6 * abs(table[..., :2]).max(), _NEGLIGIBLE * model.drag.max())
+
+    def rates(self, j: Floats | float, cos_xi: Floats | float) -> Floats:
+        """d(ln J)/dt and (dξ/dt)/sin ξ along the first axis, at a point or on a grid (J, cos ξ)."""
+        j = np.asarray(j)[..., None]
+        t, paramagnetic = j / (j + self.model.halfway), self.model.paramagnetic
+        drag = np.interp(t, self.t, self.model.drag) + paramagnetic * (1 - cos_xi**2)
+        return np.squeeze(
+            [self.h(t, cos_xi) / j - drag, self.f(t, cos_xi) / j - paramagnetic * cos_xi]
+        )
+
+    def points(self) -> list[Point]:
+        """Every zero, found from the sign changes on a fine grid."""
+        top = min(1.1 * highest_j(self.model), 1e8)
+        bottom = _LEAST_J * self.model.halfway * (0.05 if self.model.along_a1 else 1)
+        at_rest = []
+        if abs(self.h(0, [-1, 1])).max() <= self._negligible and (drag := self.model.drag[0]):
+            at_rest = [
+                Point(0.0, 0.0, self.flip, "attractor", (-drag, -drag))
+            ]  # drag alone acts there
+        if top <= bottom:
+            return at_rest
+        j, cos_xi = np.geomspace(bottom, top, 200), self.cos_xi
+        signs = np.sign(self.rates(j, cos_xi))
+        found = [
+            (
+                brentq(lambda value, c: self.rates(value, c)[0], j[row], j[row + 1], args=(pole,)),
+                pole,
+            )
+            for pole, column in ((-1.0, 0), (1.0, -1))
+            for row in np.flatnonzero(np.diff(signs[0, :, column]))
+        ]
+        corners = signs[:, 1:, 1:] + signs[:, :-1, 1:] + signs[:, 1:, :-1] + signs[:, :-1, :-1]
+        scale = abs(self.model.averaged[..., :2]).max()
+        for row, column in np.argwhere((abs(corners) < 4).all(axis=0)):
+            guess = np.log(j[row : row + 2]).mean(), cos_xi[column : column + 2].mean()
+            zero = root(lambda x: self._torques(x[0], x[1]) / scale, guess, tol=1e-10)
+            place = float(np.exp(min(zero.x[0], 50))), float(zero.x[1])
+            inside = abs(zero.fun).max() < 1e-9 and abs(place[1]) < 1 and bottom < place[0] < top
+            if inside and not any(
+                np.allclose(place, other, rtol=1e-5, atol=1e-6) for other in found
+            ):
+                found.append(place)
+        return at_rest + [self._classified(*place) for place in sorted(found)]
+
+    def _torques(self, log_j: float, cos_xi: float) -> Floats:
+        j = np.exp(np.clip(log_j, -50, 50))
+        return j * self.rates(j, cos_xi)
+
+    def _classified(self, j: float, cos_xi: float) -> Point:
+        """By the Jacobian in (ln J, ξ)."""
+
+        def velocity(log_j: float, xi: float) -> Floats:
+            return self.rates(np.exp(log_j), np.cos(xi)) * [1, np.sin(xi)]
+
+        here, step = np.array([np.log(j), np.arccos(cos_xi)]), 1e-5
+        jacobian = [
+            (velocity(*here + d) - velocity(*here - d)) / (2 * step) for d in step * np.eye(2)
+        ]
+        low, high = np.sort(np.linalg.eigvals(jacobian).real).tolist()
+        kind = "attractor" if high < 0 else "repellor" if low > 0 else "saddle"
+        return Point(j, cos_xi, self.flip, kind, (low, high))
+
+    def crossovers(self) -> list[Crossover]:
+        """The directions along which F vanishes at J = 0, and H is negative."""
+        f = self.f.ev(0, self.cos_xi)
+        places = [(-1.0, f[0] > 0), (1.0, f[-1] < 0)]
+        if self.model.along_a1 and abs(f).max() > self._negligible:  # else the torque lies along B
+            places += [
+                (brentq(lambda c: self.f.ev(0, c), *self.cos_xi[i : i + 2]), f[i + 1] > 0)
+                for i in np.flatnonzero(np.diff(f > 0))
+            ]
+        return [Crossover(cos_xi, self.flip, bool(attracting))
+                for cos_xi, attracting in sorted(places) if self.h.ev(0, cos_xi) < -self._negligible]  # fmt: skip
+
+
+def features(
+    model: Equations, method: str, drag_time: float
+) -> tuple[list[Point], list[Crossover]]:
+    """With flips, a point belongs to a flip state only if that state outlasts the drag time."""
+    if method != "flips":
+        flows = [Flow(model, flip) for flip in (1, -1)]
+        return [p for flow in flows for p in flow.points()], [
+            c for flow in flows for c in flow.crossovers()
+        ]
+
+    def flips_rapidly(j: float) -> bool:
+        t = np.linspace(0, 1, model.log_flip_rate.size)
+        return np.interp(j / (j + model.halfway), t, model.log_flip_rate) > -np.log(drag_time)
+
+    flows = [Flow(model, flip) for flip in (1, -1, RAPID)]
+    points = [
+        p for flow in flows for p in flow.points() if flips_rapidly(p.j) == (flow.flip == RAPID)
+    ]
+    return points, flows[-1].crossovers()
+
+
+def map_class(points: list[Point], crossovers: list[Crossover]) -> str:
+    """With no attractor, grains must cycle. Attracting crossovers in both flip states let them."""
+    if not any(point.kind == "attractor" for point in points):
+        return "cyclic"
+    entered = {crossover.flip for crossover in crossovers if crossover.attracting}
+    return "semi-cyclic" if len(entered) == 2 else "non-cyclic"

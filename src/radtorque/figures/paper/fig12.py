@@ -1,0 +1,10 @@
+"""Fig. 12: the map by Paper II's method."""
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from radtorque.figures import maps
+
+
+def draw(chart: xr.Dataset) -> Figure:
+    return maps.with_detail(chart)

@@ -1,0 +1,10 @@
+"""Fig. 14: the map with thermal averages and no flips."""
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from radtorque.figures import maps
+
+
+def draw(chart: xr.Dataset) -> Figure:
+    return maps.with_detail(maps.starting(chart, highest=True))

@@ -1,0 +1,231 @@
+"""What the paper prints, and how we measure each of those things."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from radtorque.averaging.table import Averaging, tabulate
+from radtorque.dynamics import maps, trajectories
+from radtorque.dynamics.settings import Seed, SeedGrid, Stepping
+from radtorque.light.spectra import load_spectrum
+from radtorque.rotation.conditions import Environment, Physics
+from radtorque.rotation.rates import Rates
+from radtorque.scattering.field import TorqueField
+
+Values = dict[str, float | str]
+
+PSI_DEG = 70.0
+SUPRATHERMAL_J = 5.0
+
+# As printed, since the last digit sets how closely a value can be said to agree.
+POINTS = {
+    "q_iso_1": "1.5e-5",
+    "q_iso_2": "1.2e-6",
+    "q_iso_3": "-2.2e-7",
+    "high_attractor_plus_J": "17.7",
+    "high_attractor_minus_J": "14.8",
+    "repellor_plus_J": "8.3",
+    "repellor_plus_cos_xi": "0.76",
+    "repellor_minus_J": "4.2",
+    "repellor_minus_cos_xi": "0.74",
+    "crossover_1_cos_xi_II": "-0.75",
+    "crossover_2_cos_xi_II": "0.77",
+    "low_attractor_plus_J": "1.40",
+    "low_attractor_plus_cos_xi": "-0.57",
+    "low_attractor_minus_J": "0.71",
+    "low_attractor_minus_cos_xi": "-0.49",
+    "low_attractor_flipping_J": "1.14",
+    "low_attractor_flipping_cos_xi": "-0.50",
+}
+STATEMENTS = {
+    "low_attractor_plus_J_in_caption_13": "1.7",
+    "high_attractor_plus_cos_xi": "1.00",
+    "high_attractor_minus_cos_xi": "1.00",
+    "repellors_are_unstable": "yes",
+    "crossover_repellors_at_both_poles": "yes",
+    "psi70_paper2_class": "semi-cyclic",
+    "psi70_no_flips_class": "non-cyclic",
+    "psi70_flips_class": "non-cyclic",
+    "F_vanishes_only_at_poles_at_J_0": "yes",
+    "low_attractors_at_100_times_the_light": "yes",
+    "share_of_starts_below_J_2_ending_low": "1.00",
+    "flipping_sets_in_at_J": "5",
+    "psi0_paper2_class": "semi-cyclic",
+    "psi0_paper2_two_high_attractors": "yes",
+    "psi0_paper2_class_interpolated": "semi-cyclic",
+    "psi0_paper2_two_high_attractors_interpolated": "yes",
+    "psi0_flips_class": "non-cyclic",
+    "psi0_flips_low_attractor": "yes",
+    "psi30_paper2_class": "cyclic",
+    "psi30_flips_class": "non-cyclic",
+    "psi30_flips_low_attractor": "yes",
+}
+COEFFICIENTS = {
+    "isrf_energy_density_erg_cm3": "8.64e-13",
+    "isrf_mean_wavelength_um": "1.2",
+    "omega_T_coefficient_per_s": "1.66e5",
+    "Omega_B_coefficient_per_yr": "25",
+    "tau_DG_coefficient_yr": "1.5e6",
+    "tau_rad_coefficient_yr": "2.5e2",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Everything behind one set of values."""
+
+    field: TorqueField
+    environment: Environment
+    physics: Physics
+    averaging: Averaging
+    stepping: Stepping
+    study_seed: int
+
+    def table(self, psi_deg: float = PSI_DEG) -> xr.Dataset:
+        """Its averages."""
+        return tabulate(self.field, psi_deg, self.environment, self.physics, self.averaging)
+
+    def evolve(self, table: xr.Dataset, method: str, seeds: list[Seed]) -> xr.Dataset:
+        """Its trajectories."""
+        return trajectories.run(table, method, seeds, self.stepping, self.study_seed)
+
+
+def _point(
+    chart: xr.Dataset, flip: int, kinds: tuple[str, ...], low: bool = False
+) -> tuple[float, float]:
+    """J and cos ξ of the highest such point, or of the highest thermal one; NaN if there is none."""
+    found = [(j, cos_xi) for j, cos_xi, state, _ in maps.points_of(chart, *kinds)
+             if state == flip and (j < SUPRATHERMAL_J or not low)]  # fmt: skip
+    return max(found, default=(math.nan, math.nan))
+
+
+# Each attractor's method and flip state, and whether it is the thermal one.
+_ATTRACTORS = {
+    "high_attractor_plus": ("paper2", 1, False),
+    "high_attractor_minus": ("paper2", -1, False),
+    "low_attractor_plus": ("no_flips", 1, True),
+    "low_attractor_minus": ("no_flips", -1, True),
+    "low_attractor_flipping": ("flips", 0, True),
+}
+
+
+def measure_points(case: Case, table: xr.Dataset | None = None) -> Values:
+    """The values of POINTS, by root finding."""
+    table = case.table() if table is None else table
+    charts = {method: maps.features(table, method) for method in ("paper2", "no_flips", "flips")}
+    values: Values = {f"q_iso_{n + 1}": float(case.field.isotropic[n]) for n in range(3)}
+    for name, (method, flip, low) in _ATTRACTORS.items():
+        values[f"{name}_J"], values[f"{name}_cos_xi"] = _point(
+            charts[method], flip, ("attractor",), low
+        )
+    aligned = charts["paper2"]
+    for number, name, flip in ((1, "repellor_plus", 1), (2, "repellor_minus", -1)):
+        values[f"{name}_J"], values[f"{name}_cos_xi"] = _point(
+            aligned, flip, ("saddle", "repellor")
+        )
+        entered = (aligned["crossover_flip"] == flip) & (aligned["crossover_attracting"] == 1)
+        values[f"crossover_{number}_cos_xi_II"] = flip * max(
+            aligned["crossover_cos_xi"].values[entered], default=math.nan
+        )
+    values |= {
+        f"psi70_{method}_class": chart.attrs["map_class"] for method, chart in charts.items()
+    }
+    values["low_attractor_plus_J_in_caption_13"] = values["low_attractor_plus_J"]
+    values["repellors_are_unstable"] = _yes(len(maps.points_of(aligned, "saddle", "repellor")) == 2)
+    poles = (aligned["crossover_cos_xi"] * aligned["crossover_flip"]).values[
+        aligned["crossover_attracting"] == 0
+    ]
+    values["crossover_repellors_at_both_poles"] = _yes({-1, 1} <= set(poles))
+    values["F_vanishes_only_at_poles_at_J_0"] = _yes(
+        np.ptp(np.sign(table["F_over_sin_xi"].values[0, 0])) == 0
+    )
+    return values
+
+
+def measure_by_evolving(case: Case, table: xr.Dataset, points: Values) -> Values:
+    """The attractors again, as the ends of trajectories; and what only trajectories can show."""
+    values: Values = {}
+    for name, (method, flip, _) in _ATTRACTORS.items():
+        j, cos_xi = float(points[f"{name}_J"]), float(points[f"{name}_cos_xi"])
+        if j > 0:
+            end = case.evolve(table, method, [Seed(1.1 * j, 0.98 * cos_xi, flip or 1, 0)]).isel(
+                sample=-1
+            )
+            values[f"{name}_J"], values[f"{name}_cos_xi"] = end["J"].item(), end["cos_xi"].item()
+    thermal_starts = [
+        seed
+        for seed in SeedGrid((0.3, 1.0, 1.99), 11).seeds()
+        if abs(seed.cos_xi) < 1 and seed.flip > 0
+    ]
+    end = case.evolve(table, "flips", thermal_starts).isel(sample=-1)
+    distance = maps.separation(
+        end["J"],
+        end["cos_xi"],
+        points["low_attractor_flipping_J"],
+        points["low_attractor_flipping_cos_xi"],
+    )
+    values["share_of_starts_below_J_2_ending_low"] = float((distance < 0.05).mean())
+    brief = replace(case, stepping=replace(case.stepping, duration_drag_times=4))
+    first_flips = brief.evolve(table, "flips", SeedGrid((30.0,), 21, 2).seeds())[
+        "first_flip_J"
+    ].values
+    values["flipping_sets_in_at_J"] = (
+        float(np.median(first_flips[first_flips > 0])) if first_flips.any() else math.nan
+    )
+    return values
+
+
+def measure_other_cases(case: Case) -> Values:
+    """The cases that §7 states without a figure."""
+    values: Values = {}
+    for psi in (0, 30):
+        table = case.table(psi)
+        aligned, flipping = maps.features(table, "paper2"), maps.features(table, "flips")
+        values[f"psi{psi}_paper2_class"] = aligned.attrs["map_class"]
+        values[f"psi{psi}_paper2_two_high_attractors"] = _two_high_attractors(aligned)
+        values[f"psi{psi}_flips_class"] = flipping.attrs["map_class"]
+        values[f"psi{psi}_flips_low_attractor"] = _yes(
+            _point(flipping, 0, ("attractor",), low=True)[0] > 0
+        )
+    linear = maps.features(interpolated(case).table(0), "paper2")
+    values["psi0_paper2_class_interpolated"] = linear.attrs["map_class"]
+    values["psi0_paper2_two_high_attractors_interpolated"] = _two_high_attractors(linear)
+    bright = maps.features(brightened(case).table(), "no_flips")
+    remain = [_point(bright, flip, ("attractor",), low=True)[0] > 0 for flip in (1, -1)]
+    return values | {"low_attractors_at_100_times_the_light": _yes(all(remain))}
+
+
+def interpolated(case: Case) -> Case:
+    """With torques interpolated linearly from the paper's grid."""
+    return replace(case, averaging=replace(case.averaging, interpolation="linear"))
+
+
+def brightened(case: Case) -> Case:
+    """With 100 times the light."""
+    return replace(
+        case,
+        environment=replace(
+            case.environment, light_intensity=100 * case.environment.light_intensity
+        ),
+    )
+
+
+def measure_coefficients() -> Values:
+    """The numbers in front of the paper's scaling formulas, from the code's own rates."""
+    starlight, rates = (
+        load_spectrum("isrf"),
+        Rates.of_sphere(0.1, Environment(anisotropy=1), Physics()),
+    )
+    found = (starlight.energy, starlight.mean_wavelength, rates.thermal_frequency, rates.precession,
+             1 / rates.paramagnetic, 1 / (1e-3 * rates.directed))  # fmt: skip
+    return dict(zip(COEFFICIENTS, map(float, found), strict=True))
+
+
+def _two_high_attractors(chart: xr.Dataset) -> str:
+    return _yes(sum(j > SUPRATHERMAL_J for j, *_ in maps.points_of(chart, "attractor")) == 2)
+
+
+def _yes(holds: object) -> str:
+    return "yes" if holds else "no"

@@ -1,0 +1,28 @@
+"""Maps of the cases that §7 states without a figure."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import xarray as xr
+
+from radtorque.dynamics import maps
+from radtorque.dynamics.settings import SeedGrid
+from radtorque.paper import claims
+
+
+def charts(case: claims.Case) -> Iterator[xr.Dataset]:
+    """Paper II's method at ψ = 0 (exact, then interpolated) and 30°; ours at both, and in bright light."""
+    tables = {psi: case.table(psi) for psi in (0, 30)}
+    for table, method, start, duration, remark in (
+        (tables[0], "paper2", 30, 8, "exact torques"),
+        (claims.interpolated(case).table(0), "paper2", 30, 8, "torques linear in cos Θ"),
+        (tables[30], "paper2", 30, 8, "exact torques"),
+        (tables[0], "flips", 3.9, 15, ""),
+        (tables[30], "flips", 3.9, 15, ""),
+        (claims.brightened(case).table(), "no_flips", 3.9, 0.3, "100 times the light"),
+    ):
+        brief = replace(
+            case, stepping=replace(case.stepping, time_step_yr=None, duration_drag_times=duration)
+        )
+        chart = maps.assemble(table, [brief.evolve(table, method, SeedGrid((start,), 13).seeds())])
+        yield chart.assign_attrs(remark=remark)
