@@ -35,9 +35,12 @@ def draw(
     chart: xr.Dataset,
     top: float | None = None,
     folded: bool = False,
-    arrows: bool = True,
+    overview: bool = False,
 ) -> None:
-    """One map, up to J = `top`. A folded map shows J alone, for grains that flip rapidly."""
+    """One map, up to J = `top`. A folded map shows J alone, for grains that flip rapidly.
+
+    An overview has no arrows, and marks attractors only.
+    """
     chart = chart.isel(seed=slice(None, None, -(-chart.sizes["seed"] // _MOST_CURVES) | 1))
     j, cos_xi, initial_j = chart["J"].values, chart["cos_xi"].values, chart["initial_J"].values
     top = top or 1.02 * max([j.max(), *chart["point_J"].values])
@@ -56,9 +59,9 @@ def draw(
     dotted = aligned & (initial_j[owners] > initial_j.min())
     axes.add_collection(LineCollection(curves, colors=colours[owners], linewidths=np.where(dotted, 0.8, 0.6),
                                        linestyles=np.where(dotted, ":", "-").tolist()))  # fmt: skip
-    if arrows:
+    if not overview:
         _draw_arrows(axes, cos_xi, height, colours, top)
-    _draw_points(axes, chart, top, folded)
+    _draw_points(axes, chart, (np.inf if overview else 0.09 * top, top), folded)
     axes.axhline(0, **GUIDE)
     axes.set(xlim=(-1.04, 1.04), ylim=(0 if folded else -top, top), xticks=np.linspace(-1, 1, 5))
 
@@ -84,11 +87,11 @@ def _draw_arrows(
         axes.annotate("", *ends, arrowprops=head).set_in_layout(False)
 
 
-def _draw_points(axes: Any, chart: xr.Dataset, top: float, folded: bool) -> None:
+def _draw_points(axes: Any, chart: xr.Dataset, span: tuple[float, float], folded: bool) -> None:
+    """Unstable points below the span are left out, since they would hide the attractors."""
     columns = (chart[f"point_{name}"].values for name in ("J", "cos_xi", "flip", "kind"))
     for j, cos_xi, flip, kind in zip(*columns, strict=True):
-        resolved = kind == "attractor" or j > 0.09 * top  # else it hides the attractors near it
-        if j < top and resolved:
+        if j < span[1] and (kind == "attractor" or j > span[0]):
             sides = [1] if folded else [flip] if flip else [1, -1]
             mark(axes, kind, [cos_xi] * len(sides), j * np.array(sides))
     if chart.attrs["method"] == "paper2":

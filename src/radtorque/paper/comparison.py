@@ -1,21 +1,25 @@
 """The paper's values beside ours, with an uncertainty and a verdict."""
 
+import json
 import math
 from decimal import Decimal
 
-from radtorque.paper.claims import COEFFICIENTS, POINTS, STATEMENTS, Values
+import xarray as xr
+
+from radtorque.files.netcdf import stamped
+from radtorque.paper.printed import COEFFICIENTS, POINTS, STATEMENTS, Runs
 
 # Each source of numerical error, and the pair of runs that differ in it alone.
 _SOURCES = (
     ("study", "half_the_table"),
     ("half_the_table", "half_the_resolution"),
     ("half_the_resolution", "two_orders_fewer"),
-    ("time_step", "twice_the_time_step"),
+    ("by_evolving", "twice_the_time_step"),
 )
 _CLOSE = 0.05
 
 
-def comparison(runs: dict[str, Values]) -> list[list[str]]:
+def comparison(runs: Runs) -> list[list[str]]:
     """Rows of quantity, paper, here, uncertainty and verdict, after a header.
 
     A statement's uncertainty is the share of the convergence runs that say otherwise.
@@ -60,7 +64,7 @@ def verdict(printed: str, here: float, uncertainty: float) -> str:
     return "close" if gap <= _CLOSE * abs(float(printed)) else "differs"
 
 
-def _sensitivity_rows(runs: dict[str, Values]) -> list[list[str]]:
+def _sensitivity_rows(runs: Runs) -> list[list[str]]:
     """Whether any other choice brings the low-J attractors, or Q_iso, to the paper's values."""
     converging = {run for pair in _SOURCES for run in pair}
     rows = []
@@ -73,10 +77,28 @@ def _sensitivity_rows(runs: dict[str, Values]) -> list[list[str]]:
     return rows
 
 
-def every_run(runs: dict[str, Values]) -> list[list[str]]:
+def every_run(runs: Runs) -> list[list[str]]:
     """A row for each run, and a column for each of the paper's numbers."""
     cells = [
         [run, *(f"{values[name]:.6g}" if name in values else "" for name in POINTS)]
         for run, values in runs.items()
     ]
     return [["run", *POINTS], ["paper", *POINTS.values()], *cells]
+
+
+def to_dataset(runs: Runs) -> xr.Dataset:
+    """Values are numbers or words, so each run is kept as JSON."""
+    return stamped(
+        xr.Dataset(
+            {"values": ("run", [json.dumps(v) for v in runs.values()])}, {"run": list(runs)}
+        ),
+        "runs",
+    )
+
+
+def from_dataset(dataset: xr.Dataset) -> Runs:
+    """The reverse of `to_dataset`."""
+    return {
+        str(run): json.loads(str(text))
+        for run, text in zip(dataset["run"].values, dataset["values"].values, strict=True)
+    }

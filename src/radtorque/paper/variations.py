@@ -1,76 +1,96 @@
 """The runs behind the comparison: the study's own, and others with one thing changed."""
 
-import json
-from collections.abc import Callable
-from dataclasses import replace
-
-import xarray as xr
+from dataclasses import dataclass, replace
+from typing import Any
 
 from radtorque.averaging.table import rates_of
 from radtorque.dynamics.equations import equations
 from radtorque.dynamics.trajectories import time_steps
-from radtorque.files.netcdf import stamped
 from radtorque.grain.grain import Grain
+from radtorque.light.spectra import load_spectrum
 from radtorque.paper import claims
-from radtorque.paper.claims import Case, Values
+from radtorque.paper.claims import Case
+from radtorque.paper.printed import Runs
+from radtorque.scattering import torque_file, torques
 from radtorque.scattering.field import TorqueField
 from radtorque.scattering.settings import Solver
-
-Runs = dict[str, Values]
-Scatterer = Callable[[Grain, Solver], TorqueField]
+from radtorque.scattering.tmatrix import Resources
 
 _OTHER_SILICATE = 1.686 / 1.6596  # n at 1.2 µm: Draine's of 2003 over the paper's
 
 
-def main_runs(case: Case) -> Runs:
+@dataclass(frozen=True, eq=False)
+class Scattering:
+    """The study's scattering problem, to be solved again by the built-in solver."""
+
+    grain: Grain
+    spectrum: float | str
+    solver: Solver
+
+    def coarser(self) -> "Scattering":
+        """At about half the resolution."""
+        resolution = self.solver.resolution and (self.solver.resolution + 1) // 2
+        accuracy = min(3 * self.solver.accuracy, 0.5)
+        return replace(self, solver=replace(self.solver, resolution=resolution, accuracy=accuracy))
+
+    def field(self, **changes: Any) -> TorqueField:
+        """Its torques, with these changes to the solver."""
+        solver = replace(self.solver, **changes)
+        if isinstance(self.spectrum, str):
+            result = torques.over_spectrum(
+                self.grain, load_spectrum(self.spectrum), solver, Resources()
+            )
+        else:
+            result = torques.at_wavelengths(self.grain, [self.spectrum], solver, Resources())
+        return torque_file.to_field(result)
+
+
+def main_runs(case: Case, _: Scattering) -> Runs:
     """The study's own values, and those at twice its time step."""
     table = case.table()
     points = claims.measure_points(case, table)
-    step, _ = time_steps(equations(table, "flips"), rates_of(table).drag_time, case.stepping)
-    slower = replace(case, stepping=replace(case.stepping, time_step_yr=2 * step))
+    step = time_steps(equations(table, "flips"), rates_of(table).drag_time, case.stepping)[0]
+    longer = replace(case, stepping=replace(case.stepping, time_step_yr=2 * step))
     evolved = claims.measure_by_evolving(case, table, points)
     return {
         "study": evolved
         | points
         | claims.measure_other_cases(case)
         | claims.measure_coefficients(),
-        "time_step": evolved,
-        "twice_the_time_step": claims.measure_by_evolving(slower, table, points),
+        "by_evolving": evolved,
+        "twice_the_time_step": claims.measure_by_evolving(longer, table, points),
     }
 
 
-def convergence_runs(case: Case, grain: Grain, solver: Solver, scatter: Scatterer) -> Runs:
+def convergence_runs(case: Case, problem: Scattering) -> Runs:
     """Half the table's nodes; then half the resolution too; then two orders fewer too."""
-    quick = _with_half_the_table(case)
-    coarse = replace(quick, field=scatter(grain, _coarser(solver)))
+    quick, coarser = _with_half_the_table(case), problem.coarser()
+    coarse = replace(quick, field=coarser.field())
     order = max(coarse.field.facts.get("order", 0) - 2, 0) or None
-    truncated = replace(_coarser(solver), order=order, tolerance=min(10 * solver.tolerance, 0.3))
+    truncated = coarser.field(order=order, tolerance=min(10 * problem.solver.tolerance, 0.3))
     table = coarse.table()
     points = claims.measure_points(coarse, table)
+    evolved = claims.measure_by_evolving(coarse, table, points)
     return {
         "half_the_table": claims.measure_points(quick),
-        "half_the_resolution": claims.measure_by_evolving(coarse, table, points)
-        | points
-        | claims.measure_other_cases(coarse),
-        "two_orders_fewer": claims.measure_points(replace(quick, field=scatter(grain, truncated))),
+        "half_the_resolution": evolved | points | claims.measure_other_cases(coarse),
+        "two_orders_fewer": claims.measure_points(replace(quick, field=truncated)),
     }
 
 
-def sensitivity_runs(case: Case, grain: Grain, solver: Solver, scatter: Scatterer) -> Runs:
+def sensitivity_runs(case: Case, problem: Scattering) -> Runs:
     """Choices that the paper may have made otherwise. Those of the solver are at half the resolution."""
-    quick, coarse = _with_half_the_table(case), _coarser(solver)
-    denser = replace(
-        grain, materials=tuple(replace(m, n=m.n * _OTHER_SILICATE) for m in grain.materials)
+    quick, coarser = _with_half_the_table(case), problem.coarser()
+    denser = tuple(
+        replace(material, n=material.n * _OTHER_SILICATE) for material in problem.grain.materials
     )
     fields = {
-        "quarter_of_the_resolution": scatter(grain, _coarser(coarse)),
-        "ddscat_filtered_polarizability": scatter(
-            grain, replace(coarse, polarizability="filtered_ddscat")
-        ),
-        "lattice_dispersion_polarizability": scatter(
-            grain, replace(coarse, polarizability="lattice_dispersion")
-        ),
-        "n_higher_by_1.6_percent": scatter(denser, coarse),
+        "quarter_of_the_resolution": coarser.coarser().field(),
+        "ddscat_filtered_polarizability": coarser.field(polarizability="filtered_ddscat"),
+        "lattice_dispersion_polarizability": coarser.field(polarizability="lattice_dispersion"),
+        "n_higher_by_1.6_percent": replace(
+            coarser, grain=replace(problem.grain, materials=denser)
+        ).field(),
     }
     cases = {name: replace(quick, field=field) for name, field in fields.items()}
     cases["linear_interpolation"] = claims.interpolated(quick)
@@ -88,24 +108,4 @@ def _with_half_the_table(case: Case) -> Case:
     return replace(case, averaging=halved)
 
 
-def _coarser(solver: Solver) -> Solver:
-    resolution = solver.resolution and (solver.resolution + 1) // 2
-    return replace(solver, resolution=resolution, accuracy=min(3 * solver.accuracy, 0.5))
-
-
-def to_dataset(runs: Runs) -> xr.Dataset:
-    """Values are numbers or words, so each run is kept as JSON."""
-    return stamped(
-        xr.Dataset(
-            {"values": ("run", [json.dumps(v) for v in runs.values()])}, {"run": list(runs)}
-        ),
-        "runs",
-    )
-
-
-def from_dataset(dataset: xr.Dataset) -> Runs:
-    """The reverse of `to_dataset`."""
-    return {
-        str(run): json.loads(str(text))
-        for run, text in zip(dataset["run"].values, dataset["values"].values, strict=True)
-    }
+RUNS = {"main": main_runs, "convergence": convergence_runs, "sensitivity": sensitivity_runs}

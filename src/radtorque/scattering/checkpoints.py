@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from radtorque import __version__
 from radtorque.errors import log
 from radtorque.files import atomic
 
@@ -18,11 +19,14 @@ State = dict[str, Any]
 class Checkpoints:
     """A folder with the latest state of each problem, written at most once an interval.
 
-    A key is a checksum of the problem, so a state is never taken up by a different one.
+    A key is a checksum of the problem, and `code` names the solver's version, so a state is
+    never taken up by a different problem or solver.
     """
 
-    def __init__(self, folder: Path | None = None, interval_s: float = 120) -> None:
-        self._folder, self._interval_s = folder, interval_s
+    def __init__(
+        self, folder: Path | None = None, interval_s: float = 120, code: str = __version__
+    ) -> None:
+        self._folder, self._interval_s, self._code = folder, interval_s, code[:16]
         self._written = time.monotonic()
         self._waiting: dict[str, State] = {}
 
@@ -31,7 +35,7 @@ class Checkpoints:
         if key in self._waiting or self._folder is None:
             return self._waiting.get(key, {})
         with contextlib.suppress(OSError, ValueError, EOFError, zipfile.BadZipFile):
-            with np.load(self._folder / f"{key}.npz") as saved:
+            with np.load(self._folder / f"{key}-{self._code}.npz") as saved:
                 state = dict(saved)
             log.info("Resuming from the checkpoint in %s", self._folder)
             return state
@@ -44,7 +48,7 @@ class Checkpoints:
             self._waiting[key] = state
         if due and self._folder is not None:
             for name, arrays in self._waiting.items():
-                with atomic.writing(self._folder / f"{name}.npz") as stream:
+                with atomic.writing(self._folder / f"{name}-{self._code}.npz") as stream:
                     np.savez(stream, **arrays)
             self._waiting, self._written = {}, time.monotonic()
 

@@ -15,7 +15,6 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from radtorque import __version__
 from radtorque.errors import RadtorqueError
 from radtorque.grain.lattice import Lattice
 from radtorque.harmonics import Floats
@@ -58,7 +57,7 @@ def t_matrix(
         lattice.materials,
         axes,
         indices,
-        np.array(f"{k} {solver} {__version__}"),
+        np.array(f"{k} {solver}"),
     )
     key = hashlib.sha256(b"".join(array.tobytes() for array in inputs)).hexdigest()[:24]
     state = resources.checkpoints.resume(key)

@@ -10,7 +10,6 @@ from radtorque.files.netcdf import described, stamped
 from radtorque.grain.lattice import Inertia
 from radtorque.harmonics import Floats
 from radtorque.scattering.field import LABELS, Grid, TorqueField, on_grid, stacked
-from radtorque.scattering.spectral import SpectralPlan
 
 KIND = "torques"
 
@@ -27,11 +26,9 @@ _FACTS = {
 }
 
 
-def from_fields(
-    fields: list[TorqueField], grid: Grid | None = None, **attributes: Any
-) -> xr.Dataset:
-    """One grain at one or more wavelengths, sampled on a grid."""
-    grid = grid or Grid()
+def from_fields(fields: list[TorqueField], **attributes: Any) -> xr.Dataset:
+    """One grain at one or more wavelengths, sampled on the paper's grid."""
+    grid = Grid()
     samples = np.array([on_grid(field.coefficients, grid) for field in fields])
     return from_samples(fields, samples, grid.cos_theta, grid.beta_deg, **attributes)
 
@@ -81,14 +78,6 @@ def from_samples(
         "quantity": ["Q_a1", "Q_a2", "Q_a3", "Q_ext", "Q_abs"],
     }
     return stamped(xr.Dataset(variables, coordinates), KIND, **attributes)
-
-
-def with_nodes(torques: xr.Dataset, plan: SpectralPlan) -> xr.Dataset:
-    """Record the wavelengths behind a spectral average."""
-    return torques.assign(
-        node_wavelength=described("node", plan.rule.wavelengths_um, "wavelengths computed", "um"),
-        node_weight=described("node", plan.rule.weights, "their weights in the torque"),
-    ).assign_attrs(spectrum=plan.spectrum.name)
 
 
 def report_coarse_fit(field: TorqueField) -> None:

@@ -8,11 +8,11 @@ from tqdm import tqdm
 from radtorque import machine
 from radtorque.grain.grain import Grain
 from radtorque.light.spectra import Spectrum
-from radtorque.scattering import refinement, torque_file
+from radtorque.scattering import refinement, spectral, torque_file
 from radtorque.scattering.field import TorqueField
 from radtorque.scattering.settings import Solver
 from radtorque.scattering.solve import scatter
-from radtorque.scattering.spectral import SpectralPlan, require_converged
+from radtorque.scattering.spectral_plan import SpectralPlan
 from radtorque.scattering.tmatrix import Resources
 
 _EFFORTS = (1, 2, 4)
@@ -39,11 +39,11 @@ def over_spectrum(
             if wavelength not in known or not _meets(known[wavelength], settings)
         }
         known |= _scatter_all(grain, missing, resources)
-        mean = plan.average([known[wavelength] for wavelength in plan.solvers])
+        mean = spectral.average(plan, [known[wavelength] for wavelength in plan.solvers])
         if mean.facts["relative_error"] <= solver.accuracy:
             break
-    require_converged(mean, solver.accuracy, "Ask for less accuracy.")
-    return torque_file.with_nodes(torque_file.from_fields([mean], **grain.labels), plan)
+    spectral.require_converged(mean, solver.accuracy, "Ask for less accuracy.")
+    return spectral.to_file(plan, mean, **grain.labels)
 
 
 def _meets(field: TorqueField, solver: Solver) -> bool:

@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 
 from radtorque.figures import style
 
-
 X, Y, Z = np.eye(3)
 
 

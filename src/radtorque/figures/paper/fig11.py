@@ -5,7 +5,6 @@ from matplotlib.figure import Figure
 
 from radtorque.figures import style
 
-
 _LABELS = {
     "tau_F": r"$|\tau_F|$",
     "tau_G": r"$|\tau_G|$",

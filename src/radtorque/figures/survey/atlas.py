@@ -1,0 +1,34 @@
+"""A map for each grain and each ψ."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from radtorque.figures import maps, style
+
+
+def draw(*charts: xr.Dataset) -> Figure:
+    """The charts come grain by grain."""
+    columns = len({chart.attrs["psi_deg"] for chart in charts})
+    rows = len(charts) // columns
+    size = (max(1.4 * columns + 0.6, style.PAGE), 1.6 * rows + 0.9)
+    figure, axes = style.panels(rows, columns, size, sharex=True, sharey="row", squeeze=False)
+    for row, panels in enumerate(axes):
+        own = charts[row * columns : (row + 1) * columns]
+        top = 1.5 * max(float(chart["J"].max()) for chart in own)
+        for panel, chart in zip(panels, own, strict=True):
+            panel.set_yscale("asinh")
+            maps.draw(panel, chart, top=top, folded=True, overview=True)
+            panel.set(
+                xticks=[-1, 0, 1],
+                title=rf"$\psi={chart.attrs['psi_deg']:g}^\circ$" if row == 0 else "",
+            )
+        ticks = [0, *10 ** np.arange(int(np.log10(top)) + 1)]
+        panels[0].set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+        panels[0].set_ylabel(
+            f"{style.plain(own[0].attrs['shape'])}, {own[0].attrs['radius_um']:g} µm\n{style.J_LABEL}"
+        )
+    for panel in axes[-1]:
+        panel.set_xlabel(style.COS_XI_LABEL)
+    maps.add_legend(figure)
+    return figure

@@ -1,0 +1,28 @@
+"""One ensemble's distribution over time."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from radtorque.figures import style
+
+
+def draw(ensemble: xr.Dataset) -> Figure:
+    figure, axes = style.panels(2, 1, (1.4 * style.COLUMN, 4.6), sharex=True)
+    time = ensemble["time"].values / ensemble.attrs["drag_time_yr"]
+    j_edges = np.geomspace(0.1, max(1.3 * float(ensemble["J"].max()), 1), 41)
+    for panel, name, edges in (
+        (axes[0], "J", j_edges),
+        (axes[1], "cos_xi", np.linspace(-1, 1, 41)),
+    ):
+        counts = np.array([np.histogram(moment, edges)[0] for moment in ensemble[name].values.T])
+        time_edges = np.concatenate([time[:1], (time[1:] + time[:-1]) / 2, time[-1:]])
+        share = np.ma.masked_equal(counts.T, 0) / ensemble.sizes["grain"]
+        image = panel.pcolormesh(time_edges, edges, share, norm="log", vmin=1 / ensemble.sizes["grain"], vmax=1,
+                                 cmap="viridis_r", rasterized=True)  # fmt: skip
+    held = ensemble.attrs
+    title = rf"{style.plain(held['shape'])}, $a={held['radius_um']:g}$ µm, $\psi={held['psi_deg']:g}^\circ$"
+    axes[0].set(yscale="log", ylabel=style.J_LABEL, title=title)
+    axes[1].set(ylabel=style.COS_XI_LABEL, xlabel=r"$t\,/\,\tau_\mathrm{drag}$")
+    figure.colorbar(image, ax=axes, label="share of grains in a bin")
+    return figure

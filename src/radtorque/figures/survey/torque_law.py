@@ -1,0 +1,38 @@
+"""The aligning torque against λ/a, with its power law."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from radtorque.figures import style
+
+_MOST_NAMED = 6
+
+
+def draw(survey: xr.Dataset) -> Figure:
+    figure, axes = style.panels(size=(1.4 * style.COLUMN, 3.6))
+    radii = np.unique(survey["node_radius"])
+    for number, shape in enumerate(survey["fitted_shape"].values):
+        law, colour = survey.sel(fitted_shape=shape), f"C{number % 7}"
+        label = rf"{style.plain(shape)}: $Q_\mathrm{{ref}}={law['Q_ref']:.2f}$, $\alpha_Q={law['alpha_Q']:.2f}$"
+        axes.loglog(law["ratio"], law["law"], color=colour, linestyle=style.DASHES[number % 6],
+                    label=label if number < _MOST_NAMED else None)  # fmt: skip
+        for size, radius in enumerate(radii):
+            nodes = survey.isel(
+                node=(survey["node_shape"] == shape) & (survey["node_radius"] == radius)
+            )
+            axes.loglog(nodes["node_ratio"], nodes["node_torque"], style.MARKERS[size % 7], color=colour,
+                        markersize=3, markerfacecolor="none", markeredgewidth=0.6)  # fmt: skip
+    for size, radius in enumerate(radii):
+        axes.plot(
+            [],
+            [],
+            "k" + style.MARKERS[size % 7],
+            markersize=3,
+            markerfacecolor="none",
+            label=f"$a={radius:g}$ µm",
+        )
+    axes.set(xlabel=r"$\lambda\,/\,a$", ylabel=r"r.m.s. $(Q_{e1}^2+Q_{e2}^2)^{1/2}$")
+    axes.margins(x=0.03)
+    axes.legend(loc="lower left")
+    return figure

@@ -1,0 +1,121 @@
+"""What observers and modellers need of an ensemble, with sampling errors.
+
+A measure is each grain's mean over the last quarter of the run. Grains are independent, so its
+error is their standard deviation over the root of their number.
+"""
+
+import numpy as np
+import xarray as xr
+
+from radtorque.dynamics.maps import points_of
+from radtorque.harmonics import Floats
+from radtorque.scattering.field import TorqueField
+
+Row = dict[str, float | str]
+
+_LATE = 0.75
+_RESAMPLES = 200
+_NEAR_IN_J, _NEAR_IN_COS_XI = 2.0, 0.25  # a factor, and a difference, from an attractor
+
+
+def row(
+    shape: str, spectrum: str, environment: str, field: TorqueField, ensemble: xr.Dataset
+) -> Row:
+    """One case of the survey."""
+    names: Row = {"shape": shape, "radius_um": field.radius_um, "spectrum": spectrum,
+                  "environment": environment, "psi_deg": float(ensemble.attrs["psi_deg"])}  # fmt: skip
+    return names | summarise(ensemble) | torque_measures(field)
+
+
+def summarise(ensemble: xr.Dataset) -> Row:
+    """The map's points, and the measures of alignment."""
+    j, cos_xi, time = (ensemble[name].values.astype(float) for name in ("J", "cos_xi", "time"))
+    attractors = [point[:2] for point in points_of(ensemble, "attractor")]
+    high = [point for point in attractors if point[0] > ensemble.attrs["suprathermal_j"]]
+    low = [point for point in attractors if 0 < point[0] <= ensemble.attrs["suprathermal_j"]]
+    arrived = np.zeros(j.shape, bool)
+    for point_j, point_cos_xi in high:
+        arrived |= (abs(np.log(j / point_j)) < np.log(_NEAR_IN_J)) & (
+            abs(cos_xi - point_cos_xi) < _NEAR_IN_COS_XI
+        )
+    with_field, with_axis = 1.5 * cos_xi**2 - 0.5, 1.5 * ensemble["cos2_gamma"].values - 0.5
+    row: Row = {
+        "map_class": ensemble.attrs["map_class"],
+        "high_J_attractors": len(high),
+        "low_J_attractors": len(low),
+        "stationary_points": "; ".join(
+            f"{kind} J={value:.4g} cos_xi={cosine:.3f} flip={flip}"
+            for value, cosine, flip, kind in points_of(ensemble)
+        ),
+        "drag_time_yr": ensemble.attrs["drag_time_yr"],
+        "duration_yr": time[-1],
+    }
+    late = time >= _LATE * time[-1]
+    measures = {"high_J_share": arrived, "J_alignment": with_field, "axis_alignment": with_axis,
+                "rayleigh_reduction": with_field * with_axis}  # fmt: skip
+    for name, values in measures.items():
+        row[name], row[f"{name}_error"] = _mean(values[:, late].mean(axis=1))
+    if high:  # if no grain, or every grain, arrives, the spread says nothing of the error
+        row["high_J_share_error"] = max(float(row["high_J_share_error"]), 1 / len(j))
+    row["alignment_time_yr"], row["alignment_time_yr_error"] = _alignment_time(
+        with_field * with_axis, time, late
+    )
+    return row
+
+
+def _mean(values: Floats) -> tuple[float, float]:
+    return float(values.mean()), float(values.std(ddof=1) / np.sqrt(values.size))
+
+
+def _alignment_time(reduction: Floats, time: Floats, late: np.ndarray) -> tuple[float, float]:
+    """When R first reaches 1 - 1/e of its late value, with a bootstrap error.
+
+    Both are NaN if that value is within three errors of 0: the grains do not align.
+    """
+    final, error = _mean(reduction[:, late].mean(axis=1))
+    if abs(final) <= 3 * error:
+        return np.nan, np.nan
+
+    def first_reached(history: Floats) -> float:
+        progress = np.maximum.accumulate(history / history[late].mean())
+        return float(np.interp(1 - 1 / np.e, progress, time))
+
+    grains = len(reduction)
+    counts = np.random.default_rng(0).multinomial(grains, np.full(grains, 1 / grains), _RESAMPLES)
+    return first_reached(reduction.mean(axis=0)), float(
+        np.std([first_reached(h) for h in counts @ reduction])
+    )
+
+
+def torque_measures(field: TorqueField) -> Row:
+    """The largest |Q_e1| over the largest |Q_e2|, both averaged over β; and the torque's errors."""
+    cos_theta = np.cos(np.linspace(0, np.pi, 361))
+    q1, q2, _ = abs(field.about_a1(cos_theta)).max(axis=0)
+    ratio, relative = q1 / max(q2, 1e-300), field.facts.get("aligning_error", np.nan)
+    # That error is a share of the larger of the two, and may fall on either.
+    error = ratio * relative * max(q1, q2) * np.hypot(1 / max(q1, 1e-300), 1 / max(q2, 1e-300))
+    return {
+        "q_max": ratio,
+        "q_max_error": error,
+        "torque_error": field.facts.get("relative_error", np.nan),
+    }
+
+
+def to_dataset(rows: list[Row]) -> xr.Dataset:
+    """A variable for each column, along `case`."""
+    units = {
+        name: "yr"
+        if "_yr" in name
+        else "um"
+        if name.endswith("_um")
+        else "degree"
+        if name.endswith("_deg")
+        else "1"
+        for name in rows[0]
+    }
+    return xr.Dataset(
+        {
+            name: ("case", [row[name] for row in rows], {"units": unit})
+            for name, unit in units.items()
+        }
+    )

@@ -1,0 +1,1 @@
+"""What the workflow decides before any job starts. None of this is a public interface."""

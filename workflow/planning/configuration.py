@@ -1,0 +1,200 @@
+"""Reading and checking a study's configuration."""
+
+import difflib
+import math
+import os
+import re
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jsonschema
+import yaml
+
+from radtorque.errors import RadtorqueError
+from radtorque.files.text import read_text
+from radtorque.grain.grain import is_named_shape
+from radtorque.grain.materials import constant_index
+
+Config = dict[str, Any]
+
+ROOT = Path(__file__).resolve().parents[2]
+DEFAULTS = ROOT / "config" / "paper.yaml"
+
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eEdD][-+]?\d+)?")
+_TYPES = {"object": "a section of keys", "array": "a list", "integer": "a whole number",
+          "number": "a number", "boolean": "true or false", "string": "text", "null": "null"}  # fmt: skip
+_LIMITS = {"minimum": "at least", "maximum": "at most", "exclusiveMinimum": "above"}
+
+
+class _Loader(yaml.SafeLoader):
+    """Refuses a key that is given twice, where YAML would keep the last."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                raise yaml.MarkedYAMLError(
+                    problem=f"the key '{key.value}' is given twice", problem_mark=key.start_mark
+                )
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+# YAML 1.1 would read 030 as 24.
+_Loader.add_constructor(
+    "tag:yaml.org,2002:int",
+    lambda _, node: int(node.value) if node.value.lstrip("+-").isdigit() else node.value,
+)
+
+
+def read(path: Path) -> Config:
+    """One file, however it was saved."""
+    text = read_text(path).expandtabs(2)
+    text = re.sub(r"\A(\s*)(?=[^\W\d][^:\n]* [^:\n]*\n)", r"\1# ", text)  # a title
+    text = re.sub(
+        r"\[[-+\d,.eEdD ]*;[-+\d,.eEdD; ]*\]",
+        lambda m: m[0].replace(",", ".").replace(";", ", "),
+        text,
+    )
+    try:
+        content = yaml.load(text, _Loader)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "context_mark", None) or getattr(error, "problem_mark", None)
+        place = f"{path}, line {mark.line + 1}" if mark else path
+        raise RadtorqueError(
+            f"{place}: {getattr(error, 'problem', error)}. Correct the YAML there."
+        ) from None
+    if not isinstance(content, dict):
+        raise RadtorqueError(
+            f"{path} holds no settings. Write lines of `key: value`, as in config/paper.yaml."
+        )
+    return content
+
+
+def complete(changes: Config, files: Sequence[Path] = ()) -> Config:
+    """The defaults with these changes, checked, and with the full path of each file they name.
+
+    `files` are where the changes came from. The last one names the study, if they do not.
+    """
+    named = {"study": files[-1].stem} if files else {}
+    config = _coerced(merged(read(DEFAULTS), named | changes), _schema())
+    for error in jsonschema.Draft202012Validator(_schema()).iter_errors(config):
+        raise RadtorqueError(_explain(error, files))
+    folders = [*(file.absolute().parent for file in reversed(files)), Path.cwd(), ROOT]
+
+    def located(key: str, spec: Any, is_name: bool) -> Any:
+        for folder in [] if is_name else folders:
+            if (path := folder / os.path.expanduser(spec)).is_file():
+                return os.path.abspath(path)
+        if not is_name:
+            raise RadtorqueError(
+                f"{key}: '{spec}' is neither a name that radtorque knows nor a file. Check its spelling or its path."
+            )
+        return spec
+
+    grains, light, ddscat = config["grains"], config["light"], config["scattering"]["ddscat"]
+    materials = grains["material"] if isinstance(grains["material"], list) else [grains["material"]]
+    grains["shapes"] = [located("grains.shapes", s, is_named_shape(s)) for s in grains["shapes"]]
+    grains["material"] = [
+        located("grains.material", m, m == "silicate" or constant_index(m) is not None)
+        for m in materials
+    ]
+    light["spectra"] = [
+        located("light.spectra", s, s == "isrf" or not isinstance(s, str)) for s in light["spectra"]
+    ]
+    if config["scattering"]["backend"] == "ddscat":
+        ddscat["executable"] = located(
+            "scattering.ddscat.executable", ddscat["executable"], "/" not in ddscat["executable"]
+        )
+    return config
+
+
+def merged(base: Config, changes: Config) -> Config:
+    """Sections merge key by key. The named environments are replaced as a whole."""
+    result = dict(base)
+    for key, value in changes.items():
+        both = isinstance(value, dict) and isinstance(base.get(key), dict) and key != "environments"
+        result[key] = merged(base[key], value) if both else value
+    return result
+
+
+@cache
+def _schema() -> Config:
+    return yaml.safe_load((ROOT / "workflow" / "schemas" / "config.schema.yaml").read_text())
+
+
+def _coerced(value: Any, schema: Any) -> Any:
+    """Numbers as people type them (1e-5, 1d-5, 0,2), and one value where a list is due."""
+    if not isinstance(schema, dict):
+        return value
+    kinds = schema.get("type", "")
+    if isinstance(value, dict):
+        known, other = schema.get("properties", {}), schema.get("additionalProperties")
+        return {key: _coerced(item, known.get(key, other)) for key, item in value.items()}
+    if isinstance(value, list) or (kinds == "array" and value is not None):
+        return [
+            _coerced(item, schema.get("items"))
+            for item in (value if isinstance(value, list) else [value])
+        ]
+    if isinstance(value, bool) or value is None:
+        return value
+    if "number" in kinds or "integer" in kinds:
+        if (
+            isinstance(value, str)
+            and _NUMBER.fullmatch(value)
+            and not re.fullmatch(r"[1-9]\d{0,2},\d{3}", value)
+        ):
+            value = float(value.lower().replace("d", "e").replace(",", "."))
+        if isinstance(value, int | float):
+            whole = "integer" in kinds and math.isfinite(value) and value == int(value)
+            return int(value) if whole else float(value) if math.isfinite(value) else str(value)
+    return str(value) if kinds == "string" and isinstance(value, int) else value
+
+
+def _explain(error: jsonschema.ValidationError, files: Sequence[Path]) -> str:
+    keys, rule, wanted = (
+        [key for key in error.absolute_path if isinstance(key, str)],
+        error.validator,
+        error.validator_value,
+    )
+    schema: Any = error.schema
+    if rule == "additionalProperties":
+        keys.append(str(next(key for key in error.instance if key not in schema["properties"])))  # type: ignore[attr-defined]
+        near = difflib.get_close_matches(keys[-1], schema["properties"], 1)
+        problem = "is not a known key. " + (
+            f"Did you mean {near[0]}?" if near else "config/paper.yaml lists them all."
+        )
+    else:
+        if rule in _LIMITS:
+            cure = f"a number {_LIMITS[str(rule)]} {wanted}"
+        elif rule == "enum":
+            cure = "one of " + ", ".join(schema["enum"])
+        elif rule == "type":
+            cure = " or ".join(words for kind, words in _TYPES.items() if kind in schema["type"])
+        else:
+            cure = schema.get(
+                "title",
+                "each value once" if rule == "uniqueItems" else "something that is not empty",
+            )
+        problem = f"is {'empty' if error.instance is None else repr(error.instance)}. Give {cure}."
+    return f"{_place(keys, files)}{'.'.join(keys)} {problem}"
+
+
+def _place(keys: list[str], files: Sequence[Path]) -> str:
+    """The file and line that set a key, if one did."""
+    for file in reversed(files):
+        lines, found = read_text(file).split("\n"), 0
+        for key in keys:
+            found = next(
+                (
+                    n
+                    for n in range(found, len(lines))
+                    if re.search(rf"^[^#]*\b{re.escape(key)}\W? *:", lines[n])
+                ),
+                len(lines),
+            )
+        if found < len(lines):
+            return f"{file}, line {found + 1}: "
+    return ""

@@ -1,0 +1,11 @@
+# ./run --profile slurm --default-resources slurm_account=ACCOUNT slurm_partition=PARTITION
+executor: slurm
+jobs: 200
+cores: 16                 # the most that one cluster job asks for
+local-cores: 2            # on the login node, for figures and other short steps
+retries: 2                # each doubles the memory and the time
+keep-going: true
+latency-wait: 60          # seconds for a network file system to show a new file
+group-components:         # short jobs that share one cluster job
+  scattering: 32
+  dynamics: 16

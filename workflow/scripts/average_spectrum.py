@@ -1,0 +1,18 @@
+import job
+from radtorque.grain.grain import Grain
+from radtorque.light.spectra import load_spectrum
+from radtorque.scattering import spectral, torque_file
+from radtorque.scattering.settings import Solver
+from radtorque.scattering.spectral_plan import SpectralPlan
+
+nodes = [job.load(name, torque_file.KIND) for name in job.inputs]
+if isinstance(job.settings["spectrum"], str):
+    grain, solver = Grain.load(**job.settings["grain"]), Solver(**job.settings["solver"])
+    plan = SpectralPlan.of(
+        grain, load_spectrum(job.settings["spectrum"]), solver, job.settings["effort"]
+    )
+    mean = spectral.average(plan, [torque_file.to_field(node) for node in nodes])
+    spectral.require_converged(mean, solver.accuracy, "Double scattering.spectrum_effort.")
+    job.save(spectral.to_file(plan, mean, **grain.labels))
+else:
+    job.save(nodes[0])  # monochromatic light is its own average

@@ -1,0 +1,13 @@
+import job
+from radtorque.grain.grain import Grain
+from radtorque.paper import variations
+from radtorque.paper.claims import Case
+from radtorque.paper.comparison import to_dataset
+from radtorque.scattering.settings import Solver
+
+given = job.settings
+case = Case.of(job.load(job.inputs.torques, "torques"), given)
+problem = variations.Scattering(
+    Grain.load(**given["grain"]), given["spectrum"], Solver(**given["solver"])
+)
+job.save(to_dataset(variations.RUNS[given["runs"]](case, problem)))

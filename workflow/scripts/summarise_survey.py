@@ -1,0 +1,28 @@
+import functools
+from pathlib import Path
+
+import job
+from radtorque.files import atomic, netcdf, tables
+from radtorque.scattering import torque_file
+from radtorque.scattering.field import TorqueField
+from radtorque.survey import alignment, polaris
+
+
+@functools.cache
+def field(name: str) -> TorqueField:
+    return torque_file.to_field(job.load(name, torque_file.KIND))
+
+
+rows = [
+    alignment.row(*names, field(torques), job.load(ensemble, "ensemble"))
+    for names, torques, ensemble in zip(
+        job.settings["cases"], job.inputs.torques, job.inputs.ensembles, strict=True
+    )
+]
+law = polaris.torque_law(
+    list(zip(job.settings["node_shapes"], map(field, job.inputs.nodes), strict=True))
+)
+survey = netcdf.stamped(alignment.to_dataset(rows).merge(law), "survey")
+tables.write_csv(Path(job.outputs.table), [list(rows[0]), *(row.values() for row in rows)])
+atomic.write(Path(job.outputs.polaris), polaris.settings_text(survey))
+job.save(survey, job.outputs.dataset)

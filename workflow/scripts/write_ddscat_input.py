@@ -1,0 +1,18 @@
+from pathlib import Path
+
+import job
+from radtorque.ddscat.settings import Ddscat
+from radtorque.ddscat.writing import input_files
+from radtorque.files import atomic
+from radtorque.grain.grain import Grain
+
+given = job.settings
+files = input_files(
+    Grain.load(**given["grain"]),
+    given["wavelength_um"],
+    given["resolution"],
+    Ddscat(**given["ddscat"]),
+    range(*given["betas"]),
+)
+for name, text in files.items():
+    atomic.write(Path(job.outputs[0], name), text)
