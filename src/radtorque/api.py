@@ -1,24 +1,29 @@
-"""The public functions. Results are xarray datasets, described in docs/outputs.md."""
+"""The public functions. Results are xarray datasets, described in docs/outputs.md.
 
+Each imports its own stage, so that a command pays only for the libraries that it uses.
+"""
+
+from __future__ import annotations
+
+import importlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-import xarray as xr
 from tqdm import tqdm
 
 from radtorque import machine
 from radtorque.errors import RadtorqueError, log
-from radtorque.files import netcdf
 from radtorque.grain.grain import Grain, MaterialSpec
 from radtorque.light.spectra import load_spectrum
 from radtorque.rotation.conditions import Environment, Physics
-from radtorque.scattering import refinement, torque_file
+from radtorque.scattering import refinement
 from radtorque.scattering.checkpoints import Checkpoints
 from radtorque.scattering.settings import Solver
 
 if TYPE_CHECKING:
+    import xarray as xr
     from matplotlib.figure import Figure
 
 __all__ = [
@@ -67,7 +72,8 @@ def compute_torques(
         if refinement.phase_step(grain, shortest, own) <= 1:
             resolution = own
             log.info(
-                "Using the file's own lattice. State an accuracy to refine it and estimate its error."
+                "Using the file's own lattice. State an accuracy to refine it and estimate its "
+                "error."
             )
     solver = Solver(
         resolution,
@@ -80,16 +86,34 @@ def compute_torques(
     from radtorque.scattering.tmatrix import Resources
 
     checkpoints = Checkpoints(None if checkpoint_folder is None else Path(checkpoint_folder))
-    resources = Resources(machine.usable_threads(threads), progress, checkpoints)
+    resources = Resources(
+        machine.usable_threads(threads), progress, checkpoints, _import_file_libraries
+    )
     if light:
-        result = torques.over_spectrum(grain, light, solver, resources)
+        fields = [torques.over_spectrum(grain, light, solver, resources)]
     else:
-        result = torques.at_wavelengths(grain, wavelengths, solver, resources)
+        fields = torques.at_wavelengths(grain, wavelengths, solver, resources)
+
+    from radtorque.files import netcdf
+    from radtorque.scattering import torque_file
+
     specs = [shape, *(material if isinstance(material, list | tuple) else [material]), spectrum]
-    settings = {"shape": shape, "material": material, "radius_um": radius_um, "wavelength_um": wavelengths,
-                "spectrum": spectrum, **vars(solver)}  # fmt: skip
+    settings = {
+        "shape": shape,
+        "material": material,
+        "radius_um": radius_um,
+        "wavelength_um": wavelengths,
+        "spectrum": spectrum,
+        **vars(solver),
+    }
     files = [Path(str(spec)) for spec in specs if Path(str(spec)).is_file()]
-    return result.assign_attrs(netcdf.provenance(settings, files))
+    return torque_file.from_fields(fields).assign_attrs(netcdf.provenance(settings, files))
+
+
+def _import_file_libraries() -> None:
+    """They take half a second, which one thread can spend while the others solve."""
+    for name in ("xarray", "netCDF4"):
+        importlib.import_module(name)
 
 
 def compute_map(
@@ -112,6 +136,8 @@ def compute_map(
     from radtorque.averaging.table import Averaging, tabulate
     from radtorque.dynamics import maps, trajectories
     from radtorque.dynamics.settings import SeedGrid, Stepping
+    from radtorque.files import netcdf
+    from radtorque.scattering import torque_file
 
     field = torque_file.to_field(
         netcdf.checked(torques, torque_file.KIND, "The dataset"), wavelength_um, radius_um
@@ -132,9 +158,10 @@ def compute_map(
     return chart.assign_attrs(netcdf.provenance(settings))
 
 
-def draw_map(chart: xr.Dataset, path: str | Path | None = None) -> "Figure":
+def draw_map(chart: xr.Dataset, path: str | Path | None = None) -> Figure:
     """The map as a Matplotlib figure, also saved to `path` (.pdf, .png or .svg) if given."""
     from radtorque.figures import maps, style
+    from radtorque.files import netcdf
 
     with style.styled():
         figure = maps.titled(netcdf.checked(chart, "map", "The dataset"))
@@ -147,9 +174,13 @@ def draw_map(chart: xr.Dataset, path: str | Path | None = None) -> "Figure":
 
 def save(result: xr.Dataset, path: str | Path) -> None:
     """Write a result to a netCDF file, whole or not at all."""
+    from radtorque.files import netcdf
+
     netcdf.save(result, Path(path))
 
 
 def load(path: str | Path) -> xr.Dataset:
     """Read any of radtorque's netCDF files as an xarray dataset."""
+    from radtorque.files import netcdf
+
     return netcdf.load(Path(path))

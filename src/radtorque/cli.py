@@ -1,5 +1,7 @@
 """The `radtorque` command. Each subcommand imports only what it runs."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -66,8 +68,12 @@ def radtorque() -> None:
 
 @radtorque.command(cls=_ManyWavelengths)
 @click.option("--shape", required=True, help=_SHAPES)
-@click.option("--material", required=True, multiple=True,
-              help="silicate, a table, or an index such as 1.7+0.03j. Repeat it for each material of the shape.")  # fmt: skip
+@click.option(
+    "--material",
+    required=True,
+    multiple=True,
+    help="silicate, a table, or an index such as 1.7+0.03j. Repeat it for several materials.",
+)
 @click.option(
     "--radius", required=True, type=float, help="Radius of the sphere of equal volume, in µm."
 )
@@ -82,8 +88,12 @@ def radtorque() -> None:
 @click.option(
     "--resolution", type=int, help="Dipoles along a block's edge. Default: as the accuracy needs."
 )
-@click.option("--accuracy", type=float,
-              help=f"Error allowed in the lattice and the spectral average, over the largest torque.  [default: {Solver.accuracy}]")  # fmt: skip
+@click.option(
+    "--accuracy",
+    type=float,
+    help="Error allowed in the lattice and the spectral average, over the largest torque.  "
+    f"[default: {Solver.accuracy}]",
+)
 @click.option(
     "--tolerance", default=Solver.tolerance, help="The same, for the solve on one lattice."
 )
@@ -96,8 +106,13 @@ def radtorque() -> None:
 @click.option("--threads", type=click.IntRange(1), help="Default: every core that is available.")
 @_output
 def torques(
-    shape: str, material: tuple[str, ...], radius: float, wavelength: tuple[float, ...], output: Path, **options: Any
-) -> None:  # fmt: skip
+    shape: str,
+    material: tuple[str, ...],
+    radius: float,
+    wavelength: tuple[float, ...],
+    output: Path,
+    **options: Any,
+) -> None:
     """Compute a grain's torque at every orientation.
 
     A run that is stopped resumes from OUTPUT.checkpoint when you repeat the command.
@@ -109,8 +124,15 @@ def torques(
     from radtorque.scattering.checkpoints import Checkpoints
 
     folder = output.with_name(output.name + ".checkpoint")
-    result = api.compute_torques(shape, material, radius, wavelength_um=wavelength or None,
-                                 progress=sys.stderr.isatty(), checkpoint_folder=folder, **options)  # fmt: skip
+    result = api.compute_torques(
+        shape,
+        material,
+        radius,
+        wavelength_um=wavelength or None,
+        progress=sys.stderr.isatty(),
+        checkpoint_folder=folder,
+        **options,
+    )
     api.save(result, output)
     Checkpoints(folder).clear()
     error = (
@@ -119,7 +141,8 @@ def torques(
         else ""
     )
     click.echo(
-        f"Wrote {output}: largest torque efficiency {abs(result['Q_gamma'].values).max():.4g}{error}."
+        f"Wrote {output}: largest torque efficiency "
+        f"{abs(result['Q_gamma'].values).max():.4g}{error}."
     )
 
 
@@ -133,16 +156,27 @@ def torques(
 )
 @_output
 @click.option("--figure", type=_PATH, help="Also draw the map, as .png, .pdf or .svg.")
-@click.option("--method", default="flips", type=click.Choice(list(METHODS)),
-              help="; ".join(f"{name}: {meaning}" for name, meaning in METHODS.items()) + ".")  # fmt: skip
+@click.option(
+    "--method",
+    default="flips",
+    type=click.Choice(list(METHODS)),
+    help="; ".join(f"{name}: {meaning}" for name, meaning in METHODS.items()) + ".",
+)
 @click.option("--wavelength", type=float, help="Which wavelength, if the file has several.")
 @click.option("--radius", type=float, help="Which radius, if the file has several.")
 @click.option("--seed", default=0, type=click.IntRange(0), help="Seed of the random flips.")
 @_environment_options
 def map_command(
-    torques_file: Path, psi: float, output: Path, figure: Path | None, method: str,
-    wavelength: float | None, radius: float | None, seed: int, **environment: float,
-) -> None:  # fmt: skip
+    torques_file: Path,
+    psi: float,
+    output: Path,
+    figure: Path | None,
+    method: str,
+    wavelength: float | None,
+    radius: float | None,
+    seed: int,
+    **environment: float,
+) -> None:
     """Find where starlight drives a grain's spin. J is in units of I1 ω_T."""
     _check_outputs([output, figure], [torques_file])
     from radtorque import api
@@ -154,9 +188,15 @@ def map_command(
 
         check_format(figure)
     chart = api.compute_map(
-        netcdf.load(torques_file, "torques"), psi, method=method, environment=Environment(**environment),
-        wavelength_um=wavelength, radius_um=radius, seed=seed, progress=sys.stderr.isatty(),
-    )  # fmt: skip
+        netcdf.load(torques_file, "torques"),
+        psi,
+        method=method,
+        environment=Environment(**environment),
+        wavelength_um=wavelength,
+        radius_um=radius,
+        seed=seed,
+        progress=sys.stderr.isatty(),
+    )
     chart.attrs["input_sha256"] = netcdf.provenance({}, [torques_file])["input_sha256"]
     api.save(chart, output)
     if figure:
@@ -250,6 +290,9 @@ def main() -> None:
         os.environ[variable] = "1"
     logging.basicConfig(format="%(message)s")
     log.setLevel(logging.INFO)
+    # The libraries make many objects that live to the end. Scanning them costs a third of a second.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         radtorque()
     except RadtorqueError as error:

@@ -21,16 +21,17 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_INNER: dict[str, Any] = {
+    "_nrt": False,
+    "forceinline": True,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 
 
 def inner(function: Function) -> Function:
     """Compile a function for kernels to call. It counts no references, so it may not allocate."""
-    return cast(
-        Function,
-        numba.njit(
-            **_OPTIONS, _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
-        )(function),
-    )
+    return cast(Function, numba.njit(**_OPTIONS, **_INNER)(function))
 
 
 def kernel(function: Function) -> Function:

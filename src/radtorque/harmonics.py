@@ -1,7 +1,7 @@
 """Real spherical harmonics, and the operators that act on their coefficients.
 
 The harmonic (l, m) has index l² + l + m. Real ones are orthonormal and vary as cos mφ for
-m > 0 and sin |m|φ for m < 0. Complex ones have the Condon-Shortley phase. The pole is the third axis.
+m > 0 and sin |m|φ for m < 0. Complex ones have the Condon-Shortley phase. The pole is z.
 """
 
 import math
@@ -79,8 +79,9 @@ def complex_from_real(degree: int) -> sparse.csr_array:
     ell, m = indices(degree)
     column = np.arange(ell.size)
     factor = np.where(m < 0, -1j, 1) * np.where(m == 0, 0.5, math.sqrt(0.5))
-    upper = sparse.csr_array(((-1.0) ** m * factor, (ell * (ell + 1) + abs(m), column)),
-                             shape=(ell.size, ell.size))  # fmt: skip
+    upper = sparse.csr_array(
+        ((-1.0) ** m * factor, (ell * (ell + 1) + abs(m), column)), shape=(ell.size, ell.size)
+    )
     lower = sparse.csr_array((factor.conj(), (ell * (ell + 1) - abs(m), column)), shape=upper.shape)
     return upper + lower
 

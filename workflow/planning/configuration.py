@@ -23,8 +23,15 @@ ROOT = Path(__file__).resolve().parents[2]
 DEFAULTS = ROOT / "config" / "paper.yaml"
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eEdD][-+]?\d+)?")
-_TYPES = {"object": "a section of keys", "array": "a list", "integer": "a whole number",
-          "number": "a number", "boolean": "true or false", "string": "text", "null": "null"}  # fmt: skip
+_TYPES = {
+    "object": "a section of keys",
+    "array": "a list",
+    "integer": "a whole number",
+    "number": "a number",
+    "boolean": "true or false",
+    "string": "text",
+    "null": "null",
+}
 _LIMITS = {"minimum": "at least", "maximum": "at most", "exclusiveMinimum": "above"}
 
 
@@ -90,7 +97,8 @@ def complete(changes: Config, files: Sequence[Path] = ()) -> Config:
                 return os.path.abspath(path)
         if not is_name:
             raise RadtorqueError(
-                f"{key}: '{spec}' is neither a name that radtorque knows nor a file. Check its spelling or its path."
+                f"{key}: '{spec}' is neither a name that radtorque knows nor a file. Check its "
+                "spelling or its path."
             )
         return spec
 
@@ -161,7 +169,7 @@ def _explain(error: jsonschema.ValidationError, files: Sequence[Path]) -> str:
     )
     schema: Any = error.schema
     if rule == "additionalProperties":
-        keys.append(str(next(key for key in error.instance if key not in schema["properties"])))  # type: ignore[attr-defined]
+        keys.append(str(next(key for key in error.instance if key not in schema["properties"])))
         near = difflib.get_close_matches(keys[-1], schema["properties"], 1)
         problem = "is not a known key. " + (
             f"Did you mean {near[0]}?" if near else "config/paper.yaml lists them all."

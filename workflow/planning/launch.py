@@ -3,7 +3,6 @@
 import argparse
 import errno
 import fcntl
-import functools
 import hashlib
 import json
 import os
@@ -28,7 +27,9 @@ def _parse(arguments: list[str]) -> tuple[argparse.Namespace, list[str]]:
 def _frozen_configuration(files: list[Path], folder: Path) -> Path:
     """A checked copy, which Snakemake can read however the files were saved, and which a cluster's
     jobs still see after those are edited."""
-    changes = functools.reduce(configuration.merged, map(configuration.read, files), {})
+    changes: configuration.Config = {}
+    for file in files:
+        changes = configuration.merged(changes, configuration.read(file))
     config = configuration.complete(changes, files)
     text = json.dumps(config, indent=1)
     copy = (
@@ -40,7 +41,7 @@ def _frozen_configuration(files: list[Path], folder: Path) -> Path:
 
 
 def _hold(folder: Path) -> None:
-    """Be the only `./run` in this folder. The system frees this lock when we end, however we end."""
+    """Be the only `./run` in this folder. The system frees this lock however we end."""
     (folder / ".snakemake").mkdir(parents=True, exist_ok=True)
     lock = os.open(folder / ".snakemake" / "run.lock", os.O_CREAT | os.O_RDWR)
     os.set_inheritable(lock, True)
@@ -68,8 +69,12 @@ def command(arguments: list[str]) -> list[str]:
     ]
     files = [Path(word) for word in options.configfile if word not in targets]
     flags = {word.partition("=")[0] if word.startswith("--") else word[:2] for word in rest}
-    own = [f"--snakefile={configuration.ROOT / 'Snakefile'}", f"--directory={folder}",
-           f"--configfile={_frozen_configuration(files, folder)}", "--rerun-incomplete"]  # fmt: skip
+    own = [
+        f"--snakefile={configuration.ROOT / 'Snakefile'}",
+        f"--directory={folder}",
+        f"--configfile={_frozen_configuration(files, folder)}",
+        "--rerun-incomplete",
+    ]
     for profile in options.profile:
         shipped = configuration.ROOT / "workflow" / "profiles" / profile
         own.append(

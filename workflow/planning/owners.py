@@ -33,16 +33,19 @@ def clear_dead_lock(folder: Path) -> None:
         for host, pid, started in (record.name.rsplit(" ", 2) for record in records):
             if host != socket.gethostname():
                 raise RadtorqueError(
-                    f"{folder} is locked by process {pid} on {host}, which cannot be seen from here. "
-                    "Run again on that machine or, if it has ended, run `./run --unlock` first."
+                    f"{folder} is locked by process {pid} on {host}, which cannot be seen from "
+                    "here. Run again on that machine or, if it has ended, run `./run --unlock` "
+                    "first."
                 )
             if _is_alive(int(pid), float(started)):
                 raise RadtorqueError(
-                    f"Process {pid} is already running a study in {folder}. Wait for it, or stop it."
+                    f"Process {pid} is already running a study in {folder}. Wait for it, or stop "
+                    "it."
                 )
         if not records:
             raise RadtorqueError(
-                f"{folder} is locked, and by whom is unknown. If nothing runs there, run `./run --unlock` first."
+                f"{folder} is locked, and by whom is unknown. If nothing runs there, run `./run "
+                "--unlock` first."
             )
         shutil.rmtree(folder / _LOCKS)
     for record in records:

@@ -22,7 +22,7 @@ class Parameters:
         """A params function: the settings as JSON, with a checksum of the code."""
 
         def settings(wildcards: Wildcards) -> str:
-            own = getattr(self, script, lambda _: {})(wildcards)
+            own: Config = getattr(self, script, lambda _: {})(wildcards)
             modules = [own["module"]] if "module" in own else []
             return json.dumps(
                 own | {"code_sha256": code_checksum(script, *modules)}, sort_keys=True
@@ -71,8 +71,12 @@ class Parameters:
             for key, value in asdict(self.study.ddscat).items()
             if key not in ("executable", "minutes_per_job")
         }
-        return self._grain(wildcards) | {"wavelength_um": float(case[1]), "resolution": resolution,
-                                         "ddscat": ddscat, "betas": [betas.start, betas.stop]}  # fmt: skip
+        return self._grain(wildcards) | {
+            "wavelength_um": float(case[1]),
+            "resolution": resolution,
+            "ddscat": ddscat,
+            "betas": [betas.start, betas.stop],
+        }
 
     def run_ddscat(self, _: Wildcards) -> Config:
         assert self.study.ddscat
@@ -148,7 +152,8 @@ class Parameters:
     def plot(self, wildcards: Wildcards) -> Config:
         if (figure := dict(wildcards.items()).get("figure")) is None:
             return {"module": "radtorque.figures.maps", "function": "titled"}
+        family = "survey" if figure in SURVEY_FIGURES else "paper"
         return {
-            "module": f"radtorque.figures.{'survey' if figure in SURVEY_FIGURES else 'paper'}.{figure}",
+            "module": f"radtorque.figures.{family}.{figure}",
             "function": "draw",
         }

@@ -87,7 +87,7 @@ class StudyNeeds:
         return Cost(5 + 3e-5 * cells, _BASE_MB + 3e-4 * cells)
 
     def _steps(self, section: str) -> float:
-        """The automatic step depends on the torques; strong ones need about 200 steps over the fraction."""
+        """With an automatic step, strong torques take about 200/step_fraction a drag time."""
         own = self._config[section]
         per_drag_time = (
             2e5 / own["time_step_yr"] if own.get("time_step_yr") else 200 / own["step_fraction"]

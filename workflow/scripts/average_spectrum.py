@@ -13,6 +13,6 @@ if isinstance(job.settings["spectrum"], str):
     )
     mean = spectral.average(plan, [torque_file.to_field(node) for node in nodes])
     spectral.require_converged(mean, solver.accuracy, "Double scattering.spectrum_effort.")
-    job.save(spectral.to_file(plan, mean, **grain.labels))
+    job.save(torque_file.from_fields([mean]))
 else:
     job.save(nodes[0])  # monochromatic light is its own average

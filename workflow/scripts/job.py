@@ -1,5 +1,7 @@
 """What every script shares. Import it first: it opens the rule's log and finds the package."""
 
+import atexit
+import gc
 import json
 import logging
 import os
@@ -45,6 +47,8 @@ def _terminated(*_: object) -> None:
     os._exit(128 + signal.SIGTERM)
 
 
+gc.set_threshold(50_000)  # as in the command line: short jobs spend their time in imports
+atexit.register(gc.freeze)
 sys.excepthook = _report
 signal.signal(signal.SIGTERM, _terminated)
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import job
 from radtorque import machine
 from radtorque.grain.grain import Grain
-from radtorque.scattering import torques
+from radtorque.scattering import torque_file, torques
 from radtorque.scattering.checkpoints import Checkpoints
 from radtorque.scattering.settings import Solver
 from radtorque.scattering.tmatrix import Resources
@@ -15,5 +15,9 @@ checkpoints = Checkpoints(
 )
 resources = Resources(machine.usable_threads(job.snakemake.threads), True, checkpoints)
 grain, solver = Grain.load(**job.settings["grain"]), Solver(**job.settings["solver"])
-job.save(torques.at_wavelengths(grain, [job.settings["wavelength_um"]], solver, resources))
+job.save(
+    torque_file.from_fields(
+        torques.at_wavelengths(grain, [job.settings["wavelength_um"]], solver, resources)
+    )
+)
 checkpoints.clear()

@@ -14,7 +14,7 @@ def field(name: str) -> TorqueField:
 
 
 rows = [
-    alignment.row(*names, field(torques), job.load(ensemble, "ensemble"))
+    alignment.row(names, field(torques), job.load(ensemble, "ensemble"))
     for names, torques, ensemble in zip(
         job.settings["cases"], job.inputs.torques, job.inputs.ensembles, strict=True
     )

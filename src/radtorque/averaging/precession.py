@@ -37,7 +37,7 @@ def thermal_means(
             3, *light.shape[:2]
         )
         f, g, h = components(along, towards, across, light)
-        free = averages.q_mean[row] * rates.precession
+        free = float(averages.q_mean[row] * rates.precession)
         speed = free + rates.directed / (j[row] * sin_xi[:, None]) * g  # eq. 107
         speed[[0, -1]] = free
         weights, period = _dwell(speed, free)

@@ -100,11 +100,17 @@ def tabulate(
         "term": ["H", "U", "V"],
     }
     return stamped(
-        xr.Dataset(variables, coordinates), KIND, psi_deg=float(psi_deg), radius_um=rates.radius_um,
-        wavelength_um=rates.wavelength_um, q_abs=rates.q_abs, q_iso=rates.q_iso,
-        environment=json.dumps(asdict(environment)), physics=json.dumps(asdict(physics)),
+        xr.Dataset(variables, coordinates),
+        KIND,
+        psi_deg=float(psi_deg),
+        radius_um=rates.radius_um,
+        wavelength_um=rates.wavelength_um,
+        q_abs=rates.q_abs,
+        q_iso=rates.q_iso,
+        environment=json.dumps(asdict(environment)),
+        physics=json.dumps(asdict(physics)),
         **{name: field.facts[name] for name in LABELS if name in field.facts},
-    )  # fmt: skip
+    )
 
 
 def rates_of(table: xr.Dataset) -> Rates:
@@ -112,7 +118,7 @@ def rates_of(table: xr.Dataset) -> Rates:
     held = table.attrs
     return Rates(
         table["alpha"].values,
-        *(float(held[name]) for name in ("radius_um", "wavelength_um", "q_abs", "q_iso")),  # type: ignore[arg-type]
-        Environment(**json.loads(held["environment"])),
-        Physics(**json.loads(held["physics"])),
+        **{name: float(held[name]) for name in ("radius_um", "wavelength_um", "q_abs", "q_iso")},
+        environment=Environment(**json.loads(held["environment"])),
+        physics=Physics(**json.loads(held["physics"])),
     )

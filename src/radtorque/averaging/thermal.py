@@ -119,7 +119,7 @@ def _series_kernel(torque: Floats) -> Floats:
         return scalar[:, None] * at_nodes.T[ell]
 
     along_j = sum(times[c] @ on_cone(q[c]) for c in range(3))
-    along_light = on_cone(sum(times[c] @ q[c] for c in range(3)))
+    along_light = on_cone(times[0] @ q[0] + times[1] @ q[1] + times[2] @ q[2])
     across = sum(
         times[c] @ on_cone(times[c - 2] @ q[c - 1] - times[c - 1] @ q[c - 2]) for c in range(3)
     )

@@ -25,7 +25,7 @@ def needed_degree(shape: Shape, radius_um: float, wavelength_um: float) -> int:
     return math.ceil(2 * 2 * math.pi * radius_um / wavelength_um * shape.reach / shape.radius + 3)
 
 
-def to_torques(run: list[Orientation], shape: Shape, /, **attributes: Any) -> xr.Dataset:
+def to_torques(run: list[Orientation], shape: Shape, labels: dict[str, Any]) -> xr.Dataset:
     """One radius, at any number of wavelengths.
 
     Q_gamma keeps DDSCAT's own numbers if its A1 and A2 are principal axes, and else is the fit.
@@ -44,21 +44,26 @@ def to_torques(run: list[Orientation], shape: Shape, /, **attributes: Any) -> xr
     for wavelength, values in zip(wavelengths.tolist(), samples, strict=True):
         needed = needed_degree(shape, run[0].radius_um, wavelength)
         coefficients, residual = _fit(body, values, needed + 6)
-        facts = {"dipoles": run[0].dipoles, "fit_degree": harmonics.degree_of(len(coefficients)),
-                 "fit_degree_needed": needed, "fit_residual": residual}  # fmt: skip
+        facts = labels | {
+            "dipoles": run[0].dipoles,
+            "fit_degree": harmonics.degree_of(len(coefficients)),
+            "fit_degree_needed": needed,
+            "fit_residual": residual,
+        }
         fields.append(TorqueField(coefficients, inertia, run[0].radius_um, wavelength, facts=facts))
         torque_file.report_coarse_fit(fields[-1])
     if principal:
-        return torque_file.from_samples(fields, samples, _cosines(theta), beta, **attributes)
+        return torque_file.from_samples(fields, samples, _cosines(theta), beta)
     if any(field.facts["fit_degree"] < field.facts["fit_degree_needed"] for field in fields):
         raise RadtorqueError(
             "The run's A1 and A2 are not the grain's principal axes, and its grid is too coarse to "
             "turn the torques to them. Run more orientations, or give DDSCAT the principal axes."
         )
     log.warning(
-        "The run's A1 and A2 are not the grain's principal axes. The torques are turned to the true ones."
+        "The run's A1 and A2 are not the grain's principal axes. The torques are turned to the "
+        "true ones."
     )
-    return torque_file.from_fields(fields, **attributes)
+    return torque_file.from_fields(fields)
 
 
 def _cosines(theta: Floats) -> Floats:

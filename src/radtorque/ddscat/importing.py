@@ -19,15 +19,17 @@ def import_run(folder: Path, shape_spec: str | None = None) -> xr.Dataset:
     )
     if (spec := shape_spec or own) is None:
         raise RadtorqueError(
-            f"{folder} has no target.out, so the grain's moments of inertia are unknown. Give its shape with --shape."
+            f"{folder} has no target.out, so the grain's moments of inertia are unknown. Give its "
+            "shape with --shape."
         )
     shape = load_shape(spec)
     if not shape_spec and shape.blocks != run[0].dipoles:
         raise RadtorqueError(
-            f"{spec} has {shape.blocks} dipoles, and the run has {run[0].dipoles}. Give the run's own shape with --shape."
+            f"{spec} has {shape.blocks} dipoles, and the run has {run[0].dipoles}. Give the run's "
+            "own shape with --shape."
         )
     parts = [
-        fitting.to_torques([o for o in run if o.radius_um == radius], shape, shape=shape.name)
+        fitting.to_torques([o for o in run if o.radius_um == radius], shape, {"shape": shape.name})
         for radius in sorted({o.radius_um for o in run})
     ]
     size = max(part.sizes["harmonic"] for part in parts)

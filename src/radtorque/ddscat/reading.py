@@ -86,7 +86,11 @@ def read_orientation(path: Path) -> Orientation:
     e1, e2, e3 = numbers(r"mean:(.*[Ee][-+]\d\d|.*\*)\s*$", 9, below("Qtrq"), "torques")[6:]
     turned = complex(e2, e3) * np.exp(-1j * np.radians(named("PHI")))  # eq. 91
     return Orientation(
-        *(named(name) for name in ("WAVE", "AEFF", "THETA", "BETA", "PHI")),  # type: ignore[arg-type]
+        wavelength_um=named("WAVE"),
+        radius_um=named("AEFF"),
+        theta=named("THETA"),
+        beta=named("BETA"),
+        phi=named("PHI"),
         dipoles=int(numbers(r"(.*)= NAT0", what="NAT0")[0]),
         axes=np.array(
             [numbers(rf"\((.*)\) *= target axis A{n} in Target", 3, what=f"A{n}") for n in (1, 2)]

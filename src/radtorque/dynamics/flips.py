@@ -43,5 +43,5 @@ def _draw_exactly(mean_flips: float, random: np.random.Generator) -> tuple[float
     count = random.poisson(mean_flips)
     if count == 0:
         return 1.0, False
-    # The flips cut the step into count + 1 exchangeable pieces; every other one is in the first state.
+    # The flips cut the step into count + 1 exchangeable pieces, which alternate in state.
     return random.beta(float(count // 2 + 1), float((count + 1) // 2)), count % 2 == 1

@@ -24,9 +24,14 @@ _TINY_J = 1e-100
 
 @kernel
 def integrate(
-    model: Equations, start: Vector, flip: int, step: float, marks: NDArray[np.int64],
-    random: np.random.Generator, path: Floats,
-) -> float:  # fmt: skip
+    model: Equations,
+    start: Vector,
+    flip: int,
+    step: float,
+    marks: NDArray[np.int64],
+    random: np.random.Generator,
+    path: Floats,
+) -> float:
     """Fill path (mark, 3) with J, cos ξ and the flip state after each of these numbers of steps.
 
     Returns J at the first flip, or 0.
@@ -36,9 +41,14 @@ def integrate(
 
 @inner
 def _integrate(
-    model: Equations, start: Vector, flip: int, step: float, marks: NDArray[np.int64],
-    random: np.random.Generator, path: Floats,
-) -> float:  # fmt: skip
+    model: Equations,
+    start: Vector,
+    flip: int,
+    step: float,
+    marks: NDArray[np.int64],
+    random: np.random.Generator,
+    path: Floats,
+) -> float:
     x, y, z = start
     rows, columns = model.averaged.shape[1] - 1, model.averaged.shape[2] - 1
     log_step, kick = math.log(step), math.sqrt(model.diffusion * step)
@@ -142,7 +152,7 @@ def _turned(x: float, y: float, angle: float) -> tuple[float, float]:
 
 @inner
 def _follow_phi(model: Equations, vector: Vector, positive: float, step: float) -> Vector:
-    """One step with no average over φ: exact precession, split around midpoint steps of the torque."""
+    """One step with no average over φ: exact precession, around midpoint steps of the torque."""
     x, y, z = vector
     parts = 1 + int(step * model.precession[0] / _LARGEST_TURN)
     part, rows = step / parts, len(model.drag) - 1

@@ -27,22 +27,43 @@ def features(table: xr.Dataset, method: str) -> xr.Dataset:
         return np.array([getattr(item, name) for item in items], kind)
 
     variables = {
-        "point_J": described("point", column(points, "j", float), "angular momentum over I1 omega_T"),
+        "point_J": described(
+            "point", column(points, "j", float), "angular momentum over I1 omega_T"
+        ),
         "point_cos_xi": described("point", column(points, "cos_xi", float), "cos xi"),
-        "point_flip": described("point", column(points, "flip", np.int8), "flip state; 0 if flipping rapidly"),
-        "point_kind": described("point", column(points, "kind", str), "attractor, repellor or saddle"),
-        "point_growth": described("point eigenvalue", column(points, "growth", float).reshape(-1, 2),
-                                  "real parts of the Jacobian's eigenvalues", "1/yr"),
-        "crossover_cos_xi": described("crossover", column(crossovers, "cos_xi", float), "cos xi on the way in"),
-        "crossover_flip": described("crossover", column(crossovers, "flip", np.int8), "flip state on the way in"),
-        "crossover_attracting": described("crossover", column(crossovers, "attracting", np.int8),
-                                          "1 if neighbouring trajectories enter it"),
-    }  # fmt: skip
+        "point_flip": described(
+            "point", column(points, "flip", np.int8), "flip state; 0 if flipping rapidly"
+        ),
+        "point_kind": described(
+            "point", column(points, "kind", str), "attractor, repellor or saddle"
+        ),
+        "point_growth": described(
+            "point eigenvalue",
+            column(points, "growth", float).reshape(-1, 2),
+            "real parts of the Jacobian's eigenvalues",
+            "1/yr",
+        ),
+        "crossover_cos_xi": described(
+            "crossover", column(crossovers, "cos_xi", float), "cos xi on the way in"
+        ),
+        "crossover_flip": described(
+            "crossover", column(crossovers, "flip", np.int8), "flip state on the way in"
+        ),
+        "crossover_attracting": described(
+            "crossover",
+            column(crossovers, "attracting", np.int8),
+            "1 if neighbouring trajectories enter it",
+        ),
+    }
     kept = ("psi_deg", "radius_um", "wavelength_um", "environment", "physics", *LABELS)
     return stamped(
-        xr.Dataset(variables), KIND, method=method, map_class=stationary.map_class(points, crossovers),
-        drag_time_yr=drag_time, **{name: table.attrs[name] for name in kept if name in table.attrs},
-    )  # fmt: skip
+        xr.Dataset(variables),
+        KIND,
+        method=method,
+        map_class=stationary.map_class(points, crossovers),
+        drag_time_yr=drag_time,
+        **{name: table.attrs[name] for name in kept if name in table.attrs},
+    )
 
 
 def assemble(table: xr.Dataset, batches: Sequence[xr.Dataset]) -> xr.Dataset:

@@ -27,7 +27,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Crossover:
-    """Where J falls to 0 in this flip state. Only one trajectory enters one that is not attracting."""
+    """Where J falls to 0 in this flip state. Unless it attracts, one trajectory enters it."""
 
     cos_xi: float
     flip: int
@@ -114,8 +114,11 @@ class Flow:
                 (brentq(lambda c: self.f.ev(0, c), *self.cos_xi[i : i + 2]), f[i + 1] > 0)
                 for i in np.flatnonzero(np.diff(f > 0))
             ]
-        return [Crossover(cos_xi, self.flip, bool(attracting))
-                for cos_xi, attracting in sorted(places) if self.h.ev(0, cos_xi) < -self._negligible]  # fmt: skip
+        return [
+            Crossover(cos_xi, self.flip, bool(attracting))
+            for cos_xi, attracting in sorted(places)
+            if self.h.ev(0, cos_xi) < -self._negligible
+        ]
 
 
 def features(

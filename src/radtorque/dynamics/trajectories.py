@@ -19,6 +19,7 @@ KIND = "trajectories"
 
 MOST_STEPS = 2e9  # about a minute and a half for one trajectory
 _FOLLOWING_PHI_COST = 100  # averaged steps in the time of one that follows φ
+_LONGEST_STRIDE = 0.07  # between samples; of a curve that cycles on, the start and the end are kept
 _MARKS = 8000  # points of a trajectory from which its samples are chosen
 
 
@@ -86,7 +87,7 @@ def run(
         starts.append((j, *seed[1:]))
         samples.append(path[kept])
         times.append(marks[kept] * step)
-    j_values, cos_xi, flip = np.moveaxis(samples, -1, 0)
+    j_values, cos_xi, flip = np.transpose(samples, (2, 0, 1))
     start_j, start_cos_xi, start_flip, realisation = np.transpose(starts)
     variables = {
         "time": described("seed sample", times, "time", "yr"),
@@ -112,8 +113,9 @@ def run(
 
 
 def _evenly_along(path: Floats, samples: int) -> NDArray[np.int64]:
-    """Rows of a path, from its first to its last, even in arc length with a little weight on time."""
+    """Rows of a path, first to last, even in arc length with a little weight on time."""
     j = path[:, 0]
     moves = np.diff([np.arcsinh(4 * j) / 3, 2 * j / j.max(), path[:, 1]], axis=1)
     length = np.append(0, np.cumsum(np.linalg.norm(moves, axis=0) + 0.1 / j.size))
-    return np.searchsorted(length, np.linspace(0, length[-1], samples)).clip(max=j.size - 1)
+    distances = np.linspace(0, min(length[-1], _LONGEST_STRIDE * samples), samples)
+    return np.append(np.searchsorted(length, distances[:-1]), j.size - 1)

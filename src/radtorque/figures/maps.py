@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgba
+from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -42,6 +42,7 @@ def draw(
     An overview has no arrows, and marks attractors only.
     """
     chart = chart.isel(seed=slice(None, None, -(-chart.sizes["seed"] // _MOST_CURVES) | 1))
+    chart = chart.isel(sample=slice(-1))  # the last may lie far beyond the rest
     j, cos_xi, initial_j = chart["J"].values, chart["cos_xi"].values, chart["initial_J"].values
     top = top or 1.02 * max([j.max(), *chart["point_J"].values])
     aligned = chart.attrs["method"] == "paper2"
@@ -57,8 +58,14 @@ def draw(
         curves += pieces
         owners += [seed] * len(pieces)
     dotted = aligned & (initial_j[owners] > initial_j.min())
-    axes.add_collection(LineCollection(curves, colors=colours[owners], linewidths=np.where(dotted, 0.8, 0.6),
-                                       linestyles=np.where(dotted, ":", "-").tolist()))  # fmt: skip
+    axes.add_collection(
+        LineCollection(
+            curves,
+            colors=colours[owners],
+            linewidths=np.where(dotted, 0.8, 0.6),
+            linestyles=np.where(dotted, ":", "-").tolist(),
+        )
+    )
     if not overview:
         _draw_arrows(axes, cos_xi, height, colours, top)
     _draw_points(axes, chart, (np.inf if overview else 0.09 * top, top), folded)
@@ -95,34 +102,42 @@ def _draw_points(axes: Any, chart: xr.Dataset, span: tuple[float, float], folded
             sides = [1] if folded else [flip] if flip else [1, -1]
             mark(axes, kind, [cos_xi] * len(sides), j * np.array(sides))
     if chart.attrs["method"] == "paper2":
-        mark(
-            axes, "crossover", chart["crossover_cos_xi"].values, np.zeros(chart.sizes["crossover"])
-        )
+        entries = chart["crossover_cos_xi"].values  # J comes out at -cos ξ, with a1 unchanged
+        mark(axes, "crossover", np.append(entries, -entries), np.zeros(2 * entries.size))
 
 
 def mark(axes: Any, kind: str, cos_xi: Any, height: Any) -> None:
     """Symbols of one kind."""
     if len(cos_xi):
-        axes.plot(cos_xi, height, linestyle="", color="black", markeredgewidth=0.9, label=kind,
-                  zorder=5 if kind == "attractor" else 4, **_SYMBOLS[kind])  # fmt: skip
+        axes.plot(
+            cos_xi,
+            height,
+            linestyle="",
+            color="black",
+            markeredgewidth=0.9,
+            label=kind,
+            zorder=5 if kind == "attractor" else 4,
+            **_SYMBOLS[kind],
+        )
 
 
 def add_legend(figure: Figure, columns: int = 7) -> None:
     """The colours and symbols that the figure uses."""
-    used = {
-        tuple(colour)
-        for axes in figure.axes
-        for lines in axes.collections
-        for colour in lines.get_colors()
-    }  # type: ignore[attr-defined]
+    drawn = [lines for axes in figure.axes for lines in axes.collections]
+    used = {tuple(colour) for lines in drawn for colour in to_rgba_array(lines.get_edgecolor())}
     symbols = {line.get_label(): line for axes in figure.axes for line in axes.lines}
     handles = [
         Line2D([], [], color=colour, label=fate)
         for fate, colour in _FATES.items()
         if to_rgba(colour) in used
     ]
-    figure.legend(handles=handles + [symbols[kind] for kind in _SYMBOLS if kind in symbols],
-                  loc="outside lower center", ncols=columns, handletextpad=0.4, handlelength=1.4)  # fmt: skip
+    figure.legend(
+        handles=handles + [symbols[kind] for kind in _SYMBOLS if kind in symbols],
+        loc="outside lower center",
+        ncols=columns,
+        handletextpad=0.4,
+        handlelength=1.4,
+    )
 
 
 def heading(chart: xr.Dataset) -> str:

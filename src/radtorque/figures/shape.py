@@ -23,15 +23,29 @@ def draw(name: str, lattice: Lattice, inertia: Inertia) -> Figure:
             lattice.positions[bare, None] + (normal + np.array([u + v, v - u, -u - v, u - v])) / 2
         )
         colours += [f"C{(5 + 6 * material) % 7}" for material in lattice.materials[bare]]
-    axes.add_collection3d(Poly3DCollection(np.concatenate(faces) / lattice.radius, facecolors=colours,
-                                           edgecolors=colours, linewidths=0.2, shade=True))  # fmt: skip
+    axes.add_collection3d(
+        Poly3DCollection(
+            np.concatenate(faces) / lattice.radius,
+            facecolors=colours,
+            edgecolors=colours,
+            linewidths=0.2,
+            shade=True,
+        )
+    )
     reach = 1.15 * np.linalg.norm(abs(lattice.positions) + 0.5, axis=1).max() / lattice.radius
     for number, axis in enumerate(inertia.axes, 1):
         axes.quiver(0, 0, 0, *reach * axis, color="black", arrow_length_ratio=0.08, zorder=5)
         axes.text(*1.1 * reach * axis, rf"$\hat{{a}}_{number}$", fontsize=12, ha="center", zorder=6)
     limits = (-reach, reach)
     alpha = ", ".join(f"{value:.4f}" for value in inertia.alpha)
-    axes.set(xlim=limits, ylim=limits, zlim=limits, xlabel="$x/a$", ylabel="$y/a$", zlabel="$z/a$",
-             title=f"{plain(name)}: α = {alpha}")  # fmt: skip
+    axes.set(
+        xlim=limits,
+        ylim=limits,
+        zlim=limits,
+        xlabel="$x/a$",
+        ylabel="$y/a$",
+        zlabel="$z/a$",
+        title=f"{plain(name)}: α = {alpha}",
+    )
     axes.set_box_aspect((1, 1, 1), zoom=0.9)
     return figure

@@ -59,8 +59,11 @@ def save(figure: Figure, path: Path, provenance: Mapping[str, str] | None = None
     """Write a figure whole, with its provenance and no date."""
     check_format(path)
     kind, record = path.suffix.lower()[1:], json.dumps(provenance or {})
-    metadata = {"pdf": {"Subject": record, "CreationDate": None}, "png": {"Description": record},
-                "svg": {"Description": record, "Date": None}}[kind]  # fmt: skip
+    metadata = {
+        "pdf": {"Subject": record, "CreationDate": None},
+        "png": {"Description": record},
+        "svg": {"Description": record, "Date": None},
+    }[kind]
     with atomic.writing(path) as stream:
         figure.savefig(stream, format=kind, metadata=metadata)
     figure.set_layout_engine("none")  # so another format has the same layout, at no cost

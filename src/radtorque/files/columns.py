@@ -9,8 +9,17 @@ from radtorque.harmonics import Floats
 
 HC_EV_UM = 1.23984198
 
-_MICRONS_IN = {"nm": 1e-3, "a": 1e-4, "aa": 1e-4, "å": 1e-4, "angstrom": 1e-4, "angstroms": 1e-4,
-               "mm": 1e3, "cm": 1e4, "m": 1e6}  # fmt: skip
+_MICRONS_IN = {
+    "nm": 1e-3,
+    "a": 1e-4,
+    "aa": 1e-4,
+    "å": 1e-4,
+    "angstrom": 1e-4,
+    "angstroms": 1e-4,
+    "mm": 1e3,
+    "cm": 1e4,
+    "m": 1e6,
+}
 _MICRON_NAMES = (
     "",
     "um",

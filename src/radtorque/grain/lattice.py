@@ -14,7 +14,7 @@ EQUAL_MOMENTS = 1e-9  # relative difference below which two moments of inertia c
 
 @dataclass(frozen=True, eq=False)
 class Inertia:
-    """α_j of eq. 1, largest first, and the principal axes a1, a2, a3 as rows in the shape's frame."""
+    """α_j of eq. 1, largest first, and the axes a1, a2, a3 as rows in the shape's frame."""
 
     alpha: Floats
     axes: Floats

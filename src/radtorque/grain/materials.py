@@ -78,7 +78,8 @@ def load_material(spec: str | Path | complex) -> Material:
         return read_material(Path(str(spec)), Path(str(spec)).name)
     if not (0 < index.real < np.inf and 0 <= index.imag < np.inf) or index == 1:
         raise RadtorqueError(
-            f"The index {spec} is not that of a grain. Give n + kj with n > 0 and k ≥ 0, other than 1."
+            f"The index {spec} is not that of a grain. Give n + kj with n > 0 and k ≥ 0, other "
+            "than 1."
         )
     return Material(str(spec), np.empty(0), np.array([index.real]), np.array([index.imag]))
 

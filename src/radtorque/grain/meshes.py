@@ -65,8 +65,14 @@ def solid(name: str, mesh: trimesh.Trimesh) -> Solid:
     inertia = Inertia.from_moments(np.trace(tensor) / 2 * np.eye(3) - tensor, mesh.volume)
     reach = np.linalg.norm(mesh.vertices - mesh.center_mass, axis=1).max()
     triangles = np.array(mesh.triangles)
-    shape = Solid.of(name, lambda x, y, z: np.int16(1) * (_winding(triangles, x, y, z) > 0),
-                     np.array(mesh.bounds), inertia, mesh.volume, reach)  # fmt: skip
+    shape = Solid.of(
+        name,
+        lambda x, y, z: np.int16(1) * (_winding(triangles, x, y, z) > 0),
+        np.array(mesh.bounds),
+        inertia,
+        mesh.volume,
+        reach,
+    )
     if mesh.body_count > 1:
         _refuse_overlap(name, triangles, shape.bounds)
     return shape
@@ -74,7 +80,7 @@ def solid(name: str, mesh: trimesh.Trimesh) -> Solid:
 
 def _refuse_overlap(name: str, triangles: Floats, bounds: Floats) -> None:
     """Overlapping parts would count twice in the moments of inertia."""
-    winding = _winding(triangles, *np.linspace(*bounds, 66)[1:-1].T)
+    winding = _winding(triangles, *np.linspace(bounds[0], bounds[1], 66)[1:-1].T)
     if np.count_nonzero((winding > 1) | (winding < 0)) > 1e-3 * np.count_nonzero(winding):
         raise RadtorqueError(
             f"Parts of {name} overlap or are inside out. Merge them into one body."

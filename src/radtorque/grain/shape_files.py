@@ -42,8 +42,9 @@ def read_shape(path: Path) -> Shape:
     if len(vectors) >= 2 and not shape.inertia.are_principal(vectors[0], vectors[1]):
         log.warning(
             "A1 and A2 in %s are not its principal axes. The true ones are used: a1 = %s, a2 = %s.",
-            path, *np.round(shape.inertia.axes[:2], 5),
-        )  # fmt: skip
+            path,
+            *np.round(shape.inertia.axes[:2], 5),
+        )
     return shape
 
 
@@ -118,11 +119,11 @@ def _adda(table: Table) -> Shape:
             "materials> for dipoles, or name the file *.targ for spheres."
         )
     lattice = _lattice(table, table.values[:, :3], materials)
-    if box := re.search(r"box size: *(\d+)x(\d+)x(\d+)", header):
-        if any(
-            int(size) > found + 2 for size, found in zip(box.groups(), lattice.box, strict=True)
-        ):
-            log.warning("%s fills only %s of its %s. Was it cut?", path, lattice.box, box[0])
+    box = re.search(r"box size: *(\d+)x(\d+)x(\d+)", header)
+    if box and any(
+        int(size) > found + 2 for size, found in zip(box.groups(), lattice.box, strict=True)
+    ):
+        log.warning("%s fills only %s of its %s. Was it cut?", path, lattice.box, box[0])
     return Blocks.of(path.name, lattice, own_resolution=1)
 
 

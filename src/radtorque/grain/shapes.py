@@ -81,14 +81,30 @@ class Solid(Shape):
 
     @classmethod
     def of(
-        cls, name: str, sample: Sampler, bounds: Floats, inertia: Inertia, volume: float,
-        reach: float, material_count: int = 1,
-    ) -> "Solid":  # fmt: skip
+        cls,
+        name: str,
+        sample: Sampler,
+        bounds: Floats,
+        inertia: Inertia,
+        volume: float,
+        reach: float,
+        material_count: int = 1,
+    ) -> "Solid":
         """From a sampler, with the bounds, volume and reach in its units."""
         edge = (volume / NOMINAL_BLOCKS) ** (1 / 3)
         extent = (bounds[1] - bounds[0]) / edge
-        return cls(name, inertia, NOMINAL_BLOCKS, extent, reach / edge, material_count, None,
-                   sample, bounds, edge)  # fmt: skip
+        return cls(
+            name,
+            inertia,
+            NOMINAL_BLOCKS,
+            extent,
+            reach / edge,
+            material_count,
+            None,
+            sample,
+            bounds,
+            edge,
+        )
 
     def lattice(self, resolution: int) -> Lattice:
         filled = self.sample(*_cell_centres(self.bounds, self.edge / resolution))
@@ -101,8 +117,10 @@ class Solid(Shape):
 
 def _cell_centres(bounds: Floats, spacing: float) -> list[Floats]:
     counts = np.ceil((bounds[1] - bounds[0]) / spacing - 1e-3).astype(int)
-    return [middle + spacing * (np.arange(count) - (count - 1) / 2)
-            for middle, count in zip(bounds.mean(axis=0), counts, strict=True)]  # fmt: skip
+    return [
+        middle + spacing * (np.arange(count) - (count - 1) / 2)
+        for middle, count in zip(bounds.mean(axis=0), counts, strict=True)
+    ]
 
 
 def spheres(name: str, centres: Floats, radii: Floats, materials: Integers) -> Solid:
@@ -111,8 +129,10 @@ def spheres(name: str, centres: Floats, radii: Floats, materials: Integers) -> S
     def sample(*axes: Floats) -> NDArray[np.int16]:
         filled = np.zeros([axis.size for axis in axes], np.int16)
         for centre, radius, material in zip(centres, radii, materials, strict=True):
-            box = tuple(slice(*np.searchsorted(axis, [middle - radius, middle + radius]))
-                        for axis, middle in zip(axes, centre, strict=True))  # fmt: skip
+            box = tuple(
+                slice(*np.searchsorted(axis, [middle - radius, middle + radius]))
+                for axis, middle in zip(axes, centre, strict=True)
+            )
             x, y, z = np.ix_(*(axes[i][box[i]] - centre[i] for i in range(3)))
             filled[box][x**2 + y**2 + z**2 < radius**2] = material + 1
         return filled

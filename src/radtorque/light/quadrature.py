@@ -74,12 +74,12 @@ def _panel_edges(spectrum: Spectrum, longest: float) -> list[float]:
 
 
 def _panel(low: float, high: float, count: int, points: Floats, kinds: Floats) -> Floats:
-    """Rows: the nodes, their two kinds of weight, and the torque's weight less the coarser rule's."""
+    """Rows: the nodes, their two kinds of weight, and the first less the coarser rule's."""
     middle, half = np.log(low * high) / 2, np.log(high / low) / 2
     spread = np.exp(middle - half * np.cos(np.pi * np.arange(1, count + 1) / (count + 1)))
     nodes = np.array([float(f"{wavelength:.6g}") for wavelength in spread])  # they name files
 
-    def rule(chosen: Floats) -> Floats:
+    def rule(chosen: Floats) -> np.ndarray:
         basis, at_nodes = (
             chebvander((np.log(w) - middle) / half, chosen.size - 1) for w in (points, chosen)
         )

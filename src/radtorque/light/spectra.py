@@ -56,8 +56,10 @@ def isrf_density(wavelength_um: Floats) -> Floats:
     from scipy.constants import Boltzmann, c, h  # slow to import
 
     w, metres = wavelength_um, wavelength_um * 1e-6
-    stars = sum(dilution / np.expm1(h * c / (metres * Boltzmann * temperature))
-                for dilution, temperature in _ISRF_STARS)  # fmt: skip
+    stars = sum(
+        dilution / np.expm1(h * c / (metres * Boltzmann * temperature))
+        for dilution, temperature in _ISRF_STARS
+    )
     stars *= 8 * np.pi * h * c**2 / metres**5 * 1e-3  # W m⁻³ to erg cm⁻² s⁻¹ µm⁻¹
     ultraviolet = [0 * w, 38.57 * w**3.4172, 2.045e-2 + 0 * w, 7.115e-4 * w**-1.6678]
     return np.select([w < edge for edge in _ISRF_BREAKS_UM], ultraviolet, stars) / (100 * c)

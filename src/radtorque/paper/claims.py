@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from radtorque.averaging.interpolation import bilinear
 from radtorque.averaging.table import Averaging, tabulate
 from radtorque.dynamics import maps, trajectories
 from radtorque.dynamics.settings import Seed, SeedGrid, Stepping
@@ -15,7 +16,7 @@ from radtorque.light.spectra import load_spectrum
 from radtorque.paper.printed import COEFFICIENTS, Values
 from radtorque.rotation.conditions import Environment, Physics
 from radtorque.rotation.rates import Rates
-from radtorque.scattering.field import TorqueField
+from radtorque.scattering.field import Grid, TorqueField
 from radtorque.scattering.torque_file import to_field
 
 PSI_DEG = 70.0
@@ -36,8 +37,14 @@ class Case:
     @classmethod
     def of(cls, torques: xr.Dataset, settings: Mapping[str, Any]) -> "Case":
         """From a torque file and sections of plain values."""
-        return cls(to_field(torques), Environment(**settings["environment"]), Physics(**settings["physics"]),
-                   Averaging(**settings["averaging"]), Stepping(**settings["stepping"]), settings["seed"])  # fmt: skip
+        return cls(
+            to_field(torques),
+            Environment(**settings["environment"]),
+            Physics(**settings["physics"]),
+            Averaging(**settings["averaging"]),
+            Stepping(**settings["stepping"]),
+            settings["seed"],
+        )
 
     def table(self, psi_deg: float = PSI_DEG) -> xr.Dataset:
         """Its averages."""
@@ -51,9 +58,12 @@ class Case:
 def _point(
     chart: xr.Dataset, flip: int, kinds: tuple[str, ...], low: bool = False
 ) -> tuple[float, float]:
-    """J and cos ξ of the highest such point, or of the highest thermal one; NaN if there is none."""
-    found = [(j, cos_xi) for j, cos_xi, state, _ in maps.points_of(chart, *kinds)
-             if state == flip and (j < SUPRATHERMAL_J or not low)]  # fmt: skip
+    """J and cos ξ of the highest such point, or the highest thermal one; NaN if none."""
+    found = [
+        (j, cos_xi)
+        for j, cos_xi, state, _ in maps.points_of(chart, *kinds)
+        if state == flip and (j < SUPRATHERMAL_J or not low)
+    ]
     return max(found, default=(math.nan, math.nan))
 
 
@@ -71,7 +81,8 @@ def measure_points(case: Case, table: xr.Dataset | None = None) -> Values:
     """The values of POINTS, by root finding."""
     table = case.table() if table is None else table
     charts = {method: maps.features(table, method) for method in ("paper2", "no_flips", "flips")}
-    values: Values = {f"q_iso_{n + 1}": float(case.field.isotropic[n]) for n in range(3)}
+    field = bilinear(case.field, Grid()) if case.averaging.interpolation == "linear" else case.field
+    values: Values = {f"q_iso_{n + 1}": float(field.isotropic[n]) for n in range(3)}
     for name, (method, flip, low) in _ATTRACTORS.items():
         values[f"{name}_J"], values[f"{name}_cos_xi"] = _point(
             charts[method], flip, ("attractor",), low
@@ -174,8 +185,14 @@ def measure_coefficients() -> Values:
         load_spectrum("isrf"),
         Rates.of_sphere(0.1, Environment(anisotropy=1), Physics()),
     )
-    found = (starlight.energy, starlight.mean_wavelength, rates.thermal_frequency, rates.precession,
-             1 / rates.paramagnetic, 1 / (1e-3 * rates.directed))  # fmt: skip
+    found = (
+        starlight.energy,
+        starlight.mean_wavelength,
+        rates.thermal_frequency,
+        rates.precession,
+        1 / rates.paramagnetic,
+        1 / (1e-3 * rates.directed),
+    )
     return dict(zip(COEFFICIENTS, map(float, found), strict=True))
 
 

@@ -71,9 +71,17 @@ def _sensitivity_rows(runs: Runs) -> list[list[str]]:
     for name in ("low_attractor_plus_J", "low_attractor_flipping_J", "q_iso_2", "q_iso_3"):
         spread = abs(float(runs["half_the_resolution"][name]) - float(runs["study"][name]))
         for run in (run for run in runs if run not in converging):
-            if not math.isnan((value := float(runs[run][name])) + spread):
-                rows.append([f"{name} with {run}", POINTS[name], f"{value:.5g}", f"{spread:.2g}",
-                             verdict(POINTS[name], value, spread)])  # fmt: skip
+            value = float(runs[run][name])
+            if not math.isnan(value + spread) and value != runs["study"][name]:
+                rows.append(
+                    [
+                        f"{name} with {run}",
+                        POINTS[name],
+                        f"{value:.5g}",
+                        f"{spread:.2g}",
+                        verdict(POINTS[name], value, spread),
+                    ]
+                )
     return rows
 
 

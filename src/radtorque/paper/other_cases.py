@@ -11,12 +11,12 @@ from radtorque.paper import claims
 
 
 def charts(case: claims.Case) -> Iterator[xr.Dataset]:
-    """Paper II's method at ψ = 0 (exact, then interpolated) and 30°; ours at both, and in bright light."""
+    """Paper II's method at ψ = 0 (exact and interpolated) and 30°, then thermal averages."""
     tables = {psi: case.table(psi) for psi in (0, 30)}
     for table, method, start, duration, remark in (
-        (tables[0], "paper2", 30, 8, "exact torques"),
-        (claims.interpolated(case).table(0), "paper2", 30, 8, "torques linear in cos Θ"),
-        (tables[30], "paper2", 30, 8, "exact torques"),
+        (tables[0], "paper2", 30, 2, "exact torques"),
+        (claims.interpolated(case).table(0), "paper2", 30, 4, "torques linear in cos Θ"),
+        (tables[30], "paper2", 30, 2, "exact torques"),
         (tables[0], "flips", 3.9, 15, ""),
         (tables[30], "flips", 3.9, 15, ""),
         (claims.brightened(case).table(), "no_flips", 3.9, 0.3, "100 times the light"),

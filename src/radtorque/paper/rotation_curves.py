@@ -47,17 +47,20 @@ def compute(alpha: Floats) -> xr.Dataset:
         **_frames(),
     }
     coordinates = {
-        "q": q_motion, "orbit": q_orbit, "flip": [1, -1], "side": [-1, 1],
+        "q": q_motion,
+        "orbit": q_orbit,
+        "flip": [1, -1],
+        "side": [-1, 1],
         "phase": described("phase", phase, "t / P_t"),
         "angle": described("angle", angle, "Euler angle alpha", "degree"),
-    }  # fmt: skip
+    }
     return stamped(xr.Dataset(variables, coordinates), "curves", distance_from_separatrix=_NEARLY)
 
 
 def _frames() -> dict[str, tuple[object, ...]]:
     """Example orientations for Fig. 1, and each with its last angle at 0."""
     xi, phi, psi, alpha, gamma, zeta, theta, beta, big_phi = np.radians(
-        [42, 62, 50, 45, 35, 100, 48, 50, 60]
+        [42, 62, 50, 65, 45, 55, 55, 115, 75]
     )
     matrices = {
         "momentum_in_alignment": frames.momentum_in_alignment(xi, phi),

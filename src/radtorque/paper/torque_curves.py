@@ -60,8 +60,18 @@ def compute(field: TorqueField, table: xr.Dataset) -> xr.Dataset:
         **{name: described("z", values, "timescale", "yr") for name, values in times.items()},
     }
     coordinates = {
-        "flip": list(thermal.FLIPS), "component": ["F", "G", "H"], "z": z, "cos_xi": table["cos_xi"].values,
+        "flip": list(thermal.FLIPS),
+        "component": ["F", "G", "H"],
+        "z": z,
+        "cos_xi": table["cos_xi"].values,
         "J": described("z", j, "angular momentum over I1 omega_T"),
-    }  # fmt: skip
-    return stamped(xr.Dataset(variables, coordinates), "curves", psi_deg=psi_deg, xi_deg=XI_DEG,
-                   phi_deg=PHI_DEG, middle_j=MIDDLE_J, separatrix=separatrix)  # fmt: skip
+    }
+    return stamped(
+        xr.Dataset(variables, coordinates),
+        "curves",
+        psi_deg=psi_deg,
+        xi_deg=XI_DEG,
+        phi_deg=PHI_DEG,
+        middle_j=MIDDLE_J,
+        separatrix=separatrix,
+    )

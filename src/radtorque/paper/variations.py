@@ -11,7 +11,7 @@ from radtorque.light.spectra import load_spectrum
 from radtorque.paper import claims
 from radtorque.paper.claims import Case
 from radtorque.paper.printed import Runs
-from radtorque.scattering import torque_file, torques
+from radtorque.scattering import torques
 from radtorque.scattering.field import TorqueField
 from radtorque.scattering.settings import Solver
 from radtorque.scattering.tmatrix import Resources
@@ -37,12 +37,10 @@ class Scattering:
         """Its torques, with these changes to the solver."""
         solver = replace(self.solver, **changes)
         if isinstance(self.spectrum, str):
-            result = torques.over_spectrum(
+            return torques.over_spectrum(
                 self.grain, load_spectrum(self.spectrum), solver, Resources()
             )
-        else:
-            result = torques.at_wavelengths(self.grain, [self.spectrum], solver, Resources())
-        return torque_file.to_field(result)
+        return torques.at_wavelengths(self.grain, [self.spectrum], solver, Resources())[0]
 
 
 def main_runs(case: Case, _: Scattering) -> Runs:
@@ -79,7 +77,7 @@ def convergence_runs(case: Case, problem: Scattering) -> Runs:
 
 
 def sensitivity_runs(case: Case, problem: Scattering) -> Runs:
-    """Choices that the paper may have made otherwise. Those of the solver are at half the resolution."""
+    """Choices that the paper may have made otherwise. The solver's are at half the resolution."""
     quick, coarser = _with_half_the_table(case), problem.coarser()
     denser = tuple(
         replace(material, n=material.n * _OTHER_SILICATE) for material in problem.grain.materials

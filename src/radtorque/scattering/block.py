@@ -19,8 +19,14 @@ def solve(problem: Problem, state: State, max_iterations: int) -> tuple[Complexe
     if "Q" not in state:
         q = problem.waves.fields(problem.basis).reshape(-1, len(problem.basis)).astype(np.complex64)
         identity = np.eye(len(problem.basis), dtype=complex)
-        state = {"X": np.zeros_like(q), "Q": q, "P": q.copy(), "D": identity, "iterations": 0,
-                 "rho": problem.over_rows(lambda rows: q[rows].T @ q[rows])}  # fmt: skip
+        state = {
+            "X": np.zeros_like(q),
+            "Q": q,
+            "P": q.copy(),
+            "D": identity,
+            "iterations": 0,
+            "rho": problem.over_rows(lambda rows: q[rows].T @ q[rows]),
+        }
     image = np.empty_like(state["X"])
     while not ((residuals := np.linalg.norm(state["D"], axis=0)) <= problem.goals).all():
         if state["iterations"] >= max_iterations:
@@ -68,9 +74,9 @@ def _iterate(problem: Problem, state: State, image: Vectors) -> None:
 def _multiply(problem: Problem, vectors: Vectors, result: Vectors) -> None:
     def batch(first: int) -> None:
         work, blocks = problem.scratch()
-        lanes.pack(vectors[:, first : first + WIDTH], blocks[0])
+        lanes.pack(vectors, first, blocks[0])
         product.multiply(problem.system, work, blocks[0], blocks[1])
-        lanes.unpack(blocks[1], result[:, first : first + WIDTH])
+        lanes.unpack(blocks[1], result, first)
         problem.report(WIDTH, 0)
 
     list(problem.pool.map(batch, range(0, vectors.shape[1], WIDTH)))

@@ -1,4 +1,4 @@
-"""Conjugate-orthogonal conjugate gradients (van der Vorst & Melissen 1990), WIDTH systems at once."""
+"""Conjugate-orthogonal conjugate gradients (van der Vorst & Melissen 1990), on WIDTH systems."""
 
 from typing import Any
 
@@ -34,8 +34,8 @@ def advance(problem: Problem, state: State, max_iterations: int) -> State:
         columns = slice(first, first + WIDTH)
         targets = problem.waves.fields(problem.basis[columns])
         solution, image = _solve(problem, targets, problem.goals[columns], max_iterations)
-        lanes.unpack(solution, x[:, columns])
-        lanes.unpack(image, images[:, first - start : first - start + WIDTH])
+        lanes.unpack(solution, x, first)
+        lanes.unpack(image, images, first - start)
         problem.report(0, targets.shape[-1])
 
     list(problem.pool.map(batch, range(start, end, WIDTH)))
@@ -54,8 +54,8 @@ def _solve(
     """X and AX for real targets (dipole, 3, column), in this thread's scratch arrays."""
     work, blocks = problem.scratch()
     solution, residual, direction, image = blocks
-    solution[:] = 0
-    lanes.pack(targets.reshape(-1, goals.size), residual)
+    solution[:] = residual[:] = 0
+    residual[:, :, 0, : goals.size] = targets
     direction[:] = residual
     sums = np.zeros((2, 2, WIDTH))
     _dot(residual, residual, sums[0])
@@ -76,6 +76,11 @@ def _solve(
             break
         _turn(direction, residual, _ratio(rho, previous, length > ROUNDING))
     raise NotConverged(length.max())
+
+
+def load_kernels() -> None:
+    """Start the compiler, which takes a third of a second, before its kernels are needed."""
+    _dot(lanes.zeros(1, 3), lanes.zeros(1, 3), np.zeros((2, WIDTH)))
 
 
 def _as_complex(pair: Floats) -> Complexes:

@@ -11,18 +11,21 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba import extending, types
+from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
+from radtorque.compiled import kernel
 from radtorque.scattering.sizes import WIDTH
 
 Block = NDArray[np.float32]  # (..., 2, WIDTH)
 
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 _PAIR = ir.ArrayType(_VECTOR, 2)
-_FUSE = ("contract",)
+_FUSE = ("contract", "reassoc", "nsz")  # lets sums of products become chains of fused steps
 _CACHE_LINE = 64
+
+intrinsic: Any = extending.intrinsic  # callers leave out the first argument, which mypy cannot know
 
 
 def zeros(*shape: int) -> Block:
@@ -33,16 +36,25 @@ def zeros(*shape: int) -> Block:
     return raw[skip : skip + size].reshape(*shape, 2, WIDTH)
 
 
-def pack(columns: np.ndarray, block: Block) -> None:
-    """Copy up to WIDTH real or complex columns into a block; spare lanes become 0."""
-    flat, count = block.reshape(-1, 2, WIDTH), columns.shape[1]
-    flat[:, 0, :count], flat[:, 1, :count], flat[:, :, count:] = columns.real, columns.imag, 0
+@kernel
+def pack(vectors: NDArray[np.complex64], first: int, block: Block) -> None:
+    """Copy WIDTH columns, from `first` on, into a block (dipole, 3); spare lanes become 0."""
+    count = min(WIDTH, vectors.shape[1] - first)
+    for dipole in range(len(block)):
+        for c in range(3):
+            for lane in range(WIDTH):
+                value = vectors[3 * dipole + c, first + lane] if lane < count else np.complex64(0)
+                block[dipole, c, 0, lane], block[dipole, c, 1, lane] = value.real, value.imag
 
 
-def unpack(block: Block, columns: NDArray[np.complex64]) -> None:
+@kernel
+def unpack(block: Block, vectors: NDArray[np.complex64], first: int) -> None:
     """The reverse of `pack`."""
-    flat = block.reshape(-1, 2, WIDTH)[:, :, : columns.shape[1]]
-    columns.real, columns.imag = flat[:, 0], flat[:, 1]
+    for dipole in range(len(block)):
+        for c in range(3):
+            for lane in range(min(WIDTH, vectors.shape[1] - first)):
+                value = complex(block[dipole, c, 0, lane], block[dipole, c, 1, lane])
+                vectors[3 * dipole + c, first + lane] = value
 
 
 class _LanesType(types.Type):

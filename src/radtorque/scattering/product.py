@@ -4,7 +4,7 @@ The box is transformed along z, then one plane at a time along y, then one line 
 where it meets G. So the x and y transforms and the multiplication stay in the cache.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,7 +84,7 @@ def _columns_forward(system: System, work: Workspace, vectors: Block, parity: in
             for c in range(3):
                 store(line, 3 * height + c, load(vectors, 3 * dipole + c) * shift)
         if starts[column] < starts[column + 1]:
-            transform(line, np.int64(0), z, np.bool_(False))
+            transform(line, 0, z, False)
         for level in range(z.length):
             for c in range(3):
                 store(volume, level * volume.shape[1] + 3 * column + c, load(line, 3 * level + c))
@@ -101,7 +101,7 @@ def _columns_backward(
         for level in range(z.length):
             for c in range(3):
                 store(line, 3 * level + c, load(volume, level * volume.shape[1] + 3 * column + c))
-        transform(line, np.int64(0), z, np.bool_(True))
+        transform(line, 0, z, True)
         for dipole in range(starts[column], starts[column + 1]):
             height = system.heights[dipole]
             shift, diagonal = splat(z.shift[height * parity]), splat(system.diagonal[dipole])
@@ -115,15 +115,14 @@ def _columns_backward(
 def _convolve_plane(system: System, work: Workspace, level: int, z_place: int) -> None:
     x, y, volume, plane, line = system.x, system.y, work.volume, work.plane, work.line
     row, first = plane.shape[1], level * volume.shape[1]
-    origin, adjacent = np.int64(0), np.int64(3)  # not literals, which Numba would compile anew
     for i in range(x.extent):
-        _spread(volume, first + 3 * i * y.extent, adjacent, plane, i * row, y)
+        _spread(volume, first + 3 * i * y.extent, 3, plane, i * row, y)
     for y_place in range(2 * y.length):
-        _spread(plane, 3 * y_place, row, line, origin, x)
+        _spread(plane, 3 * y_place, row, line, 0, x)
         _apply_green(system, line, y_place, z_place)
-        _collect(plane, 3 * y_place, row, line, origin, x)
+        _collect(plane, 3 * y_place, row, line, 0, x)
     for i in range(x.extent):
-        _collect(volume, first + 3 * i * y.extent, adjacent, plane, i * row, y)
+        _collect(volume, first + 3 * i * y.extent, 3, plane, i * row, y)
 
 
 @inner
@@ -139,16 +138,16 @@ def _spread(data: Block, first: int, stride: int, spectrum: Block, start: int, a
     for i in range(3 * axis.extent, 3 * axis.length):
         store(spectrum, start + i, splat(0))
         store(spectrum, odd + i, splat(0))
-    transform(spectrum, start, axis, np.bool_(False))
-    transform(spectrum, odd, axis, np.bool_(False))
+    transform(spectrum, start, axis, False)
+    transform(spectrum, odd, axis, False)
 
 
 @inner
 def _collect(data: Block, first: int, stride: int, spectrum: Block, start: int, axis: Axis) -> None:
     """The reverse of `_spread`, for conjugated data."""
     odd = start + 3 * axis.length
-    transform(spectrum, start, axis, np.bool_(True))
-    transform(spectrum, odd, axis, np.bool_(True))
+    transform(spectrum, start, axis, True)
+    transform(spectrum, odd, axis, True)
     for i in range(axis.extent):
         shift = splat(axis.shift[i])
         for c in range(3):
@@ -159,15 +158,21 @@ def _collect(data: Block, first: int, stride: int, spectrum: Block, start: int, 
 @inner
 def _apply_green(system: System, line: Block, y_place: int, z_place: int) -> None:
     """Multiply one line of frequencies by G, and conjugate it for the way back."""
-    g, fy, fz = system.green, system.y.frequency[y_place], system.z.frequency[z_place]
+    along_x = system.green[system.z.frequency[z_place], system.y.frequency[y_place]]
     y_sign, z_sign = system.y.sign[y_place], system.z.sign[z_place]
     for place in range(2 * system.x.length):
-        fx, x_sign = system.x.frequency[place], system.x.sign[place]
-        xx, yy, zz = splat(g[fz, fy, fx, 0]), splat(g[fz, fy, fx, 3]), splat(g[fz, fy, fx, 5])
-        xy = scaled(splat(g[fz, fy, fx, 1]), x_sign * y_sign)
-        xz = scaled(splat(g[fz, fy, fx, 2]), x_sign * z_sign)
-        yz = scaled(splat(g[fz, fy, fx, 4]), y_sign * z_sign)
+        g, x_sign = along_x[system.x.frequency[place]], system.x.sign[place]
         a, b, c = load(line, 3 * place), load(line, 3 * place + 1), load(line, 3 * place + 2)
-        store(line, 3 * place, conjugate(xx * a + xy * b + xz * c))
-        store(line, 3 * place + 1, conjugate(xy * a + yy * b + yz * c))
-        store(line, 3 * place + 2, conjugate(xz * a + yz * b + zz * c))
+        a, b, c = (
+            scaled(a, x_sign),
+            scaled(b, y_sign),
+            scaled(c, z_sign),
+        )  # mirrored into the octant
+        store(line, 3 * place, conjugate(scaled(_row(g, 0, 1, 2, a, b, c), x_sign)))
+        store(line, 3 * place + 1, conjugate(scaled(_row(g, 1, 3, 4, a, b, c), y_sign)))
+        store(line, 3 * place + 2, conjugate(scaled(_row(g, 2, 4, 5, a, b, c), z_sign)))
+
+
+@inner
+def _row(g: NDArray[np.complex64], i: int, j: int, k: int, a: Any, b: Any, c: Any) -> Any:
+    return splat(g[i]) * a + splat(g[j]) * b + splat(g[k]) * c

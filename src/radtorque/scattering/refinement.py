@@ -60,7 +60,8 @@ def check(
     if solver.resolution and (step := phase_step(grain, wavelength_um, solver.resolution)) > 1:
         problem = (
             f"Resolution {solver.resolution} is too coarse for {describe(grain, wavelength_um)}: "
-            f"|m|kd = {step:.2f}. Raise it to {math.ceil(step * solver.resolution)}, or leave it out."
+            f"|m|kd = {step:.2f}. Raise it to {math.ceil(step * solver.resolution)}, or leave it "
+            "out."
         )
         if step >= 3:  # the lattice cannot carry a wave beyond π
             raise RadtorqueError(problem)

@@ -56,8 +56,16 @@ def _on_lattice(
     order = harmonics.degree_of(len(coefficients)) // 2
     log.info(
         "%s: %s dipoles, order %d, %d products, %.2f s",
-        case, f"{len(lattice):,}", order, products, time.perf_counter() - started,
-    )  # fmt: skip
-    facts = {"resolution": resolution, "dipoles": len(lattice), "order": order,
-             "tolerance": solver.tolerance}  # fmt: skip
+        case,
+        f"{len(lattice):,}",
+        order,
+        products,
+        time.perf_counter() - started,
+    )
+    facts = grain.labels | {
+        "resolution": resolution,
+        "dipoles": len(lattice),
+        "order": order,
+        "tolerance": solver.tolerance,
+    }
     return TorqueField(coefficients, inertia, grain.radius_um, wavelength_um, facts=facts)

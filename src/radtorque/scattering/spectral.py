@@ -4,12 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from radtorque.errors import RadtorqueError
-from radtorque.files.netcdf import described
-from radtorque.scattering import torque_file
-from radtorque.scattering.field import TorqueField, largest_torque, on_grid, stacked
+from radtorque.scattering.field import LABELS, TorqueField, largest_torque, on_grid, stacked
 from radtorque.scattering.spectral_plan import SpectralPlan
 
 
@@ -20,32 +17,42 @@ def average(plan: SpectralPlan, fields: list[TorqueField]) -> TorqueField:
     were estimated) and the linear solves'.
     """
     rule, nodes = plan.rule, stacked([field.coefficients for field in fields])
-    mean = np.concatenate([np.tensordot(rule.weights, nodes[..., :3], 1),
-                           np.tensordot(rule.energy_weights, nodes[..., 3:], 1)], axis=1)  # fmt: skip
+    mean = np.concatenate(
+        [
+            np.tensordot(rule.weights, nodes[..., :3], 1),
+            np.tensordot(rule.energy_weights, nodes[..., 3:], 1),
+        ],
+        axis=1,
+    )
     terms = list(np.tensordot(rule.error_weights, nodes, 1))
     errors = [field.lattice_error for field in fields if field.lattice_error is not None]
     lattice_error = None
     if len(errors) == len(fields):
         terms.append(lattice_error := np.tensordot(rule.weights, stacked(errors), 1))
     sampled = np.array([on_grid(term)[..., :3] for term in terms])
-    solves = sum(abs(weight) * field.facts.get("tolerance", 0) * largest_torque(field.coefficients)
-                 for weight, field in zip(rule.weights, fields, strict=True))  # fmt: skip
-    facts = {
+    solves = sum(
+        abs(weight) * field.facts.get("tolerance", 0) * largest_torque(field.coefficients)
+        for weight, field in zip(rule.weights, fields, strict=True)
+    )
+    facts: dict[str, Any] = {
         "relative_error": float((abs(sampled).sum(axis=0).max() + solves) / largest_torque(mean))
+    }
+    facts |= {name: fields[0].facts[name] for name in LABELS if name in fields[0].facts}
+    facts |= {
+        "spectrum": plan.spectrum.name,
+        "node_wavelength": rule.wavelengths_um,
+        "node_weight": rule.weights,
     }
     if aligning := abs(on_grid(mean)[..., :2].mean(axis=1)).max():
         facts["aligning_error"] = float(
             abs(sampled[..., :2].mean(axis=2)).sum(axis=0).max() / aligning
         )
-    return replace(fields[0], coefficients=mean, wavelength_um=plan.spectrum.mean_wavelength,
-                   lattice_error=lattice_error, facts=facts)  # fmt: skip
-
-
-def to_file(plan: SpectralPlan, mean: TorqueField, **attributes: Any) -> xr.Dataset:
-    """The torque file of an average, with the wavelengths behind it."""
-    return torque_file.from_fields([mean], spectrum=plan.spectrum.name, **attributes).assign(
-        node_wavelength=described("node", plan.rule.wavelengths_um, "wavelengths computed", "um"),
-        node_weight=described("node", plan.rule.weights, "their weights in the torque"),
+    return replace(
+        fields[0],
+        coefficients=mean,
+        wavelength_um=plan.spectrum.mean_wavelength,
+        lattice_error=lattice_error,
+        facts=facts,
     )
 
 

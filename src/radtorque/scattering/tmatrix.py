@@ -7,7 +7,7 @@ Then BᵀX + XᵀB - XᵀAX estimates BᵀA⁻¹B with an error quadratic in the
 import contextlib
 import functools
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
@@ -34,6 +34,7 @@ class Resources:
     threads: int = 1
     progress: bool = False
     checkpoints: Checkpoints = field(default_factory=Checkpoints)
+    meanwhile: Callable[[], object] = lambda: None  # serial work, such as an import, to overlap
 
 
 @contextlib.contextmanager
@@ -48,10 +49,15 @@ def workers(count: int) -> Iterator[ThreadPoolExecutor]:
 
 
 def t_matrix(
-    lattice: Lattice, axes: Floats, indices: Complexes, k: float, solver: Solver,
-    resources: Resources, pool: ThreadPoolExecutor,
-) -> tuple[Complexes, int]:  # fmt: skip
-    """T about the centroid in these body axes, and the FFT products taken. k is in lattice units."""
+    lattice: Lattice,
+    axes: Floats,
+    indices: Complexes,
+    k: float,
+    solver: Solver,
+    resources: Resources,
+    pool: ThreadPoolExecutor,
+) -> tuple[Complexes, int]:
+    """T about the centroid in these axes, and the FFT products taken. k is in lattice units."""
     inputs = (
         lattice.sites,
         lattice.materials,
@@ -67,6 +73,7 @@ def t_matrix(
     neglected = solver.tolerance / sizes.MARGIN
     k_positions = k * lattice.positions
     order = solver.order or waves.choose_order(np.linalg.norm(k_positions, axis=1), neglected)
+    pool.submit(cocg.load_kernels)
     system = pool.submit(product.build_system, lattice, indices, k, solver.polarizability)
     regular = waves.Waves.on(k_positions, axes, order, pool)
     power, modes = regular.principal_modes(pool)
@@ -75,14 +82,21 @@ def t_matrix(
     power, modes = power[: goals.size], modes[:, : goals.size]
     basis, loadings = regular.coefficients(modes / np.sqrt(power)), modes * np.sqrt(power)
     products: list[int] = []
-    with tqdm(total=goals.size, desc=f"{len(lattice):,} dipoles", unit="mode", leave=False,
-              miniters=0, disable=not resources.progress) as bar:  # fmt: skip
+    with tqdm(
+        total=goals.size,
+        desc=f"{len(lattice):,} dipoles",
+        unit="mode",
+        leave=False,
+        miniters=0,
+        disable=not resources.progress,
+    ) as bar:
 
         def report(taken: int, finished: int) -> None:
             products.append(taken)
             bar.set_postfix_str(f"{sum(products)} products", refresh=False)
             bar.update(min(finished, goals.size - bar.n))
 
+        pool.submit(resources.meanwhile)
         offer = functools.partial(resources.checkpoints.offer, key)
         problem = Problem(system.result(), regular, basis, goals, pool, report, offer)
         overlaps, energy = _solve(problem, state, solver.max_iterations)
@@ -97,7 +111,7 @@ def _goals(strengths: Floats, neglected: float) -> Floats:
     """The relative residuals that share the neglected power evenly; weak modes get none."""
     levels = np.geomspace(neglected / strengths.size, neglected, 200)
     level = levels[np.minimum(strengths, levels[:, None]).sum(axis=1) <= 1.001 * neglected][-1]
-    batches = -(-np.count_nonzero(strengths > level) // sizes.WIDTH)
+    batches = -(-int((strengths > level).sum()) // sizes.WIDTH)
     return np.sqrt(level / strengths[: max(batches, 1) * sizes.WIDTH]).clip(cocg.ROUNDING, 0.5)
 
 

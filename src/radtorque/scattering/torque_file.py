@@ -1,7 +1,5 @@
 """The torque file, which every back end writes and everything downstream reads."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
@@ -26,19 +24,15 @@ _FACTS = {
 }
 
 
-def from_fields(fields: list[TorqueField], **attributes: Any) -> xr.Dataset:
+def from_fields(fields: list[TorqueField]) -> xr.Dataset:
     """One grain at one or more wavelengths, sampled on the paper's grid."""
     grid = Grid()
     samples = np.array([on_grid(field.coefficients, grid) for field in fields])
-    return from_samples(fields, samples, grid.cos_theta, grid.beta_deg, **attributes)
+    return from_samples(fields, samples, grid.cos_theta, grid.beta_deg)
 
 
 def from_samples(
-    fields: list[TorqueField],
-    samples: Floats,
-    cos_theta: Floats,
-    beta_deg: Floats,
-    **attributes: Any,
+    fields: list[TorqueField], samples: Floats, cos_theta: Floats, beta_deg: Floats
 ) -> xr.Dataset:
     """The same, with given samples (wavelength, cos Θ, β, quantity)."""
     first, orientation = fields[0], "wavelength cos_theta beta"
@@ -47,13 +41,21 @@ def from_samples(
         "Q_gamma": described(f"{orientation} component", samples[..., :3], "torque efficiency"),
         "Q_ext": described(orientation, samples[..., 3], "extinction efficiency"),
         "Q_abs": described(orientation, samples[..., 4], "absorption efficiency"),
-        "Q_iso": described("wavelength axis", [field.isotropic[:3] for field in fields],
-                           "torque efficiency in isotropic light"),
-        "coefficients": described(expansion, stacked([field.coefficients for field in fields]),
-                                  "real harmonic coefficients over the light's direction in body axes"),
+        "Q_iso": described(
+            "wavelength axis",
+            [field.isotropic[:3] for field in fields],
+            "torque efficiency in isotropic light",
+        ),
+        "coefficients": described(
+            expansion,
+            stacked([field.coefficients for field in fields]),
+            "real harmonic coefficients over the light's direction in body axes",
+        ),
         "alpha": described("axis", first.inertia.alpha, "moments of inertia over a sphere's"),
-        "principal_axes": described("axis xyz", first.inertia.axes, "body axes in the shape's frame"),
-    }  # fmt: skip
+        "principal_axes": described(
+            "axis xyz", first.inertia.axes, "body axes in the shape's frame"
+        ),
+    }
     errors = [field.lattice_error for field in fields if field.lattice_error is not None]
     if len(errors) == len(fields):
         variables["lattice_error"] = described(
@@ -64,6 +66,14 @@ def from_samples(
             variables[name] = described(
                 "wavelength", [field.facts[name] for field in fields], meaning
             )
+    if "node_weight" in first.facts:
+        variables["node_wavelength"] = described(
+            "node", first.facts["node_wavelength"], "wavelengths computed", "um"
+        )
+        variables["node_weight"] = described(
+            "node", first.facts["node_weight"], "their weights in the torque"
+        )
+    labels = {name: first.facts[name] for name in LABELS if name in first.facts}
     coordinates = {
         "wavelength": described(
             "wavelength", [float(field.wavelength_um) for field in fields], "wavelength", "um"
@@ -77,7 +87,7 @@ def from_samples(
         "axis": ["a1", "a2", "a3"],
         "quantity": ["Q_a1", "Q_a2", "Q_a3", "Q_ext", "Q_abs"],
     }
-    return stamped(xr.Dataset(variables, coordinates), KIND, **attributes)
+    return stamped(xr.Dataset(variables, coordinates), KIND, **labels)
 
 
 def report_coarse_fit(field: TorqueField) -> None:
@@ -85,10 +95,15 @@ def report_coarse_fit(field: TorqueField) -> None:
     held, needed = field.facts.get("fit_degree", 0), field.facts.get("fit_degree_needed", 0)
     if held < needed:
         log.warning(
-            "The grid of orientations at λ = %g µm, a = %g µm is too coarse: it fixes harmonics up to "
-            "degree %d, and this grain needs %d. Maps made from it are unreliable. Use at least %d "
-            "values of Θ and of β.", field.wavelength_um, field.radius_um, held, needed, 2 * needed + 1,
-        )  # fmt: skip
+            "The grid of orientations at λ = %g µm, a = %g µm is too coarse: it fixes harmonics "
+            "up to degree %d, and this grain needs %d. Maps made from it are unreliable. Use at "
+            "least %d values of Θ and of β.",
+            field.wavelength_um,
+            field.radius_um,
+            held,
+            needed,
+            2 * needed + 1,
+        )
 
 
 def to_field(

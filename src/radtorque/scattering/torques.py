@@ -1,14 +1,13 @@
-"""The whole scattering stage in one process: a grain's torque file."""
+"""The whole scattering stage in one process: a grain's torque fields."""
 
 from collections.abc import Sequence
 
-import xarray as xr
 from tqdm import tqdm
 
 from radtorque import machine
 from radtorque.grain.grain import Grain
 from radtorque.light.spectra import Spectrum
-from radtorque.scattering import refinement, spectral, torque_file
+from radtorque.scattering import refinement, spectral
 from radtorque.scattering.field import TorqueField
 from radtorque.scattering.settings import Solver
 from radtorque.scattering.solve import scatter
@@ -20,15 +19,14 @@ _EFFORTS = (1, 2, 4)
 
 def at_wavelengths(
     grain: Grain, wavelengths_um: Sequence[float], solver: Solver, resources: Resources
-) -> xr.Dataset:
+) -> list[TorqueField]:
     """Torques at each wavelength."""
-    fields = _scatter_all(grain, dict.fromkeys(wavelengths_um, solver), resources)
-    return torque_file.from_fields(list(fields.values()), **grain.labels)
+    return list(_scatter_all(grain, dict.fromkeys(wavelengths_um, solver), resources).values())
 
 
 def over_spectrum(
     grain: Grain, spectrum: Spectrum, solver: Solver, resources: Resources
-) -> xr.Dataset:
+) -> TorqueField:
     """The spectral average, refined until it meets the solver's accuracy."""
     known: dict[float, TorqueField] = {}
     for effort in _EFFORTS:
@@ -43,7 +41,7 @@ def over_spectrum(
         if mean.facts["relative_error"] <= solver.accuracy:
             break
     spectral.require_converged(mean, solver.accuracy, "Ask for less accuracy.")
-    return spectral.to_file(plan, mean, **grain.labels)
+    return mean
 
 
 def _meets(field: TorqueField, solver: Solver) -> bool:

@@ -27,10 +27,12 @@ def amplitudes(order: int) -> list[sparse.csr_array]:
     The modes are the magnetic ones for 1 ≤ l ≤ order and then the electric ones.
     """
     ell = harmonics.indices(order)[0][1:]
-    modes = sparse.diags_array((ell * (ell + 1.0)) ** -0.5, offsets=-1,
-                               shape=((order + 2) ** 2, ell.size))  # fmt: skip
-    magnetic = [harmonics.in_real_basis(1j * part) @ modes
-                for part in harmonics.angular_momentum(order + 1)]  # fmt: skip
+    modes = sparse.diags_array(
+        (ell * (ell + 1.0)) ** -0.5, offsets=-1, shape=((order + 2) ** 2, ell.size)
+    )
+    magnetic = [
+        harmonics.in_real_basis(1j * part) @ modes for part in harmonics.angular_momentum(order + 1)
+    ]
     k = [harmonics.in_real_basis(part) for part in harmonics.direction(order + 1)]
     electric = [k[c - 2] @ magnetic[c - 1] - k[c - 1] @ magnetic[c - 2] for c in range(3)]
     return [sparse.hstack(pair, format="csr") for pair in zip(magnetic, electric, strict=True)]
@@ -63,8 +65,10 @@ class Waves:
         """Waves about the body `axes`, at k × the dipoles' positions in the lattice's frame."""
         ell = harmonics.indices(order + 1)[0]
         signs = sparse.diags_array(np.array([1, 1j, -1, -1j])[ell % 4])
-        in_body = [(signs @ part @ sparse.diags_array(phases(order).conj())).real
-                   for part in amplitudes(order)]  # fmt: skip
+        in_body = [
+            (signs @ part @ sparse.diags_array(phases(order).conj())).real
+            for part in amplitudes(order)
+        ]
         mixing = sparse.kron(axes.T, sparse.eye_array(ell.size)) @ sparse.vstack(in_body)
         return cls(order, _scalar_waves(k_positions @ axes.T, order + 1, pool), mixing.tocsr())
 

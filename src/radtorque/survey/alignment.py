@@ -18,12 +18,16 @@ _RESAMPLES = 200
 _NEAR_IN_J, _NEAR_IN_COS_XI = 2.0, 0.25  # a factor, and a difference, from an attractor
 
 
-def row(
-    shape: str, spectrum: str, environment: str, field: TorqueField, ensemble: xr.Dataset
-) -> Row:
-    """One case of the survey."""
-    names: Row = {"shape": shape, "radius_um": field.radius_um, "spectrum": spectrum,
-                  "environment": environment, "psi_deg": float(ensemble.attrs["psi_deg"])}  # fmt: skip
+def row(case: list[str], field: TorqueField, ensemble: xr.Dataset) -> Row:
+    """One case of the survey, named by its shape, spectrum and environment."""
+    shape, spectrum, environment = case
+    names: Row = {
+        "shape": shape,
+        "radius_um": field.radius_um,
+        "spectrum": spectrum,
+        "environment": environment,
+        "psi_deg": float(ensemble.attrs["psi_deg"]),
+    }
     return names | summarise(ensemble) | torque_measures(field)
 
 
@@ -51,8 +55,12 @@ def summarise(ensemble: xr.Dataset) -> Row:
         "duration_yr": time[-1],
     }
     late = time >= _LATE * time[-1]
-    measures = {"high_J_share": arrived, "J_alignment": with_field, "axis_alignment": with_axis,
-                "rayleigh_reduction": with_field * with_axis}  # fmt: skip
+    measures = {
+        "high_J_share": arrived,
+        "J_alignment": with_field,
+        "axis_alignment": with_axis,
+        "rayleigh_reduction": with_field * with_axis,
+    }
     for name, values in measures.items():
         row[name], row[f"{name}_error"] = _mean(values[:, late].mean(axis=1))
     if high:  # if no grain, or every grain, arrives, the spread says nothing of the error

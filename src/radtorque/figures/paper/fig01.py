@@ -32,8 +32,13 @@ def draw(curves: xr.Dataset) -> Figure:
     _polar_angles(momentum, rows[2], r"\xi", r"\phi")
 
     rows = curves["scattering_in_alignment"].values
-    _frames(light, "(b) scattering frame", [field_frame[0], "", field_frame[2]], rows,
-            [*light_frame[:2], r"\hat{e}_3=\hat{y}_\mathrm{B}"])  # fmt: skip
+    _frames(
+        light,
+        "(b) scattering frame",
+        [field_frame[0], "", field_frame[2]],
+        rows,
+        [*light_frame[:2], r"\hat{e}_3=\hat{y}_\mathrm{B}"],
+    )
     _arc(light, Z, rows[0], r"\psi")
 
     rows, node = curves["body_in_momentum"].values, curves["body_in_momentum_at_alpha_0"].values[1]
@@ -77,8 +82,14 @@ def _frames(axes: Any, title: str, fixed: list[str], rows: np.ndarray, moving: l
                     (0, 0),
                     arrowprops={"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0},
                 )
-                axes.text(*tip + 0.16 * tip / np.linalg.norm(tip) * [1.3, 0.8], f"${name}$", color=colour,
-                          ha="center", va="center", fontsize=10)  # fmt: skip
+                axes.text(
+                    *tip + 0.16 * tip / np.linalg.norm(tip) * [1.3, 0.8],
+                    f"${name}$",
+                    color=colour,
+                    ha="center",
+                    va="center",
+                    fontsize=10,
+                )
     axes.set(xlim=(-1.15, 1.5), ylim=(-1, 1.45), aspect="equal", title=title)
     axes.set_axis_off()
 
@@ -98,5 +109,11 @@ def _arc(axes: Any, start: np.ndarray, end: np.ndarray, name: str, radius: float
     chord = np.linspace(start, end, 41)
     points = _on_page(radius * chord / np.linalg.norm(chord, axis=1, keepdims=True))
     axes.plot(*points.T, color="C1", linewidth=0.9)
-    axes.text(*points[20] * (1 + 0.11 / np.linalg.norm(points[20])), f"${name}$", color="C1",
-              ha="center", va="center", fontsize=10)  # fmt: skip
+    axes.text(
+        *points[20] * (1 + 0.11 / np.linalg.norm(points[20])),
+        f"${name}$",
+        color="C1",
+        ha="center",
+        va="center",
+        fontsize=10,
+    )

@@ -11,8 +11,12 @@ def draw(curves: xr.Dataset) -> Figure:
     for number, omega in enumerate(curves["omega"]):
         column, line = divmod(number, 3)
         for axis in range(3):
-            axes[axis, column].plot(curves["phase"], omega[:, axis], linestyle=style.DASHES[line],
-                                    label=f"$q={omega['q'].item():g}$")  # fmt: skip
+            axes[axis, column].plot(
+                curves["phase"],
+                omega[:, axis],
+                linestyle=style.DASHES[line],
+                label=f"$q={omega['q'].item():g}$",
+            )
             axes[axis, 0].set_ylabel(rf"$I_1\omega_{axis + 1}\,/\,J$")
     for column in range(2):
         axes[0, column].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)

@@ -15,8 +15,15 @@ def draw(curves: xr.Dataset) -> Figure:
         line = ("C0-", "k--", "C1-")[1 + int(np.sign(q - moments[0] / moments[1]))]
         axes.plot(curves["angle"], np.where(reached, momentum, np.nan), line)
         place = momentum.size // 2 if line == "C0-" else int(0.55 * np.argmin(momentum))
-        axes.text(curves["angle"][place], momentum[place], f"{q:g}", fontsize=7, ha="center", va="center",
-                  bbox={"color": "white", "pad": 0.5})  # fmt: skip
+        axes.text(
+            curves["angle"][place],
+            momentum[place],
+            f"{q:g}",
+            fontsize=7,
+            ha="center",
+            va="center",
+            bbox={"color": "white", "pad": 0.5},
+        )
     axes.set(
         xlabel=r"$\alpha$ (degrees)",
         ylabel=r"$p_\alpha\,/\,J$",

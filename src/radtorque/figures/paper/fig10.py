@@ -11,8 +11,12 @@ def draw(curves: xr.Dataset) -> Figure:
     ratios = curves["thermal"] / curves["torque_free"].isel(side=0, energy=0)
     for panel, flip, sign in zip(axes, (1, -1), "+-", strict=True):
         for name, dashes in zip("FGH", style.DASHES, strict=False):
-            panel.semilogx(curves["z"], ratios.sel(flip=flip, component=name), linestyle=dashes,
-                           label=rf"$\langle {name}\rangle_{sign}$")  # fmt: skip
+            panel.semilogx(
+                curves["z"],
+                ratios.sel(flip=flip, component=name),
+                linestyle=dashes,
+                label=rf"$\langle {name}\rangle_{sign}$",
+            )
         panel.axhline(0, **style.GUIDE)
         panel.set_ylabel("ratio to the value at $q=1$")
         panel.legend(loc="upper left")

@@ -38,9 +38,17 @@ def draw(survey: xr.Dataset) -> Figure:
         for (shape, radius), curve in own.sort_values("psi_deg").groupby(["shape", "radius_um"]):
             size, kind = int(np.searchsorted(radii, radius)) % 7, shapes.index(shape)
             for panel, name in zip(column, _MEASURES, strict=True):
-                panel.errorbar(curve["psi_deg"], curve[name], curve[f"{name}_error"], color=f"C{size}", marker=style.MARKERS[size],
-                               markersize=3.5, linestyle=style.DASHES[kind], markerfacecolor="white" if kind else None,
-                               label=f"{style.plain(shape)}, {radius:g} µm")  # fmt: skip
+                panel.errorbar(
+                    curve["psi_deg"],
+                    curve[name],
+                    curve[f"{name}_error"],
+                    color=f"C{size}",
+                    marker=style.MARKERS[size],
+                    markersize=3.5,
+                    linestyle=style.DASHES[kind],
+                    markerfacecolor="white" if kind else None,
+                    label=f"{style.plain(shape)}, {radius:g} µm",
+                )
         column[0].set_title(style.plain(environment))
         column[0].axhline(0, **style.GUIDE)
         column[1].set(

@@ -26,7 +26,8 @@ def draw(*charts: xr.Dataset) -> Figure:
         ticks = [0, *10 ** np.arange(int(np.log10(top)) + 1)]
         panels[0].set_yticks(ticks, [f"{tick:g}" for tick in ticks])
         panels[0].set_ylabel(
-            f"{style.plain(own[0].attrs['shape'])}, {own[0].attrs['radius_um']:g} µm\n{style.J_LABEL}"
+            f"{style.plain(own[0].attrs['shape'])}, {own[0].attrs['radius_um']:g} "
+            f"µm\n{style.J_LABEL}"
         )
     for panel in axes[-1]:
         panel.set_xlabel(style.COS_XI_LABEL)

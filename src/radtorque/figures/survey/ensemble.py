@@ -18,10 +18,19 @@ def draw(ensemble: xr.Dataset) -> Figure:
         counts = np.array([np.histogram(moment, edges)[0] for moment in ensemble[name].values.T])
         time_edges = np.concatenate([time[:1], (time[1:] + time[:-1]) / 2, time[-1:]])
         share = np.ma.masked_equal(counts.T, 0) / ensemble.sizes["grain"]
-        image = panel.pcolormesh(time_edges, edges, share, norm="log", vmin=1 / ensemble.sizes["grain"], vmax=1,
-                                 cmap="viridis_r", rasterized=True)  # fmt: skip
+        image = panel.pcolormesh(
+            time_edges,
+            edges,
+            share,
+            norm="log",
+            vmin=1 / ensemble.sizes["grain"],
+            vmax=1,
+            cmap="viridis_r",
+            rasterized=True,
+        )
     held = ensemble.attrs
-    title = rf"{style.plain(held['shape'])}, $a={held['radius_um']:g}$ µm, $\psi={held['psi_deg']:g}^\circ$"
+    shape = style.plain(held["shape"])
+    title = rf"{shape}, $a={held['radius_um']:g}$ µm, $\psi={held['psi_deg']:g}^\circ$"
     axes[0].set(yscale="log", ylabel=style.J_LABEL, title=title)
     axes[1].set(ylabel=style.COS_XI_LABEL, xlabel=r"$t\,/\,\tau_\mathrm{drag}$")
     figure.colorbar(image, ax=axes, label="share of grains in a bin")

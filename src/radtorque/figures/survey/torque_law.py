@@ -14,15 +14,27 @@ def draw(survey: xr.Dataset) -> Figure:
     radii = np.unique(survey["node_radius"])
     for number, shape in enumerate(survey["fitted_shape"].values):
         law, colour = survey.sel(fitted_shape=shape), f"C{number % 7}"
-        label = rf"{style.plain(shape)}: $Q_\mathrm{{ref}}={law['Q_ref']:.2f}$, $\alpha_Q={law['alpha_Q']:.2f}$"
-        axes.loglog(law["ratio"], law["law"], color=colour, linestyle=style.DASHES[number % 6],
-                    label=label if number < _MOST_NAMED else None)  # fmt: skip
+        fit = rf"$Q_\mathrm{{ref}}={law['Q_ref']:.2f}$, $\alpha_Q={law['alpha_Q']:.2f}$"
+        axes.loglog(
+            law["ratio"],
+            law["law"],
+            color=colour,
+            linestyle=style.DASHES[number % 6],
+            label=f"{style.plain(shape)}: {fit}" if number < _MOST_NAMED else None,
+        )
         for size, radius in enumerate(radii):
             nodes = survey.isel(
                 node=(survey["node_shape"] == shape) & (survey["node_radius"] == radius)
             )
-            axes.loglog(nodes["node_ratio"], nodes["node_torque"], style.MARKERS[size % 7], color=colour,
-                        markersize=3, markerfacecolor="none", markeredgewidth=0.6)  # fmt: skip
+            axes.loglog(
+                nodes["node_ratio"],
+                nodes["node_torque"],
+                style.MARKERS[size % 7],
+                color=colour,
+                markersize=3,
+                markerfacecolor="none",
+                markeredgewidth=0.6,
+            )
     for size, radius in enumerate(radii):
         axes.plot(
             [],
