@@ -15,6 +15,7 @@ Row = dict[str, float | str]
 
 _LATE = 0.75
 _RESAMPLES = 200
+_LEAST_REDUCTION = 0.01
 _NEAR_IN_J, _NEAR_IN_COS_XI = 2.0, 0.25  # a factor, and a difference, from an attractor
 
 
@@ -65,9 +66,10 @@ def summarise(ensemble: xr.Dataset) -> Row:
         row[name], row[f"{name}_error"] = _mean(values[:, late].mean(axis=1))
     if high:  # if no grain, or every grain, arrives, the spread says nothing of the error
         row["high_J_share_error"] = max(float(row["high_J_share_error"]), 1 / len(j))
-    row["alignment_time_yr"], row["alignment_time_yr_error"] = _alignment_time(
-        with_field * with_axis, time, late
-    )
+    # Grains at rest, or scattered at random, have no alignment to time.
+    aligned = abs(float(row["rayleigh_reduction"])) > _LEAST_REDUCTION
+    timing = _alignment_time(with_field, time, late) if aligned else (np.nan, np.nan)
+    row["alignment_time_yr"], row["alignment_time_yr_error"] = timing
     return row
 
 
@@ -75,23 +77,22 @@ def _mean(values: Floats) -> tuple[float, float]:
     return float(values.mean()), float(values.std(ddof=1) / np.sqrt(values.size))
 
 
-def _alignment_time(reduction: Floats, time: Floats, late: np.ndarray) -> tuple[float, float]:
-    """When R first reaches 1 - 1/e of its late value, with a bootstrap error.
+def _alignment_time(alignment: Floats, time: Floats, late: np.ndarray) -> tuple[float, float]:
+    """When the alignment of J first reaches 1 - 1/e of its late value, with a bootstrap error.
 
-    Both are NaN if that value is within three errors of 0: the grains do not align.
+    Both are NaN if chance alone could give that value at some moment.
     """
-    final, error = _mean(reduction[:, late].mean(axis=1))
-    if abs(final) <= 3 * error:
+    grains = len(alignment)
+    if abs(alignment[:, late].mean()) <= 4 / np.sqrt(5 * grains):  # 1/5: its variance at random
         return np.nan, np.nan
 
     def first_reached(history: Floats) -> float:
         progress = np.maximum.accumulate(history / history[late].mean())
         return float(np.interp(1 - 1 / np.e, progress, time))
 
-    grains = len(reduction)
     counts = np.random.default_rng(0).multinomial(grains, np.full(grains, 1 / grains), _RESAMPLES)
-    return first_reached(reduction.mean(axis=0)), float(
-        np.std([first_reached(h) for h in counts @ reduction])
+    return first_reached(alignment.mean(axis=0)), float(
+        np.std([first_reached(h) for h in counts @ alignment])
     )
 
 
