@@ -115,7 +115,7 @@ def _is_layout(line: Line) -> bool:
 def _check_header(table: Table) -> None:
     """A .lnk file gives its number of rows and a density. Other numbers here are a damaged row."""
     for line in table.header:
-        if _is_layout(line) or (line.number == 1 and not line.is_numeric) or "=" in line.text:
+        if _is_layout(line) or "=" in line.text:
             continue
         if line.is_numeric and len(line.values) == 2 and line.values[0].is_integer():
             if line.values[0] != len(table.values):

@@ -27,7 +27,7 @@ def read_shape(path: Path) -> Shape:
     table = Table.starting_at(lines, first)
     header = [line for line in table.header if line.values and "*" not in line.fields[0]]
     width = table.values.shape[1]
-    whole = np.array_equal(table.values[:, 1:7], np.round(table.values[:, 1:7]))
+    whole = np.array_equal(table.values[:, 1:7], np.round(table.values[:, 1:7]), equal_nan=True)
     if width in (7, 10) and whole:
         shape = _dipoles(table, header)
     elif width == 3 and sum(len(line.values) == 1 for line in header) >= 3:

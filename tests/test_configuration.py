@@ -1,0 +1,102 @@
+import re
+import tomllib
+from dataclasses import asdict
+
+import pytest
+import yaml
+
+from planning import configuration
+from planning.study import Study
+from radtorque import Environment, Physics, RadtorqueError
+from radtorque.averaging.table import Averaging
+from radtorque.ddscat.settings import Ddscat
+from radtorque.survey.settings import Ensemble
+from resaving import RESAVED
+from studies import ROOT
+
+DEFAULTS = configuration.complete({})
+
+
+def load(folder, content):
+    path = folder / "mine.yaml"
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return configuration.complete(configuration.read(path), [path])
+
+
+def test_the_schema_and_the_defaults_have_the_same_keys():
+    def compare(schema, values):
+        if "properties" in schema:
+            assert schema["properties"].keys() == values.keys()
+            assert schema["additionalProperties"] is False
+            for key, value in values.items():
+                compare(schema["properties"][key], value)
+
+    compare(yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text()), DEFAULTS)
+
+
+def test_the_package_has_the_same_defaults():
+    for section, kind in {
+        "environment": Environment,
+        "physics": Physics,
+        "averaging": Averaging,
+        "ensemble": Ensemble,
+    }.items():
+        assert DEFAULTS[section] == asdict(kind())
+    assert DEFAULTS["scattering"]["ddscat"] == asdict(Ddscat())
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "config").glob("*.yaml")), ids=lambda path: path.stem
+)
+def test_each_shipped_study_plans_in_its_own_folder(path):
+    assert (
+        Study(configuration.complete(configuration.read(path), [path])).folder
+        == f"results/{path.stem}"
+    )
+
+
+def test_a_file_however_it_was_saved(tmp_path):
+    text = "grains:\n  radii_um: [0.1, 0.25]\nscattering:\n  tolerance: 1.0e-5\nseed: 30\n"
+    expected = load(tmp_path, text)
+    assert (expected["study"], expected["scattering"]["tolerance"]) == ("mine", 1e-5)
+    typed = [text.replace(*change) for change in [("1.0e-5", "1e-5"), ("1.0e-5", "1D-5"), ("1.0e-5", "0,00001"),
+             ("  ", "\t"), ("[0.1, 0.25]", "[0,1; 0,25]"), ("30", "030"), ("30", "3e1")]]  # fmt: skip
+    for content in [*typed, *(resave(text) for resave in RESAVED.values())]:
+        assert load(tmp_path, content) == expected, content
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "seed: 1\nphysics:\n  gas_drg: true\n",
+            "line 3: physics.gas_drg is not a known key. Did you mean gas_drag",
+        ),
+        ("environment: {anisotropy: 2}", "environment.anisotropy is 2.0. Give a number at most 1"),
+        ("environment: {gas_temperature_k: warm}", "gas_temperature_k is 'warm'. Give a number"),
+        ("environment: {gas_temperature_k: .nan}", "gas_temperature_k is 'nan'"),
+        ("environment:\n  gas_density_cm3: 1,000", "gas_density_cm3 is '1,000'"),
+        ("environment:\n", "environment is empty. Give a section"),
+        ("environments: {hot: {gas_temp: 1}}", "environments.hot.gas_temp is not a known key"),
+        ("grains: {radii_um: [0.1, -1]}", "grains.radii_um is -1.0. Give a number above 0"),
+        ("grains: {shapes: [shape7]}", "grains.shapes: 'shape7'"),
+        ("scattering: {resolution: 2.5}", "scattering.resolution is 2.5. Give a whole number"),
+        ("scattering: {ddscat: {cos_theta_nodes: 4}}", "an odd number"),
+        ("physics: {gas_drag: 1}", "Give true or false"),
+        ("study: ../outside", "study is '../outside'"),
+        ("study: ..", "study is '..'"),
+        ("seed: 1\nseed: 2\n", "line 2: the key 'seed' is given twice"),
+        ("seed: 1\nlight:\n  psi_deg: [10, 2", "mine.yaml, line 3"),
+        ("", "holds no settings"),
+    ],
+)
+def test_a_mistake_is_named(tmp_path, text, message):
+    with pytest.raises(RadtorqueError, match=re.escape(message)):
+        load(tmp_path, text)
+
+
+def test_conda_and_pip_pin_the_same_versions_of_all_that_the_package_needs():
+    pins = (ROOT / "envs/requirements.txt").read_text().split()
+    assert yaml.safe_load((ROOT / "envs/conda.yaml").read_text())["dependencies"][-1]["pip"] == pins
+    needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert {name.split(">=")[0] for name in needed} <= {pin.split("==")[0] for pin in pins}

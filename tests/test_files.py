@@ -1,0 +1,99 @@
+"""Result files: whole or absent, checked on reading, and readable for ever."""
+
+import errno
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import radtorque
+from radtorque import RadtorqueError, machine
+from radtorque.dynamics import maps
+from radtorque.files import netcdf
+
+DATA = Path(__file__).parent / "data"
+
+
+def test_a_result_comes_back_whole_and_records_its_origin(tmp_path, paper_torques):
+    radtorque.save(paper_torques, tmp_path / "q.nc")
+    for found in (radtorque.load(tmp_path / "q.nc"), xr.load_dataset(tmp_path / "q.nc")):
+        xr.testing.assert_identical(found, paper_torques)
+    assert json.loads(found.attrs["configuration"])["resolution"] == 8
+    assert json.loads(found.attrs["libraries"])["numpy"] == np.__version__
+
+
+def test_files_that_cannot_be_used(tmp_path, paper_torques):
+    path = tmp_path / "q.nc"
+    radtorque.save(paper_torques, path)
+    content = path.read_bytes()
+    place = content.index(paper_torques["Q_ext"].values.tobytes()[:64])
+    damaged = content[:place] + bytes(8) + content[place + 8 :]
+    for broken, message in (
+        (content[:20_000], "cut short"),
+        (b"", "cut short"),
+        (damaged, "damaged"),
+        (b"a,b\n", "not a netCDF"),
+    ):
+        path.write_bytes(broken)
+        with pytest.raises(RadtorqueError, match=f"q.nc.*{message}"):
+            radtorque.load(path)
+    for dataset, message in (
+        (xr.Dataset({"a": ("x", [1])}), "not made by radtorque"),
+        (paper_torques.assign_attrs(format_version=99), "format version 99.*Upgrade"),
+        (paper_torques.assign_attrs(radtorque_kind="map"), "is a map file"),
+    ):
+        dataset.to_netcdf(path)
+        with pytest.raises(RadtorqueError, match=f"q.nc.*{message}"):
+            netcdf.load(path, "torques")
+
+
+def test_a_full_disk_leaves_the_old_file(tmp_path, paper_torques, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    (tmp_path / "q.nc").write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(RadtorqueError, match=r"q\.nc: No space left on device\. Free"):
+        radtorque.save(paper_torques, tmp_path / "q.nc")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_format_1_stays_readable():
+    """The stored map and table came from the stored torques."""
+    torques, table, chart = (
+        radtorque.load(DATA / f"format1_{kind}.nc") for kind in ("torques", "averages", "map")
+    )
+    assert torques["Q_gamma"].shape == (1, 33, 32, 3)
+    np.testing.assert_allclose(
+        maps.features(table, "flips")["point_J"], chart["point_J"], rtol=1e-6
+    )
+    highest = radtorque.compute_map(torques, 70)["point_J"].values.max()
+    assert highest == pytest.approx(chart["point_J"].values.max(), rel=0.02)
+    assert len(radtorque.draw_map(chart).axes) == 2
+
+
+@pytest.mark.parametrize(
+    ("own", "files"),
+    [
+        ("0::/job/step", {"job/cpu.max": "350000 100000", "job/step/cpu.max": "max 100000", "job/memory.max": "1000"}),
+        (
+            "2:cpu,cpuacct:/job\n1:memory:/job",
+            {"cpu,cpuacct/job/cpu.cfs_quota_us": "350000", "cpu,cpuacct/job/cpu.cfs_period_us": "100000",
+             "cpu,cpuacct/cpu.cfs_quota_us": "-1", "memory/job/memory.limit_in_bytes": "1000"},
+        ),
+    ],
+)  # fmt: skip
+def test_threads_and_memory_obey_the_cgroup(tmp_path, monkeypatch, own, files):
+    for name, text in {"own": own, **files}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(machine, "CGROUP_ROOT", tmp_path)
+    monkeypatch.setattr(machine, "OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
+    assert [machine.usable_threads(n) for n in (None, 2, 32)] == [3, 2, 3]
+    assert machine.usable_memory() == 1000
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: [0], raising=False)
+    assert machine.usable_threads(32) == 1

@@ -1,0 +1,200 @@
+"""The dipole solver against direct sums, Mie theory and conservation laws."""
+
+from dataclasses import replace
+
+import miepython
+import numpy as np
+import pytest
+
+from radtorque import RadtorqueError, harmonics
+from radtorque.grain.grain import Grain, load_shape
+from radtorque.grain.lattice import Lattice
+from radtorque.grain.materials import load_material
+from radtorque.grain.shapes import BUILT_IN, Blocks, spheres
+from radtorque.scattering import block, efficiencies, green, lanes, product, sizes, tmatrix, waves
+from radtorque.scattering.checkpoints import Checkpoints
+from radtorque.scattering.field import on_grid
+from radtorque.scattering.settings import Solver
+from radtorque.scattering.solve import scatter
+from radtorque.scattering.tmatrix import Resources
+
+
+def dense_matrix(lattice, indices, k, kind):
+    apart = lattice.sites[:, None] - lattice.sites
+    distance = np.linalg.norm(apart, axis=-1) + np.eye(len(lattice))
+    identity, dyadic = green.radial_parts(distance, k, kind)
+    np.fill_diagonal(identity, -green.inverse_polarizability(indices, k, kind)[lattice.materials])
+    blocks = identity[..., None, None] * np.eye(3)
+    blocks += (dyadic / distance**2)[..., None, None] * apart[..., None] * apart[..., None, :]
+    return -blocks.transpose(0, 2, 1, 3).reshape(3 * len(lattice), -1)
+
+
+def random_lattice(box, seed):
+    random = np.random.default_rng(seed)
+    sites = np.argwhere(random.random(box) < 0.5)
+    return Lattice.of(sites, random.integers(2, size=len(sites)))
+
+
+def solve(lattice, indices, k, resources=None, **settings):
+    resources = resources or Resources()
+    with tmatrix.workers(resources.threads) as pool:
+        problem = lattice, np.eye(3), np.array(indices), k, Solver(**settings)
+        t_matrix, products = tmatrix.t_matrix(*problem, resources, pool)
+        return t_matrix, efficiencies.expand(t_matrix, k * lattice.radius, pool), products
+
+
+def field_of(shape, material, wavelength, **settings):
+    grain = Grain(shape, (load_material(material),), 0.2)
+    return scatter(grain, wavelength, Solver(**settings), Resources())
+
+
+@pytest.mark.parametrize("box", [(7, 10, 6), (1, 3, 16), (25, 2, 4), (9, 8, 5)])
+@pytest.mark.parametrize("kind", ["filtered", "lattice_dispersion"])
+def test_the_fft_product_equals_the_dense_one(box, kind):
+    lattice, indices = random_lattice(box, sum(box)), np.array([1.6 + 0.1j, 2.2 + 1j])
+    system = product.build_system(lattice, indices, 0.4, kind)
+    vectors, result = lanes.zeros(2, len(lattice), 3)
+    vectors[:] = np.random.default_rng(0).normal(size=vectors.shape)
+    product.multiply(system, product.workspace(system), vectors, result)
+    given, found = (
+        (v[:, :, 0] + 1j * v[:, :, 1]).reshape(-1, sizes.WIDTH) for v in (vectors, result)
+    )
+    np.testing.assert_allclose(found, dense_matrix(lattice, indices, 0.4, kind) @ given, atol=5e-5)
+
+
+def test_the_filtered_green_function_tends_to_the_point_one():
+    """Their imaginary parts are equal, and their difference oscillates about zero."""
+    distance = np.linspace(20, 22, 400, endpoint=False)
+    filtered, point = (
+        np.array(green.radial_parts(distance, 0.3, kind))
+        for kind in ("filtered", "lattice_dispersion")
+    )
+    np.testing.assert_allclose(filtered.imag, point.imag, atol=1e-12)
+    np.testing.assert_allclose(filtered.mean(axis=1), point.mean(axis=1), atol=1e-3)
+
+
+def test_cross_sections_equal_a_dense_solve_for_one_plane_wave():
+    lattice, indices, k = random_lattice((5, 6, 7), 2), np.array([1.6 + 0.1j, 1.3 + 0.5j]), 0.5
+    light, matrix = np.array([2, -1, 2]) / 3, dense_matrix(lattice, indices, k, "filtered")
+    losses = -green.inverse_polarizability(indices, k, "filtered").imag - 2 / 3 * k**3
+    expected = np.zeros(2)
+    for polarisation in np.array([[2, 2, -1], [-1, 2, 2]]) / 3:
+        incident = np.outer(np.exp(1j * k * lattice.positions @ light), polarisation)
+        moments = np.linalg.solve(matrix, incident.ravel()).reshape(-1, 3)
+        power = (abs(moments) ** 2).sum(axis=1) @ losses[lattice.materials]
+        expected += 2 * k / lattice.radius**2 * np.array([np.vdot(incident, moments).imag, power])
+    coefficients = solve(lattice, indices, k, tolerance=1e-6)[1]
+    np.testing.assert_allclose(harmonics.synthesise(coefficients, light)[3:], expected, rtol=1e-5)
+
+
+def test_a_sphere_follows_mie_theory_and_feels_no_torque():
+    ball = spheres("ball", np.zeros((1, 3)), np.ones(1), np.zeros(1, int))
+    values = on_grid(field_of(ball, "1.5+0.1j", 0.8, resolution=9).coefficients)
+    extinction, scattering, *_ = miepython.efficiencies_mx(1.5 - 0.1j, 2 * np.pi * 0.2 / 0.8)
+    np.testing.assert_allclose(values[..., 3], extinction, rtol=0.01)
+    np.testing.assert_allclose(values[..., 4], extinction - scattering, rtol=0.01)
+    assert abs(values[..., :3]).max() < 2e-3 * extinction  # what the cubic lattice leaves
+
+
+def test_a_clear_grain_conserves_energy():
+    t_matrix = solve(load_shape("shape2").lattice(3), [1.7], 0.4, tolerance=1e-6)[0]
+    s_matrix = np.eye(len(t_matrix)) + 2 * t_matrix
+    assert abs(t_matrix).max() > 0.3
+    np.testing.assert_allclose(s_matrix.conj().T @ s_matrix, np.eye(len(t_matrix)), atol=1e-5)
+
+
+def test_reciprocity():
+    """T is symmetric in the real waves, so extinction is the same for light from either side."""
+    t_matrix, coefficients, _ = solve(load_shape("shape1").lattice(3), [1.7 + 0.2j], 0.4)
+    phases = waves.phases(harmonics.degree_of(len(t_matrix) // 2 + 1))
+    real_form = phases[:, None] * t_matrix * phases.conj()
+    np.testing.assert_allclose(real_form, real_form.T, atol=1e-14)
+    values = harmonics.synthesise(coefficients, np.array([[0.6, 0, 0.8], [-0.6, 0, -0.8]]))
+    assert values[0, 3] == pytest.approx(values[1, 3], rel=1e-10)
+    assert values[0, 4] != pytest.approx(values[1, 4], rel=1e-3)
+
+
+def test_a_mirrored_grain_feels_the_mirrored_torque():
+    lattice, mirror = load_shape("shape1").lattice(3), np.array([1, -1, 1])
+    light = harmonics.gauss_grid(4)
+    one, other = (solve(Lattice.of(lattice.sites * m), [1.7 + 0.1j], 0.3)[1] for m in (1, mirror))
+    expected = -mirror * harmonics.synthesise(one[:, :3], light)  # an axial vector
+    assert abs(expected).max() > 0.1
+    np.testing.assert_allclose(
+        harmonics.synthesise(other[:, :3], light * mirror), expected, atol=2e-5
+    )
+
+
+@pytest.mark.parametrize("wavelength", [10, 1.2, 0.5])
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-4])
+def test_the_error_is_within_the_tolerance(wavelength, tolerance):
+    loose, tight = (
+        on_grid(
+            field_of(
+                load_shape("shape1"), "silicate", wavelength, resolution=4, tolerance=t
+            ).coefficients
+        )[..., :3]
+        for t in (tolerance, 1e-7)
+    )
+    assert abs(loose - tight).max() < tolerance * abs(tight).max()
+
+
+@pytest.mark.parametrize("shape", ["shape1", "shape2"])
+def test_the_lattice_is_refined_to_the_accuracy(shape):
+    found = field_of(load_shape(shape), "silicate", 0.9, accuracy=0.02)
+    finer = on_grid(field_of(load_shape(shape), "silicate", 0.9, resolution=16).coefficients)[
+        ..., :3
+    ]
+    assert found.facts["resolution"] <= 12
+    assert abs(on_grid(found.coefficients)[..., :3] - finer).max() < 0.02 * abs(finer).max()
+
+
+def test_a_solve_that_cannot_converge_says_so():
+    with pytest.raises(RadtorqueError, match=r"did not converge in 2 iterations.*max_iterations"):
+        field_of(load_shape("shape1"), "silicate", 0.5, resolution=4, max_iterations=2)
+
+
+HARD = Blocks.of("", Lattice.of(BUILT_IN["shape1"])).lattice(4), [1.9 + 0.02j], 0.7
+
+
+def test_the_block_solver_agrees_with_single_solves_in_fewer_products(monkeypatch):
+    used = []
+    monkeypatch.setattr(
+        block, "solve", lambda *given, real=block.solve: used.append(1) or real(*given)
+    )
+    together, _, fewer = solve(*HARD, tolerance=1e-3)
+    monkeypatch.setattr(sizes, "block_fits", lambda *_: False)
+    singly, _, more = solve(*HARD, tolerance=1e-3)
+    assert used == [1] and fewer < more / 2
+    np.testing.assert_allclose(together, singly, atol=1e-3)
+
+
+class Killed(Exception):
+    pass
+
+
+class DiesAfterSaving(Checkpoints):
+    def __init__(self, folder, saves):
+        super().__init__(folder, interval_s=0)
+        self.left = saves
+
+    def offer(self, *given, **options):
+        super().offer(*given, **options)
+        self.left -= 1
+        if not self.left:
+            raise Killed
+
+
+@pytest.mark.parametrize("together", [True, False])
+def test_threads_and_checkpoints_change_no_bit(tmp_path, monkeypatch, together):
+    if not together:
+        monkeypatch.setattr(sizes, "block_fits", lambda *_: False)
+    whole, _, products = solve(*HARD, tolerance=1e-3)
+    with pytest.raises(Killed):
+        solve(*HARD, Resources(checkpoints=DiesAfterSaving(tmp_path, 1)), tolerance=1e-3)
+    resources = Resources(threads=32, checkpoints=Checkpoints(tmp_path))
+    resumed, _, remaining = solve(*HARD, resources, tolerance=1e-3)
+    assert 0 < remaining < products
+    np.testing.assert_array_equal(resumed, whole)
+    other_code = replace(resources, checkpoints=Checkpoints(tmp_path, code="edited"))
+    assert solve(*HARD, other_code, tolerance=1e-3)[2] >= products
