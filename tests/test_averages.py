@@ -61,7 +61,7 @@ def test_equal_moments_have_their_limits(paper_field, alpha, cos2_gamma, c1):
 def slow_precession(table_for, paper_field):
     """A field so weak that G changes dφ/dt by its own size."""
     table = table_for(
-        environment={"magnetic_field_ug": 5e-3}, j_nodes=17, cos_xi_nodes=257, phi_nodes=512
+        environment={"magnetic_field_ug": 5e-3}, j_nodes=17, cos_xi_nodes=1025, phi_nodes=512
     )
     row = table.isel(J=8, flip=0)
     averages, rates = thermal.average(paper_field, row["z"].values[None]), rates_of(table)

@@ -1,8 +1,8 @@
 """Where to compute Q_Γ for a spectral average (eq. 75), and how accurately.
 
 The spectrum is cut at its break points and then into octaves. In each panel Q_Γ is a polynomial in
-ln λ through 1, 3, 7 or 15 nested nodes, integrated against the exact spectrum. Every second node
-gives a coarser rule, and their difference is the error estimate.
+ln λ through 1, 3, 7, 15 or 31 nested nodes, integrated against the exact spectrum. Every second
+node gives a coarser rule, and their difference is the error estimate.
 """
 
 import itertools
@@ -14,9 +14,10 @@ from numpy.polynomial.chebyshev import chebvander
 from radtorque.harmonics import Floats
 from radtorque.light.spectra import Spectrum
 
-_PANEL_SHARE = 0.2  # of the accuracy, for each panel's quadrature
+_PANEL_SHARE = 0.15  # of the accuracy, for each panel's quadrature
 _LATTICE_SHARE = 0.5  # of the accuracy, for all the lattices
 _TAIL_SHARE = 0.25  # of the accuracy: the weight beyond the last panel, where Q_Γ is small
+_RESONANT_SIZE_PARAMETER = 2.0  # above it, Q_Γ swings several times in an octave
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,8 @@ class Quadrature:
 
 def typical_torque(size_parameter: Floats) -> Floats:
     """A rough |Q_Γ| of irregular grains. It shares out effort, and enters no result."""
-    return 0.005 * np.minimum(size_parameter, 1) + 1 / (1 + (2.7 / size_parameter) ** 3)
+    x = size_parameter
+    return 0.04 * x / (1 + x) + (0.7 + 0.3 * x) / (1 + (2.4 / x) ** 4)
 
 
 def plan(spectrum: Spectrum, radius_um: float, accuracy: float) -> Quadrature:
@@ -48,7 +50,7 @@ def plan(spectrum: Spectrum, radius_um: float, accuracy: float) -> Quadrature:
         kinds = np.array([points * weights / (fine @ energy), weights / energy.sum()])
         share = kinds[0] @ typical_torque(2 * np.pi * radius_um / points) / expected
         if share > 0:
-            count = _node_count(np.log2(high / low), _PANEL_SHARE * accuracy / share)
+            count = _node_count(low, high, radius_um, _PANEL_SHARE * accuracy / share)
             panels.append(_panel(low, high, count, points, kinds))
     nodes, weights, energy_weights, differences = np.concatenate(panels, axis=1)
     owner = np.repeat(np.arange(len(panels)), [panel.shape[1] for panel in panels])
@@ -58,9 +60,12 @@ def plan(spectrum: Spectrum, radius_um: float, accuracy: float) -> Quadrature:
     return Quadrature(nodes, weights, energy_weights, error_weights, accuracies)
 
 
-def _node_count(octaves: float, allowed: float) -> int:
+def _node_count(low: float, high: float, radius_um: float, allowed: float) -> int:
     """The fewest nodes whose error estimate should be this share of the panel's torque, or less."""
-    expected = {1: 1.0, 3: 0.1 * octaves, 7: 0.01 * octaves**3, 15: 0.0}
+    octaves = np.log2(high / low)
+    expected = {1: 1.0, 3: 0.1 * octaves, 7: 0.01 * octaves**3, 15: 1e-3, 31: 0.0}
+    if 2 * np.pi * radius_um / low > _RESONANT_SIZE_PARAMETER:
+        expected |= {3: 0.5 * octaves**3, 7: 0.12 * octaves**3, 15: 0.012 * octaves**3}
     return next(count for count, error in expected.items() if error <= allowed)
 
 

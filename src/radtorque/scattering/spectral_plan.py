@@ -28,7 +28,7 @@ class SpectralPlan:
         solvers = {}
         for wavelength, accuracy in zip(rule.wavelengths_um.tolist(), rule.accuracies, strict=True):
             costly = grain.size_parameter(wavelength) > _COSTLY_SIZE_PARAMETER
-            tolerance = max(solver.tolerance, float(accuracy) / 10 * costly)
+            tolerance = max(solver.tolerance, float(accuracy) / 15 * costly)
             solvers[wavelength] = replace(
                 solver, accuracy=max(float(accuracy), 1e-4), tolerance=tolerance
             )
