@@ -59,8 +59,18 @@ def test_a_file_however_it_was_saved(tmp_path):
     text = "grains:\n  radii_um: [0.1, 0.25]\nscattering:\n  tolerance: 1.0e-5\nseed: 30\n"
     expected = load(tmp_path, text)
     assert (expected["study"], expected["scattering"]["tolerance"]) == ("mine", 1e-5)
-    typed = [text.replace(*change) for change in [("1.0e-5", "1e-5"), ("1.0e-5", "1D-5"), ("1.0e-5", "0,00001"),
-             ("  ", "\t"), ("[0.1, 0.25]", "[0,1; 0,25]"), ("30", "030"), ("30", "3e1")]]  # fmt: skip
+    typed = [
+        text.replace(*change)
+        for change in [
+            ("1.0e-5", "1e-5"),
+            ("1.0e-5", "1D-5"),
+            ("1.0e-5", "0,00001"),
+            ("  ", "\t"),
+            ("[0.1, 0.25]", "[0,1; 0,25]"),
+            ("30", "030"),
+            ("30", "3e1"),
+        ]
+    ]
     for content in [*typed, *(resave(text) for resave in RESAVED.values())]:
         assert load(tmp_path, content) == expected, content
 

@@ -155,11 +155,11 @@ def test_several_wavelengths_and_radii_on_a_coarse_grid(tmp_path, paper_field, c
 def test_missing_orientations_are_named(tmp_path, paper_field):
     made_up_run(tmp_path, paper_field, even_in_cosine(3), [0, 120, 240])
     write_inputs(tmp_path, Ddscat(cos_theta_nodes=5), range(3))
-    with pytest.raises(RadtorqueError, match="lacks 6 of its 15 orientations: w000r000k009.sca"):
+    with pytest.raises(RadtorqueError, match=r"lacks 6 of its 15 orientations: w000r000k009.sca"):
         import_run(tmp_path)
     for name in ("ddscat.par", "w000r000k008.sca"):
         (tmp_path / name).unlink()
-    with pytest.raises(RadtorqueError, match="lacks 1 of its 9 orientations: w000r000k008.sca"):
+    with pytest.raises(RadtorqueError, match=r"lacks 1 of its 9 orientations: w000r000k008.sca"):
         import_run(tmp_path)
 
 
@@ -214,7 +214,7 @@ def test_the_workflow_with_ddscat_matches_the_built_in_solver(ddscat, tmp_path):
 
 def test_a_ddscat_solve_that_does_not_converge(ddscat, tmp_path):
     settings = Ddscat(max_iterations=1, tolerance=1e-7, cos_theta_nodes=3)
-    with pytest.raises(RadtorqueError, match="max_iterations|did not converge"):
+    with pytest.raises(RadtorqueError, match=r"max_iterations|did not converge"):
         running.run(
             ddscat, write_inputs(tmp_path / "input", settings, range(1)), tmp_path / "output"
         )

@@ -45,8 +45,10 @@ def test_eqs_108_and_109(table_for, flip, extras):
         j, sine, cosine = state[0], np.sin(state[1]), np.cos(state[1])
         f, h, c1, q = look_up((j / (j + 4 * rates.dust_momentum), cosine))
         drag = rates.drag * (q if extras else 1) + rates.paramagnetic * sine**2
-        return [rates.directed * h - drag * j + flip * rates.body_torque * c1,
-                (rates.directed * f / j - rates.paramagnetic * cosine) * sine]  # fmt: skip
+        return [
+            rates.directed * h - drag * j + flip * rates.body_torque * c1,
+            (rates.directed * f / j - rates.paramagnetic * cosine) * sine,
+        ]
 
     j, xi = solve_ivp(velocity, (0, 3e5), [6, np.arccos(0.3)], rtol=1e-8, atol=1e-10).y[:, -1]
     coarse, fine = (
@@ -66,8 +68,11 @@ def test_below_the_period_the_motion_follows_eq_107(table_for, paper_field):
         j, xi, phi = state
         fgh = series.torque(direct.light_in_momentum_frame(np.radians(70), xi, phi))[0]
         f, g, h, c1, q = (np.interp(j, table["J"], v) for v in (*fgh.T, series.c1, series.q_mean))
-        return [rates.directed * h - rates.drag * j + rates.body_torque * c1, rates.directed * f / j,
-                q * rates.precession + rates.directed * g / (j * np.sin(xi))]  # fmt: skip
+        return [
+            rates.directed * h - rates.drag * j + rates.body_torque * c1,
+            rates.directed * f / j,
+            q * rates.precession + rates.directed * g / (j * np.sin(xi)),
+        ]
 
     phi = 2 * np.pi * np.random.default_rng(0).random()  # the integrator's first draw
     j, xi, _ = solve_ivp(velocity, (0, 7000), [3, np.arccos(0.3), phi], rtol=1e-8).y[:, -1]
@@ -125,7 +130,7 @@ def test_trajectories_end_on_the_roots(paper_table, method):
 
 
 def test_each_point_behaves_as_its_kind_says(paper_table):
-    """Grains beside an attractor all come nearer; beside a repellor all leave; beside a saddle, most."""
+    """Grains beside an attractor all come nearer. Beside any other point, some leave."""
     chart = maps.features(paper_table, "no_flips")
     assert {kind for *_, kind in maps.points_of(chart)} == {"attractor", "saddle", "repellor"}
     for (j, cos_xi, flip, kind), growth in zip(

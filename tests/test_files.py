@@ -78,14 +78,25 @@ def test_format_1_stays_readable():
 @pytest.mark.parametrize(
     ("own", "files"),
     [
-        ("0::/job/step", {"job/cpu.max": "350000 100000", "job/step/cpu.max": "max 100000", "job/memory.max": "1000"}),
+        (
+            "0::/job/step",
+            {
+                "job/cpu.max": "350000 100000",
+                "job/step/cpu.max": "max 100000",
+                "job/memory.max": "1000",
+            },
+        ),
         (
             "2:cpu,cpuacct:/job\n1:memory:/job",
-            {"cpu,cpuacct/job/cpu.cfs_quota_us": "350000", "cpu,cpuacct/job/cpu.cfs_period_us": "100000",
-             "cpu,cpuacct/cpu.cfs_quota_us": "-1", "memory/job/memory.limit_in_bytes": "1000"},
+            {
+                "cpu,cpuacct/job/cpu.cfs_quota_us": "350000",
+                "cpu,cpuacct/job/cpu.cfs_period_us": "100000",
+                "cpu,cpuacct/cpu.cfs_quota_us": "-1",
+                "memory/job/memory.limit_in_bytes": "1000",
+            },
         ),
     ],
-)  # fmt: skip
+)
 def test_threads_and_memory_obey_the_cgroup(tmp_path, monkeypatch, own, files):
     for name, text in {"own": own, **files}.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)

@@ -128,12 +128,19 @@ def test_each_switch_removes_its_term():
         return {name: getattr(rates, name) for name in names} | {"barnett": rates.barnett_rate(1.0)}
 
     for switch, term in {
-        "directed_torque": "directed", "isotropic_torque": "body_torque", "h2_torque": "body_torque",
-        "gas_drag": "drag", "infrared_drag": "drag", "paramagnetic_dissipation": "paramagnetic",
-        "barnett_precession": "precession", "electron_relaxation": "barnett",
-        "nuclear_relaxation": "barnett", "gas_noise": "diffusion", "h2_noise": "diffusion",
+        "directed_torque": "directed",
+        "isotropic_torque": "body_torque",
+        "h2_torque": "body_torque",
+        "gas_drag": "drag",
+        "infrared_drag": "drag",
+        "paramagnetic_dissipation": "paramagnetic",
+        "barnett_precession": "precession",
+        "electron_relaxation": "barnett",
+        "nuclear_relaxation": "barnett",
+        "gas_noise": "diffusion",
+        "h2_noise": "diffusion",
         "infrared_noise": "diffusion",
-    }.items():  # fmt: skip
+    }.items():
         less = terms(replace(full, physics=replace(everything, **{switch: False})))
         assert [name for name, value in terms(full).items() if less[name] != value] == [term]
         assert less[term] < terms(full)[term]

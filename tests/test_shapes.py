@@ -27,7 +27,8 @@ FORMS = {
     "blocks.par": f"a title\n1 = IPRINAX\n13 = N\n1 = B\n{XYZ}",
     "adda.geom": f"#box size: 3x3x3\n{XYZ}",
 }
-SPHERES = "2 2.0 1.0 1.0 1.0 = NS, VTOT, alpha\ntitle\n0 0 1 = A_1\n0 1 0 = A_2\nx y z a\n0.0 0.0 0.0 0.5\n1.0 0.0 0.0 0.5\n"
+SPHERES = "2 2.0 1.0 1.0 1.0 = NS, VTOT, alpha\ntitle\n0 0 1 = A_1\n0 1 0 = A_2\n"
+SPHERES += "x y z a\n0.0 0.0 0.0 0.5\n1.0 0.0 0.0 0.5\n"
 
 
 def load(folder, name, content):

@@ -8,6 +8,12 @@ from planning.study import Study, Wildcards, lookup
 SCATTERING = "scattering/{grain}/{wavelength}um"
 TORQUES = "torques/{grain}/{spectrum}"
 CASE = "dynamics/{grain}/{spectrum}/{environment}/psi{psi}"
+PART = SCATTERING + "/part{part}"
+AVERAGES = CASE + "/averages"
+ENSEMBLE = CASE + "/ensemble"
+MAP = CASE + "/{method}"
+BATCH = MAP + "/batch{batch}"
+SEED = MAP + "/J{j}_cos{cos_xi}_{flip}_r{realisation}"
 
 # Each figure's inputs: curves of a topic, or the first case's map by a method.
 PAPER_FIGURES = {
@@ -57,7 +63,7 @@ class Paths:
                 self(name) for name in (*map(figure, sorted(PAPER_FIGURES)), "table1.csv")
             ],
             "comparison": lambda: [self("comparison.csv"), self(figure("other_cases"))],
-            "torques": lambda: [self(TORQUES + ".nc", case) for case in cases],
+            "torques": lambda: [self(f"{TORQUES}.nc", case) for case in cases],
             "maps": lambda: [
                 self(f"{CASE}/{method}.pdf", case) for case in cases for method in methods
             ],
@@ -77,16 +83,14 @@ class Paths:
         lookup(self.study.spectra, wildcards["spectrum"], "spectrum")
         wavelengths = self.study.wavelengths[wildcards["grain"], wildcards["spectrum"]]
         return [
-            self(SCATTERING + ".nc", wildcards, wavelength=wavelength) for wavelength in wavelengths
+            self(f"{SCATTERING}.nc", wildcards, wavelength=wavelength) for wavelength in wavelengths
         ]
 
     def ddscat_parts(self, wildcards: Wildcards) -> list[str]:
         """The DDSCAT runs behind one wavelength."""
         assert self.study.ddscat
         jobs = self.study.ddscat.jobs(self.study.size(wildcards["grain"], wildcards["wavelength"]))
-        return [
-            self(f"{SCATTERING}/part{part}/orientations.nc", wildcards) for part in range(len(jobs))
-        ]
+        return [self(f"{PART}/orientations.nc", wildcards, part=part) for part in range(len(jobs))]
 
     def batches(self, wildcards: Wildcards) -> list[str]:
         """The trajectories of one map."""
@@ -94,10 +98,7 @@ class Paths:
             len(self.study.seeds(wildcards["method"]))
             / self.study.config["evolution"]["seeds_per_job"]
         )
-        return [
-            self(CASE + "/{method}/batch{batch}.nc", wildcards, batch=batch)
-            for batch in range(count)
-        ]
+        return [self(f"{BATCH}.nc", wildcards, batch=batch) for batch in range(count)]
 
     def shown_in(self, wildcards: Wildcards) -> list[str]:
         """The results that one figure shows."""
@@ -111,7 +112,7 @@ class Paths:
         if figure == "atlas":
             alike = [case for case in alike if case["environment"] == cases[-1]["environment"]]
             return [
-                self(CASE + "/flips.nc", case)
+                self(f"{CASE}/flips.nc", case)
                 for case in alike[: _ATLAS_ROWS * len(self.study.config["light"]["psi_deg"])]
             ]
         if figure == "ensemble":
@@ -121,7 +122,7 @@ class Paths:
                 for case in alike
                 if (case["grain"], case["environment"]) == (largest, first["environment"])
             ]
-            return [self(CASE + "/ensemble.nc", alike[2 * len(alike) // 3])]
+            return [self(f"{ENSEMBLE}.nc", alike[2 * len(alike) // 3])]
         return [self("alignment.nc")]
 
     def other_cases(self) -> list[str]:
@@ -137,7 +138,7 @@ class Paths:
             for wavelength in solvers
         ]
         return {
-            "ensembles": [self(CASE + "/ensemble.nc", case) for case in cases],
-            "torques": [self(TORQUES + ".nc", case) for case in cases],
-            "nodes": [self(SCATTERING + ".nc", {"grain": g, "wavelength": w}) for g, w in nodes],
+            "ensembles": [self(f"{ENSEMBLE}.nc", case) for case in cases],
+            "torques": [self(f"{TORQUES}.nc", case) for case in cases],
+            "nodes": [self(f"{SCATTERING}.nc", {"grain": g, "wavelength": w}) for g, w in nodes],
         }

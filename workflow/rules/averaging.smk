@@ -3,7 +3,7 @@ rule average_spectrum:
     input:
         path.nodes,
     output:
-        path(TORQUES + ".nc"),
+        path(f"{TORQUES}.nc"),
     params:
         settings=settings("average_spectrum"),
     localrule: True
@@ -24,9 +24,9 @@ rule average_spectrum:
 rule tabulate_averages:
     """Thermal and φ averages for one ψ (§§4 and 5)."""
     input:
-        torques=path(TORQUES + ".nc"),
+        torques=path(f"{TORQUES}.nc"),
     output:
-        path(CASE + "/averages.nc"),
+        path(f"{AVERAGES}.nc"),
     params:
         settings=settings("tabulate_averages"),
     group:
@@ -36,9 +36,9 @@ rule tabulate_averages:
         mem_mb=needs.table.mem_mb,
         runtime=needs.table.runtime,
     log:
-        path.log(CASE + "/averages"),
+        path.log(AVERAGES),
     benchmark:
-        path.benchmark(CASE + "/averages")
+        path.benchmark(AVERAGES)
     conda:
         CONDA
     script:

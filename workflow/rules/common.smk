@@ -2,7 +2,8 @@ from snakemake.exceptions import WorkflowError
 
 from planning import configuration, owners
 from planning.parameters import Parameters
-from planning.paths import CASE, PAPER_FIGURES, SCATTERING, SURVEY_FIGURES, TORQUES, Paths
+from planning.paths import AVERAGES, BATCH, ENSEMBLE, MAP, PART, SCATTERING, SEED, TORQUES
+from planning.paths import PAPER_FIGURES, SURVEY_FIGURES, Paths
 from planning.resources import StudyNeeds
 from planning.study import Study
 from radtorque.errors import RadtorqueError

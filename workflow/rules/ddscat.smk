@@ -1,10 +1,7 @@
-PART = SCATTERING + "/part{part}"
-
-
 rule write_ddscat_input:
     """ddscat.par, the shape and the materials, for some values of β."""
     output:
-        directory(path(PART + "/input")),
+        directory(path(f"{PART}/input")),
     params:
         settings=settings("write_ddscat_input"),
     localrule: True
@@ -13,9 +10,9 @@ rule write_ddscat_input:
         mem_mb=needs.small.mem_mb,
         runtime=needs.small.runtime,
     log:
-        path.log(PART + "/write"),
+        path.log(f"{PART}/write"),
     benchmark:
-        path.benchmark(PART + "/write")
+        path.benchmark(f"{PART}/write")
     conda:
         CONDA
     script:
@@ -25,9 +22,9 @@ rule write_ddscat_input:
 rule run_ddscat:
     """One run of the user's DDSCAT. Its own files stay in output/."""
     input:
-        path(PART + "/input"),
+        path(f"{PART}/input"),
     output:
-        path(PART + "/orientations.nc"),
+        path(f"{PART}/orientations.nc"),
     params:
         settings=settings("run_ddscat"),
     threads: 1
@@ -35,9 +32,9 @@ rule run_ddscat:
         mem_mb=needs.ddscat.mem_mb,
         runtime=needs.ddscat.runtime,
     log:
-        path.log(PART + "/run"),
+        path.log(f"{PART}/run"),
     benchmark:
-        path.benchmark(PART + "/run")
+        path.benchmark(f"{PART}/run")
     conda:
         CONDA
     script:
@@ -49,7 +46,7 @@ rule merge_ddscat:
     input:
         path.ddscat_parts,
     output:
-        path(SCATTERING + ".nc"),
+        path(f"{SCATTERING}.nc"),
     params:
         settings=settings("merge_ddscat"),
     localrule: True

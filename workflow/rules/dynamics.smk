@@ -1,13 +1,9 @@
-BATCH = CASE + "/{method}/batch{batch}"
-SEED = CASE + "/{method}/J{j}_cos{cos_xi}_{flip}_r{realisation}"
-
-
 rule evolve:
     """A batch of trajectories (§6)."""
     input:
-        averages=path(CASE + "/averages.nc"),
+        averages=path(f"{AVERAGES}.nc"),
     output:
-        path(BATCH + ".nc"),
+        path(f"{BATCH}.nc"),
     params:
         settings=settings("evolve"),
     wildcard_constraints:
@@ -31,9 +27,9 @@ rule evolve:
 rule evolve_seed:
     """One trajectory, as a target."""
     input:
-        averages=path(CASE + "/averages.nc"),
+        averages=path(f"{AVERAGES}.nc"),
     output:
-        path(SEED + ".nc"),
+        path(f"{SEED}.nc"),
     params:
         settings=settings("evolve"),
     wildcard_constraints:
@@ -59,10 +55,10 @@ rule evolve_seed:
 rule assemble_map:
     """Stationary points, crossovers and the class, with the trajectories."""
     input:
-        averages=path(CASE + "/averages.nc"),
+        averages=path(f"{AVERAGES}.nc"),
         batches=path.batches,
     output:
-        path(CASE + "/{method}.nc"),
+        path(f"{MAP}.nc"),
     params:
         settings=settings("assemble_map"),
     localrule: True
@@ -71,9 +67,9 @@ rule assemble_map:
         mem_mb=needs.map.mem_mb,
         runtime=needs.map.runtime,
     log:
-        path.log(CASE + "/{method}"),
+        path.log(MAP),
     benchmark:
-        path.benchmark(CASE + "/{method}")
+        path.benchmark(MAP)
     conda:
         CONDA
     script:

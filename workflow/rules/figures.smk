@@ -32,11 +32,11 @@ rule plot:
 rule plot_map:
     """The map of any case."""
     input:
-        path(CASE + "/{method}.nc"),
+        path(f"{MAP}.nc"),
     output:
-        pdf=path(CASE + "/{method}.pdf"),
+        pdf=path(f"{MAP}.pdf"),
         png=report(
-            path(CASE + "/{method}.png"),
+            path(f"{MAP}.png"),
             caption="../report/map.rst",
             category="Maps",
             subcategory="{grain}",
@@ -50,9 +50,9 @@ rule plot_map:
         mem_mb=needs.map.mem_mb,
         runtime=needs.map.runtime,
     log:
-        path.log(CASE + "/{method}_figure"),
+        path.log(f"{MAP}_figure"),
     benchmark:
-        path.benchmark(CASE + "/{method}_figure")
+        path.benchmark(f"{MAP}_figure")
     conda:
         CONDA
     script:

@@ -43,8 +43,8 @@ rule compute_timescale_curves:
 rule compute_torque_curves:
     """For Figs. 6, 9, 10, 11 and 13."""
     input:
-        torques=path(TORQUES + ".nc", path.first_case),
-        averages=path(CASE + "/averages.nc", path.first_case),
+        torques=path(f"{TORQUES}.nc", path.first_case),
+        averages=path(f"{AVERAGES}.nc", path.first_case),
     output:
         path("paper/torque_curves.nc"),
     params:
@@ -93,7 +93,7 @@ rule tabulate_branches:
 rule map_other_cases:
     """The cases that §7 states without a figure."""
     input:
-        torques=path(TORQUES + ".nc", path.first_case),
+        torques=path(f"{TORQUES}.nc", path.first_case),
     output:
         path.other_cases(),
     params:
@@ -115,7 +115,7 @@ rule map_other_cases:
 rule measure_claims:
     """The paper's numbers and statements, with one thing changed at a time."""
     input:
-        torques=path(TORQUES + ".nc", path.first_case),
+        torques=path(f"{TORQUES}.nc", path.first_case),
     output:
         path("paper/{runs}_runs.nc"),
     params:

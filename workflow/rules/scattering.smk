@@ -1,7 +1,7 @@
 rule scatter:
     """One grain at one wavelength, by the built-in solver."""
     output:
-        path(SCATTERING + ".nc"),
+        path(f"{SCATTERING}.nc"),
     params:
         settings=settings("scatter"),
     group:

@@ -1,9 +1,9 @@
 rule evolve_ensemble:
     """Grains from thermal starts, for one case."""
     input:
-        averages=path(CASE + "/averages.nc"),
+        averages=path(f"{AVERAGES}.nc"),
     output:
-        path(CASE + "/ensemble.nc"),
+        path(f"{ENSEMBLE}.nc"),
     params:
         settings=settings("evolve_ensemble"),
     group:
@@ -13,9 +13,9 @@ rule evolve_ensemble:
         mem_mb=needs.ensemble.mem_mb,
         runtime=needs.ensemble.runtime,
     log:
-        path.log(CASE + "/ensemble"),
+        path.log(ENSEMBLE),
     benchmark:
-        path.benchmark(CASE + "/ensemble")
+        path.benchmark(ENSEMBLE)
     conda:
         CONDA
     script:

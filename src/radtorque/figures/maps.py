@@ -13,7 +13,7 @@ from radtorque.figures.style import COS_XI_LABEL, GUIDE, J_LABEL, PAGE, panels, 
 
 THERMAL_J = 5.0
 _MOST_CURVES = 400
-_FATES = {"ends at high $J$": "C0", "ends at low $J$": "C4", "ends on no attractor": "0.45"}
+_FATES = {"ends at high $J$": "C0", "ends at low $J$": "C4", "reaches no attractor": "0.45"}
 _SYMBOLS: dict[str, dict[str, Any]] = {
     "attractor": {"marker": "o", "markerfacecolor": "white", "markersize": 6},
     "saddle": {"marker": "^", "markersize": 5},

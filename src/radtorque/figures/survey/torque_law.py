@@ -15,6 +15,7 @@ def draw(survey: xr.Dataset) -> Figure:
     for number, shape in enumerate(survey["fitted_shape"].values):
         law, colour = survey.sel(fitted_shape=shape), f"C{number % 7}"
         fit = rf"$Q_\mathrm{{ref}}={law['Q_ref']:.2f}$, $\alpha_Q={law['alpha_Q']:.2f}$"
+        fit = fit if np.isfinite(law["Q_ref"]) else "too few wavelengths to fit"
         axes.loglog(
             law["ratio"],
             law["law"],
