@@ -187,7 +187,8 @@ def test_bare_snakemake_refuses_a_bad_key_before_any_job(tmp_path):
 def test_use_as_a_module(tmp_path):
     config = {**SMALL, "outputs": ["torques"]}
     (tmp_path / "Snakefile").write_text(
-        f"module dust:\n    snakefile: {str(ROOT / 'workflow/Snakefile')!r}\n    config: {config!r}\n"
+        f"module dust:\n    snakefile: {str(ROOT / 'workflow/Snakefile')!r}\n"
+        f"    config: {config!r}\n"
         "use rule * from dust as dust_*\n"
         "rule mine:\n    default_target: True\n    input: rules.dust_all.input\n"
     )
@@ -205,7 +206,9 @@ def test_a_small_survey_shares_its_scattering(tmp_path):
         "ensemble": {"grains": 20},
     }
     jobs = planned(tmp_path, configure(tmp_path, SMALL, changes))
-    assert (jobs["scatter"], jobs["average_spectrum"], jobs["evolve_ensemble"]) == (3, 1, 2)
+    alone = planned(tmp_path, configure(tmp_path, SMALL, changes, {"outputs": ["torques"]}))
+    assert jobs["scatter"] == alone["scatter"] > 1
+    assert (jobs["average_spectrum"], jobs["evolve_ensemble"]) == (1, 2)
     run_study(tmp_path, configure(tmp_path, SMALL, changes))
     noisy, quiet = csv.DictReader(
         (tmp_path / "results/small/alignment.csv").read_text().splitlines()
