@@ -49,6 +49,7 @@ def test_every_form_however_it_was_saved(tmp_path, form):
     ("text", "message"),
     [
         ("", "is empty"),
+        ("1 1.5 0.1 good\n2 1.4 0.1 poor\n", "line 2: no row holds 3 or more numbers and nothing"),
         ("words only\n", "no rows of numbers"),
         (PLAIN + "3.0 1.4\n", "line 4: 2 numbers"),
         (PLAIN[:-5], "line 3: the file ends at"),

@@ -77,6 +77,7 @@ def test_an_average_that_has_not_converged_is_refused(paper_field):
     ("text", "message"),
     [
         ("1 1\n2 -1\n", "line 2: u_lambda is negative"),
+        ("wavelength u\nn/a 1\n2 1\n3 1\n", "line 2: this row is incomplete"),
         ("1 0\n2 0\n", "holds no light"),
         ("1 1 1\n2 2 2\n", "two columns"),
         ("wavelength F_nu\n1 1\n2 2\n", "per unit wavelength"),

@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -64,7 +65,7 @@ class Line:
     @cached_property
     def fields(self) -> list[str]:
         """The words before any comment, with decimal commas made points."""
-        text = _COMMENT.split(self.text, maxsplit=1)[0]
+        text = unicodedata.normalize("NFKC", _COMMENT.split(self.text, maxsplit=1)[0])
         text = _QUOTED_COMMA.sub(r"\1.\2", text).replace('"', "").replace("=", " = ")
         words = text.partition("=")[0].split()
         if ";" in text or (len(words) > 1 and all(map(_COMMA_NUMBER.fullmatch, words))):
@@ -140,6 +141,25 @@ class Table:
         _refuse_mixed_decimals(rows)
         return cls(lines[:first], rows, np.array([row.values for row in rows]))
 
+    def refuse_damaged_first_row(self) -> None:
+        """A bad cell would make the first row pass for a title."""
+        width = self.values.shape[1]
+        for line in [line for line in self.header if line.fields and "=" not in line.text][-1:]:
+            numbers = sum(bool(_NUMBER.fullmatch(field)) for field in line.fields)
+            if width - 1 <= numbers <= len(line.fields) <= width + 1:
+                raise line.error(
+                    "this row is incomplete or holds a word. Correct it, or start the line with # "
+                    "if it is a title."
+                )
+
+    def require_count(self, line: Line, what: str) -> None:
+        """Refuse a table whose length is not the one that this line announces."""
+        if line.values[0] != len(self.values):
+            raise line.error(
+                f"{line.values[0]:g} {what} are announced, but {len(self.values)} follow. "
+                "Copy the file again if it was cut, or correct the count."
+            )
+
     def require(self, valid: np.ndarray, problem: str) -> None:
         """Refuse the first row that is not valid."""
         if not valid.all():
@@ -164,6 +184,10 @@ def first_row(lines: list[Line], columns: int, expected: str) -> int:
     for place, line in enumerate(lines):
         if line.is_numeric and len(line.values) >= columns:
             return place
+    if last := next((line for line in reversed(lines) if line.values), None):
+        raise last.error(
+            f"no row holds {columns} or more numbers and nothing else. Expected {expected}."
+        )
     raise RadtorqueError(f"{lines[0].path} has no rows of numbers. Expected {expected}.")
 
 

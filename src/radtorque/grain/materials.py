@@ -113,18 +113,12 @@ def _is_layout(line: Line) -> bool:
 
 
 def _check_header(table: Table) -> None:
-    """A .lnk file gives its number of rows and a density. Other numbers here are a damaged row."""
+    """A .lnk file gives its number of rows and a density."""
     for line in table.header:
-        if _is_layout(line) or "=" in line.text:
-            continue
         if line.is_numeric and len(line.values) == 2 and line.values[0].is_integer():
-            if line.values[0] != len(table.values):
-                raise line.error(
-                    f"{line.values[0]:g} rows are announced, but {len(table.values)} follow. "
-                    "Copy the file again if it was cut, or correct the count."
-                )
-        elif len(line.values) >= 2:
-            raise line.error("this row is incomplete or holds a word. Correct it or delete it.")
+            table.require_count(line, "rows")
+            return
+    table.refuse_damaged_first_row()
 
 
 def _by_layout(table: Table, layout: Line) -> tuple[Floats, dict[str, Floats]]:

@@ -53,14 +53,6 @@ def _announces(line: Line, remaining: int, width: int) -> bool:
     return len(line.values) == 5 != width and remaining > 1
 
 
-def _check_count(line: Line, table: Table, what: str) -> None:
-    if line.values[0] != len(table.values):
-        raise line.error(
-            f"{line.values[0]:g} {what} are announced, but {len(table.values)} follow. "
-            "Copy the file again if it was cut, or correct the count."
-        )
-
-
 def _lattice(table: Table, sites: Floats, materials: Integers) -> Lattice:
     table.require(
         abs(sites) < 1e9, "a coordinate has overflowed. Move the shape towards the origin."
@@ -86,7 +78,7 @@ def _dipoles(table: Table, header: list[Line]) -> Shape:
         raise table.lines[0].error(
             "the number of dipoles, A1 and A2 should stand above the first dipole. Restore them."
         )
-    _check_count(counts[-1], table, "dipoles")
+    table.require_count(counts[-1], "dipoles")
     for line in vectors[2:3]:
         if "offset" not in line.text and np.ptp(line.values) > 1e-5:
             raise line.error("a non-cubic lattice is not supported. Resample on equal spacings.")
@@ -97,7 +89,7 @@ def _dipoles(table: Table, header: list[Line]) -> Shape:
 def _blocks(table: Table, header: list[Line]) -> Shape:
     """blocks.par: a flag, the number of blocks, and the dipoles along a block's edge."""
     count, edge = header[-2:]
-    _check_count(count, table, "blocks")
+    table.require_count(count, "blocks")
     if edge.values[0] < 1 or not edge.values[0].is_integer():
         raise edge.error("the dipoles along a block's edge must be a whole number, 1 or more.")
     lattice = _lattice(table, table.values, np.zeros(len(table.values), np.int64))
@@ -108,6 +100,7 @@ def _adda(table: Table) -> Shape:
     """.geom: x y z, and a material if a line Nmat= announces several."""
     path, header = table.lines[0].path, "\n".join(line.text for line in table.header)
     declared = re.search(r"(?im)^\W*Nmat\W*=\W*(\d+)", header)
+    table.refuse_damaged_first_row()
     if table.values.shape[1] == 3:
         materials = np.zeros(len(table.values), np.int64)
     elif declared:
@@ -130,7 +123,7 @@ def _adda(table: Table) -> Shape:
 def _spheres(table: Table, header: list[Line]) -> Shape:
     """.targ: x y z and radius, then perhaps three materials and three angles."""
     for line in [line for line in header if len(line.values) in (1, 2, 5)][-1:]:
-        _check_count(line, table, "spheres")
+        table.require_count(line, "spheres")
     values = table.values
     table.require(np.isfinite(values), "a number has overflowed. Rescale the shape.")
     table.require(values[:, 3] > 0, "a sphere's radius must be positive.")

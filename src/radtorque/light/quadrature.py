@@ -17,7 +17,7 @@ from radtorque.light.spectra import Spectrum
 _PANEL_SHARE = 0.15  # of the accuracy, for each panel's quadrature
 _LATTICE_SHARE = 0.5  # of the accuracy, for all the lattices
 _TAIL_SHARE = 0.25  # of the accuracy: the weight beyond the last panel, where Q_Γ is small
-_RESONANT_SIZE_PARAMETER = 2.0  # above it, Q_Γ swings several times in an octave
+_RESONANT = (2.0, 5.0)  # size parameters between which Q_Γ swings most with wavelength
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +64,12 @@ def _node_count(low: float, high: float, radius_um: float, allowed: float) -> in
     """The fewest nodes whose error estimate should be this share of the panel's torque, or less."""
     octaves = np.log2(high / low)
     expected = {1: 1.0, 3: 0.1 * octaves, 7: 0.01 * octaves**3, 15: 1e-3, 31: 0.0}
-    if 2 * np.pi * radius_um / low > _RESONANT_SIZE_PARAMETER:
-        expected |= {3: 0.5 * octaves**3, 7: 0.12 * octaves**3, 15: 0.012 * octaves**3}
+    smallest, largest = 2 * np.pi * radius_um / np.array([high, low])
+    if largest > _RESONANT[0]:
+        swing = octaves**3 * (1 if smallest < _RESONANT[1] else 0.4)
+        expected |= {3: 0.5 * octaves**3, 7: 0.12 * swing, 15: 0.012 * swing}
+    elif largest < 1:
+        allowed /= 2  # nodes here cost almost nothing
     return next(count for count, error in expected.items() if error <= allowed)
 
 

@@ -85,6 +85,7 @@ def read_spectrum(path: Path) -> Spectrum:
         raise table.lines[0].error(
             "a spectrum has two columns, wavelength and u_lambda, and two rows or more."
         )
+    table.refuse_damaged_first_row()
     header = columns.names(table)
     column, unit = columns.spectral_column(table, header)
     per_other_unit = header and re.search(

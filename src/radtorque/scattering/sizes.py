@@ -106,5 +106,8 @@ def block_fits(dipoles: float, modes: int) -> bool:
 
 
 def block_break_even(modes: int) -> int:
-    """Iterations of the strongest modes, solved singly, above which the block solver is faster."""
-    return 12 + modes // 7
+    """Iterations of the strongest modes, solved singly, above which the block solver is faster.
+
+    A fit to runs on shape 1. A larger block costs more for each iteration, and needs more of them.
+    """
+    return 12 + modes**2 // 1000

@@ -24,7 +24,7 @@ from radtorque.scattering.green import Complexes
 from radtorque.scattering.problem import NotConverged, Problem
 from radtorque.scattering.settings import Solver
 
-_BLOCK_ITERATIONS = 30
+_BLOCK_ITERATIONS = 25
 
 
 @dataclass(frozen=True)
