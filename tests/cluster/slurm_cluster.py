@@ -1,6 +1,6 @@
 """A real one-node SLURM cluster with accounting, for the opt-in test. It needs root.
 
-It runs in a network namespace that has only the loopback interface, and keeps all its state in one
+It runs in namespaces of its own, with only the loopback interface, and keeps all its state in one
 folder. Debian's packages: slurm-wlm slurmdbd munge mariadb-server iproute2.
 """
 
@@ -58,8 +58,7 @@ class Cluster:
 
     def __init__(self, folder, holder):
         self.folder = folder
-        self.inside = ["nsenter", f"--target={holder}", "--net", "--uts", "env"]
-        self.inside.append(f"SLURM_CONF={folder}/slurm.conf")
+        self.inside = ["nsenter", f"--target={holder}", "--net", "--uts", "--mount"]
 
     def ask(self, *command):
         return subprocess.run([*self.inside, *command], capture_output=True, text=True).stdout
@@ -92,9 +91,11 @@ def running(folder):
             "unshare",
             "--net",
             "--uts",
+            "--mount",
             "sh",
             "-c",
-            f"{_NETWORK} && echo up && exec sleep 7200",
+            # Snakemake hides SLURM_CONF from its jobs, so the usual folder must show our files.
+            f"{_NETWORK} && mount --bind {folder} /etc/slurm && echo up && exec sleep 7200",
         ]
         holder = start("network", *isolate, stdout=subprocess.PIPE)
         assert holder.stdout.readline() == b"up\n", f"no network namespace; see {folder}"

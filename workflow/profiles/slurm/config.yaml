@@ -5,6 +5,8 @@ cores: 16                 # the most that one cluster job asks for
 local-cores: 2            # on the login node, for figures and other short steps
 retries: 2                # each doubles the memory and the time
 keep-going: true
+# The plugin (2.8) does not recognise sacct's "CANCELLED by <user>", and would wait for ever.
+slurm-status-command: squeue
 latency-wait: 60          # seconds for a network file system to show a new file
 group-components:         # short jobs that share one cluster job
   scattering: 32
