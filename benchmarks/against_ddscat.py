@@ -61,7 +61,12 @@ def adda_product_seconds(program: str, case: tuple[float, int]) -> float:
     "--solver", "solvers", multiple=True, default=SOLVERS, help="DDSCAT's, to choose among."
 )
 @click.option(
-    "--sample", "sampled", default=(3, 3), help="Values of Θ and of β for DDSCAT; 33 32 is all."
+    "--sample",
+    "sampled",
+    nargs=2,
+    type=int,
+    default=(3, 2),
+    help="Values of Θ and of β for DDSCAT; 33 32 is all.",
 )
 def main(
     ddscat: str,

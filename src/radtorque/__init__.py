@@ -4,7 +4,12 @@ The names in `__all__` are the public interface. The modules behind them may cha
 """
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from radtorque.api import compute_map, compute_torques, draw_map, load, save
+    from radtorque.errors import RadtorqueError
+    from radtorque.rotation.conditions import Environment, Physics
 
 __version__ = "1.0.0"
 __all__ = [

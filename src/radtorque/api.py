@@ -26,17 +26,6 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-__all__ = [
-    "Environment",
-    "Physics",
-    "RadtorqueError",
-    "compute_map",
-    "compute_torques",
-    "draw_map",
-    "load",
-    "save",
-]
-
 
 def compute_torques(
     shape: str | Path,

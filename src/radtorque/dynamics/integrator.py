@@ -36,6 +36,7 @@ def integrate(
 
     Returns J at the first flip, or 0.
     """
+    # Only an inner function runs without counting references to its arrays.
     return _integrate(model, start, flip, step, marks, random, path)
 
 

@@ -16,9 +16,9 @@ WIDTH = 8  # right-hand sides solved together; fills a 256-bit register
 def radices(length: int) -> list[int]:
     """The FFT's factors of a length; none if it has a prime factor above 5."""
     factors: list[int] = []
-    for radix in (2,) * ((length & -length).bit_length() % 2 == 0) + (3, 5, 4):
-        while length % radix == 0 and not (radix == 2 and factors):
-            factors.append(radix)
+    for radix in (4, 5, 3, 2):
+        while length % radix == 0:
+            factors.insert(0, radix)
             length //= radix
     return factors if length == 1 else []
 
