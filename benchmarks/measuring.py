@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -14,20 +13,27 @@ class Usage(NamedTuple):
     megabytes: float
 
 
+# A child inherits its parent's peak memory, so a bare Python starts the command and reports on it.
+_WATCHER = """
+import os, sys, time
+began = time.perf_counter()
+to_log = [(os.POSIX_SPAWN_DUP2, 2, 1)]
+child = os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ, file_actions=to_log)
+_, status, usage = os.wait4(child, 0)
+print(status, time.perf_counter() - began, usage.ru_maxrss / 1024)
+"""
+
+
 def measure(command: Sequence[object], folder: Path, threads: int = 1) -> Usage:
-    """Run a command once."""
+    """Run a command once. What it prints goes to printed.txt."""
     environment = os.environ | {"OMP_NUM_THREADS": str(threads)}
+    watched = [sys.executable, "-S", "-c", _WATCHER, *map(str, command)]
     with open(folder / "printed.txt", "w") as log:
-        began = time.perf_counter()
-        process = subprocess.Popen(
-            list(map(str, command)), cwd=folder, stdout=log, stderr=log, env=environment
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - began
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
+        report = subprocess.check_output(watched, cwd=folder, stderr=log, env=environment)
+    status, seconds, megabytes = map(float, report.split())
+    if status:
         sys.exit(f"Error: {command[0]} failed:\n{(folder / 'printed.txt').read_text()[-1000:]}")
-    return Usage(seconds, usage.ru_maxrss / 1024)  # Linux counts in kB
+    return Usage(seconds, megabytes)
 
 
 def median(usages: Sequence[Usage]) -> Usage:

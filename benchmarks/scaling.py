@@ -55,7 +55,7 @@ def scattering(folder: Path) -> None:
             end="",
         )
         print(f" {1e3 * each:13.1f} {1e9 * each / (dipoles * np.log2(dipoles)):16.1f}")
-    for case, repeats in (((1.2, 16), 5), ((0.4, 12), 3), ((1.2, 32), 1)):
+    for case, repeats in (((1.2, 16), 5), ((0.4, 12), 3)):
         pairs = [
             [measure(torques_command(*case, threads), folder) for threads in (1, 2)]
             for _ in range(repeats)
