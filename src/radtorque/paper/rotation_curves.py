@@ -60,7 +60,7 @@ def compute(alpha: Floats) -> xr.Dataset:
 def _frames() -> dict[str, tuple[object, ...]]:
     """Example orientations for Fig. 1, and each with its last angle at 0."""
     xi, phi, psi, alpha, gamma, zeta, theta, beta, big_phi = np.radians(
-        [42, 62, 50, 65, 45, 55, 55, 115, 75]
+        [42, 62, 50, 25, 40, 140, 55, 30, 55]
     )
     matrices = {
         "momentum_in_alignment": frames.momentum_in_alignment(xi, phi),
