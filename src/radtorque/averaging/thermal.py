@@ -22,6 +22,7 @@ from radtorque.scattering.field import TorqueField
 
 FLIPS = (1, -1)
 LARGEST_Z = 1e8  # stands for J → ∞; the quadrature resolves the peak up to here
+_VALUES_AT_ONCE = 4_000_000  # of harmonics; this bounds the memory for a large grain
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,28 +50,35 @@ def average(field: TorqueField, z: Floats) -> ThermalAverages:
     kernel = _series_kernel(field.coefficients[:, :3])
     degree, alpha = harmonics.degree_of(len(kernel)), field.inertia.alpha
     z = np.minimum(z, LARGEST_Z)[:, None]
-    odd = harmonics.indices(degree)[0] % 2 == 1
 
     # Both flip states share the even part of the weight. The odd part lies below the separatrix.
     n, excess, weights = _octant(alpha, degree, below_separatrix=False)
     weights = weights * np.exp(-z * excess)
     total = weights.sum(axis=1, keepdims=True)
     weights /= total
-    even_means = weights @ _symmetrised(degree, n).T * ~odd
+    even = np.tensordot(weights, _contributions(kernel, n, parity=0), 1)
     cap, cap_excess, cap_weights = _octant(alpha, degree, below_separatrix=True)
     cap_weights = cap_weights * np.exp(-z * cap_excess) / total
-    odd_means = cap_weights @ _symmetrised(degree, cap).T * odd
+    odd = np.tensordot(cap_weights, _contributions(kernel, cap, parity=1), 1)
 
-    series = np.tensordot([even_means + flip * odd_means for flip in FLIPS], kernel, 1)
+    series = np.array([even + flip * odd for flip in FLIPS])
     return ThermalAverages(
         series, 1 + weights @ excess, cap_weights @ cap[:, 0], weights @ n[:, 0] ** 2
     )
 
 
-def _symmetrised(degree: int, n: Floats) -> Floats:
-    """The harmonics, averaged over both signs of n₂ and of n₃."""
+def _contributions(kernel: Floats, n: Floats, parity: int) -> Floats:
+    """The series at each n̂, as (point, 3, degree), from the harmonics of even or of odd l.
+
+    Only those count that survive the mean over both signs of n₂ and of n₃.
+    """
+    degree = harmonics.degree_of(len(kernel))
     ell, m = harmonics.indices(degree)
-    return harmonics.evaluate(degree, n) * ((m >= 0) & ((ell + m) % 2 == 0))[:, None]
+    kept = (m >= 0) & (ell % 2 == parity) & (m % 2 == parity)
+    pieces = np.array_split(n, 1 + len(n) * len(kernel) // _VALUES_AT_ONCE)
+    return np.concatenate(
+        [np.tensordot(harmonics.evaluate(degree, p)[kept].T, kernel[kept], 1) for p in pieces]
+    )
 
 
 def _octant(alpha: Floats, degree: int, below_separatrix: bool) -> tuple[Floats, Floats, Floats]:
