@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from scipy.integrate import solve_ivp
+from scipy.integrate import simpson, solve_ivp
 from scipy.interpolate import RegularGridInterpolator
 
 from radtorque import RadtorqueError
@@ -163,6 +163,41 @@ def test_each_point_behaves_as_its_kind_says(paper_table):
 def test_the_classes_of_section_7(table_for, psi, interpolation, method, expected):
     table = table_for(psi, interpolation=interpolation, j_nodes=65)
     assert maps.features(table, method).attrs["map_class"] == expected
+
+
+@pytest.mark.parametrize(("psi", "intensity"), [(0, 0.01), (60, 0.003), (120, 0.01), (89, 0.3)])
+def test_a_weakly_driven_grain_rests_where_the_mean_torque_meets_the_drag(
+    table_for, paper_torques, psi, intensity
+):
+    """Near J = 0 a grain takes every orientation, so it feels the mean of Q_e1, along the light.
+
+    Precession removes the part across B.
+    """
+    table = table_for(psi, {"light_intensity": intensity})
+    rates, chart = rates_of(table), maps.features(table, "flips")
+    q1 = paper_torques["Q_gamma"].mean("beta").values[0, :, 0]
+    expected = rates.directed * simpson(q1, dx=1 / 32) * np.cos(np.radians(psi)) / rates.drag
+    ((j, cos_xi, *_),) = maps.points_of(chart, "attractor")
+    assert j * cos_xi == pytest.approx(expected, rel=0.01)
+    assert j < 0.03 and chart.attrs["map_class"] == "non-cyclic"
+
+
+@pytest.mark.parametrize("method", ["no_flips", "flips"])
+def test_every_trajectory_in_dim_light_ends_on_a_listed_attractor(table_for, method):
+    random = np.random.default_rng(0)
+    for psi, exponent in random.uniform([0, -2.5], [180, -1], (4, 2)):
+        table = table_for(psi, {"light_intensity": 10**exponent}, j_nodes=65, cos_xi_nodes=65)
+        seeds = [Seed(1, cos_xi, flip, 0) for cos_xi in (-0.6, 0.5) for flip in (1, -1)]
+        stepping = Stepping(duration_drag_times=400, step_fraction=0.05)
+        chart = maps.assemble(table, [trajectories.run(table, method, seeds, stepping, 0)])
+        assert (chart["end_point"] >= 0).all(), (psi, exponent)
+
+
+def test_points_where_precession_is_too_slow_get_a_warning(table_for, paper_table, caplog):
+    maps.features(paper_table, "flips")
+    assert not caplog.text
+    maps.features(table_for(90, {"light_intensity": 400, "magnetic_field_ug": 0.03}), "flips")
+    assert "may be spurious" in caplog.text
 
 
 def test_steps_that_cannot_work_are_refused(paper_table):

@@ -3,15 +3,18 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial.legendre import legval
 from scipy.interpolate import RectBivariateSpline
 from scipy.optimize import brentq, root
 
 from radtorque.dynamics.equations import Equations, highest_j
+from radtorque.errors import log
 from radtorque.harmonics import Floats
 
 RAPID = 0  # the "flip state" of a grain that flips too fast to have one
-_LEAST_J = 0.02  # of `halfway`; below it the table cannot resolve where φ locks
-_NEGLIGIBLE = 1e-4  # of the drag at J = 1: a torque as small as the solver's own error
+AT_REST = 1e-4  # the J that a torque as small as the solver's own error holds against the drag
+_LEAST_LOCKED_J = 0.02  # of `halfway`; below it the table cannot resolve where φ locks
+_LOCKING_MARGIN = 2  # the weights of eq. 110 peak too sharply for the table before φ locks
 
 
 @dataclass(frozen=True)
@@ -39,10 +42,11 @@ class Flow:
 
     def __init__(self, model: Equations, flip: int) -> None:
         self.model, self.flip = model, flip
-        table = np.tensordot([(1 + flip) / 2, (1 - flip) / 2], model.averaged, 1)
+        self._shares = [(1 + flip) / 2, (1 - flip) / 2]
+        table = np.tensordot(self._shares, model.averaged, 1)
         self.t, self.cos_xi = np.linspace(0, 1, table.shape[0]), np.linspace(-1, 1, table.shape[1])
         self.f, self.h = (RectBivariateSpline(self.t, self.cos_xi, table[..., i]) for i in (0, 1))
-        self._negligible = max(1e-6 * abs(table[..., :2]).max(), _NEGLIGIBLE * model.drag.max())
+        self._negligible = max(1e-6 * abs(table[..., :2]).max(), AT_REST * model.drag.max())
 
     def rates(self, j: Floats | float, cos_xi: Floats | float) -> Floats:
         """d(ln J)/dt and (dξ/dt)/sin ξ along the first axis, at a point or on a grid (J, cos ξ)."""
@@ -56,7 +60,7 @@ class Flow:
     def points(self) -> list[Point]:
         """Every zero, found from the sign changes on a fine grid."""
         top = min(1.1 * highest_j(self.model), 1e8)
-        bottom = _LEAST_J * self.model.halfway * (0.05 if self.model.along_a1 else 1)
+        bottom = AT_REST
         at_rest = []
         if abs(self.h(0, [-1, 1])).max() <= self._negligible and (drag := self.model.drag[0]):
             at_rest = [
@@ -64,7 +68,7 @@ class Flow:
             ]  # drag alone acts there
         if top <= bottom:
             return at_rest
-        j, cos_xi = np.geomspace(bottom, top, 200), self.cos_xi
+        j, cos_xi = np.geomspace(bottom, top, 400), self.cos_xi
         signs = np.sign(self.rates(j, cos_xi))
         found = [
             (
@@ -75,6 +79,9 @@ class Flow:
             for row in np.flatnonzero(np.diff(signs[0, :, column]))
         ]
         corners = signs[:, 1:, 1:] + signs[:, :-1, 1:] + signs[:, 1:, :-1] + signs[:, :-1, :-1]
+        if not self.precesses(0, cos_xi[1]):
+            bottom = _LEAST_LOCKED_J * self.model.halfway
+            corners[:, j[1:] < bottom] = 4
         scale = abs(self.model.averaged[..., :2]).max()
         for row, column in np.argwhere((abs(corners) < 4).all(axis=0)):
             guess = np.log(j[row : row + 2]).mean(), cos_xi[column : column + 2].mean()
@@ -86,6 +93,18 @@ class Flow:
             ):
                 found.append(place)
         return at_rest + [self._classified(*place) for place in sorted(found)]
+
+    def precesses(self, j: float, cos_xi: float) -> bool:
+        """Whether precession outruns the torque in eq. 107, so that φ cannot lock here."""
+        if self.model.along_a1 or abs(cos_xi) == 1:  # φ has even weights
+            return True
+        t = max(j / (j + self.model.halfway), self.t[1])
+        row = round(t * (self.t.size - 1))
+        u_and_v = np.tensordot(self._shares, self.model.series[:, row, 1:], 1)
+        mu = np.linspace(-1, 1, 65)
+        across = (np.hypot(*legval(mu, u_and_v.T)) * np.sqrt(1 - mu**2)).max()
+        lever = self.model.halfway * t / (1 - t) * np.sqrt(1 - cos_xi**2)
+        return bool(lever * self.model.precession[row] >= _LOCKING_MARGIN * across)
 
     def _torques(self, log_j: float, cos_xi: float) -> Floats:
         j = np.exp(np.clip(log_j, -50, 50))
@@ -125,21 +144,25 @@ def features(
     model: Equations, method: str, drag_time: float
 ) -> tuple[list[Point], list[Crossover]]:
     """With flips, a point belongs to a flip state only if that state outlasts the drag time."""
-    if method != "flips":
-        flows = [Flow(model, flip) for flip in (1, -1)]
-        return [p for flow in flows for p in flow.points()], [
-            c for flow in flows for c in flow.crossovers()
-        ]
 
     def flips_rapidly(j: float) -> bool:
         t = np.linspace(0, 1, model.log_flip_rate.size)
         return np.interp(j / (j + model.halfway), t, model.log_flip_rate) > -np.log(drag_time)
 
-    flows = [Flow(model, flip) for flip in (1, -1, RAPID)]
-    points = [
-        p for flow in flows for p in flow.points() if flips_rapidly(p.j) == (flow.flip == RAPID)
-    ]
-    return points, flows[-1].crossovers()
+    flows = {flip: Flow(model, flip) for flip in (1, -1)}
+    if method == "flips":
+        flows[RAPID] = Flow(model, RAPID)
+    points = [point for flow in flows.values() for point in flow.points()]
+    if method == "flips":
+        points = [point for point in points if flips_rapidly(point.j) == (point.flip == RAPID)]
+    if locked := [p.j for p in points if p.j and not flows[p.flip].precesses(p.j, p.cos_xi)]:
+        log.warning(
+            f"The torque rivals the precession about the field at {len(locked)} of the stationary "
+            f"points, up to J = {max(locked):.3g}. The average over φ fails there, so they may be "
+            "spurious. A stronger field or weaker light avoids this."
+        )
+    at_zero = [flows[RAPID]] if method == "flips" else flows.values()
+    return points, [crossover for flow in at_zero for crossover in flow.crossovers()]
 
 
 def map_class(points: list[Point], crossovers: list[Crossover]) -> str:
