@@ -48,7 +48,8 @@ physics:
   flip_sampler: paper               # Table 1's three branches, or exact
   gas_noise: false                  # random torques from gas impacts,
   h2_noise: false                   # from H2 formation,
-  infrared_noise: false             # and from infrared emission
+  infrared_noise: false             # from infrared emission,
+  paramagnetic_noise: false         # and from the fluctuations that go with eq. 70
 
 environments:                       # named sets of changes to `environment` and `physics`
   default: {}
@@ -97,7 +98,7 @@ maps:                               # a trajectory from each J, cos ξ, flip sta
 
 ensemble:                           # for the output `survey`: grains from thermal starts
   grains: 256
-  duration_drag_times: 12
+  duration_drag_times: 100          # noise takes this long to lift grains to high J
   step_fraction: 0.02
-  samples: 97
+  samples: 201
   suprathermal_j: 5                 # an attractor above this J is a high one

@@ -17,8 +17,8 @@ physics:
   infrared_drag: true
 
 environments:
-  diffuse: {gas_noise: true, h2_noise: true, infrared_noise: true}
-  superparamagnetic: {gas_noise: true, h2_noise: true, infrared_noise: true, superparamagnetic_factor: 1000}
+  diffuse: &noise {gas_noise: true, h2_noise: true, infrared_noise: true, paramagnetic_noise: true}
+  superparamagnetic: {<<: *noise, superparamagnetic_factor: 1000}
   noiseless: {}
 
 scattering:
@@ -29,7 +29,6 @@ scattering:
 evolution:
   time_step_yr: null
   step_fraction: 0.02
-  duration_drag_times: 12
 
 maps:
   initial_j:

@@ -8,11 +8,12 @@ from scipy import stats
 
 from radtorque.averaging.table import rates_of
 from radtorque.dynamics import maps
-from radtorque.survey import alignment, ensemble, polaris
+from radtorque.survey import alignment, columns, ensemble, polaris
 from radtorque.survey.settings import Ensemble
 
 DARK = {"directed_torque": False, "isotropic_torque": False, "paramagnetic_dissipation": False}
 NOISY = {"gas_noise": True, "h2_noise": True, "infrared_noise": True, "infrared_drag": True}
+NOISY |= {"paramagnetic_noise": True}
 COARSE = {"j_nodes": 65, "cos_xi_nodes": 65}
 
 
@@ -32,13 +33,17 @@ def test_drag_and_noise_alone_give_a_maxwellian(table_for, physics, temperature)
     assert stats.kstest(end["cos_xi"], stats.uniform(-1, 2).cdf).pvalue > 1e-3
 
 
-def test_paramagnetic_dissipation_narrows_the_spread_across_the_field(table_for):
-    physics = DARK | {"gas_noise": True, "paramagnetic_dissipation": True}
+@pytest.mark.parametrize("fluctuating", [False, True])
+def test_paramagnetic_dissipation_cools_the_rotation_across_the_field(table_for, fluctuating):
+    """Each component is an Ornstein-Uhlenbeck process, at the mean of its baths' temperatures."""
+    switches = {"paramagnetic_dissipation": True, "paramagnetic_noise": fluctuating}
+    physics = DARK | {"gas_noise": True} | switches
     table = table_for(environment={"superparamagnetic_factor": 300}, physics=physics, **COARSE)
-    end, rates = ensemble.run(table, Ensemble(4000, 6, 0.005, 5), 1).isel(time=-1), rates_of(table)
+    end, rates = ensemble.run(table, Ensemble(8000, 6, 0.1, 5), 1).isel(time=-1), rates_of(table)
     along, across = (end["J"] * end["cos_xi"]) ** 2, end["J"] ** 2 * (1 - end["cos_xi"] ** 2) / 2
-    expected = rates.drag / (rates.drag + rates.paramagnetic)  # two Ornstein-Uhlenbeck processes
-    assert (across.mean() / along.mean()).item() == pytest.approx(expected, rel=0.1)
+    cooled = np.average([57.5, 15 * fluctuating], weights=[rates.drag, rates.paramagnetic])
+    found = 100 * rates.alpha[0] * np.array([along.mean(), across.mean()])
+    assert found == pytest.approx([57.5, cooled], rel=0.05)
 
 
 def test_without_noise_an_ensemble_follows_the_map(paper_table):
@@ -52,9 +57,10 @@ def test_without_noise_an_ensemble_follows_the_map(paper_table):
     )
 
 
-@pytest.mark.parametrize("change", ["step", "sampler"])
-def test_a_halved_step_or_exact_flips_change_no_statistic(table_for, change):
-    environment, settings = {"light_intensity": 3}, Ensemble(500, 6)
+@pytest.mark.parametrize(("change", "factor"), [("step", 1), ("step", 100), ("sampler", 1)])
+def test_a_halved_step_or_exact_flips_change_no_statistic(table_for, change, factor):
+    environment = {"light_intensity": 3, "superparamagnetic_factor": factor}
+    settings = Ensemble(500, 6 if factor == 1 else 1)
     table = table_for(environment=environment, physics=NOISY, **COARSE)
     one = alignment.summarise(ensemble.run(table, settings, 1))
     if change == "step":
@@ -65,7 +71,8 @@ def test_a_halved_step_or_exact_flips_change_no_statistic(table_for, change):
         )
     other = alignment.summarise(ensemble.run(table, settings, 2))
     assert 0.02 < one["high_J_share"] < 0.98
-    for name in ("high_J_share", "J_alignment", "axis_alignment", "rayleigh_reduction"):
+    measures = ["high_J_share", "J_alignment", "axis_alignment", "rayleigh_reduction"]
+    for name in [*measures, "alignment_time_yr"]:
         assert abs(one[name] - other[name]) < 3 * np.hypot(
             one[f"{name}_error"], other[f"{name}_error"]
         )
@@ -85,19 +92,53 @@ def test_the_statistics_of_a_made_up_ensemble(paper_table):
     )
     assert row["high_J_share_error"] == pytest.approx(np.sqrt(0.25 * 0.75 / 399))
     assert row["alignment_time_yr"] == pytest.approx(time[-1] / 20, rel=0.01)
+    assert row["high_J_share_drift"] == 0
+
+    made_up["J"][:40, time < 0.75 * time[-1]] = 1  # these arrive late
+    made_up["J"][200:] = 0  # and these have stopped
+    row = alignment.summarise(made_up)
+    assert (row["high_J_share_drift"], row["J_alignment"]) == pytest.approx((0.1, 0.45), rel=1e-4)
 
 
 def test_the_fit_recovers_polariss_law():
     """Q_ref = 0.4 and alpha_Q = 3 are POLARIS's defaults."""
     ratio = np.geomspace(0.5, 100, 30)
     torque = np.where(ratio <= 1.8, 0.4, 0.4 * (ratio / 1.8) ** -3) + (ratio > 20)
-    assert polaris.fit(ratio, torque) == pytest.approx((0.4, 0, 3, 0), abs=1e-9)
-    assert np.isnan(polaris.fit(ratio[:3], torque[:3])).all()
+    assert polaris.fit(0 * ratio, ratio, torque) == pytest.approx((0.4, 0, 3, 0), abs=1e-6)
+    assert np.isnan(polaris.fit(np.ones(3), ratio[:3], torque[:3])).all()
 
 
-def test_the_high_j_share_is_a_mean_over_the_sphere():
+def test_the_fits_error_covers_the_difference_between_radii():
+    """Two radii lie a factor e^±0.3 from the law, so the mean's standard error is 0.3 in ln Q."""
+    radius, ratio = np.repeat([0.1, 0.2], 30), np.tile(np.geomspace(0.5, 20, 30), 2)
+    torque = 0.4 * np.maximum(ratio / 1.8, 1) ** -3 * np.exp(np.repeat([0.3, -0.3], 30))
+    assert polaris.fit(radius, ratio, torque) == pytest.approx((0.4, 0.12, 3, 0), abs=1e-6)
+
+
+def test_polariss_torque_is_the_one_along_the_spin_axis(paper_torques, paper_field):
+    at_poles = paper_torques["Q_gamma"].values[0, [0, -1], 0, 0]
+    assert polaris.spin_up_torque(paper_field) == pytest.approx(np.sqrt(np.mean(at_poles**2)))
+
+
+def test_polariss_shares_leave_out_the_sizes_that_cannot_spin_up():
+    rows = [
+        {"shape": "s", "radius_um": radius, "spectrum": "isrf", "environment": "e", "psi_deg": psi}
+        | {"largest_J": j * (psi == 0), "duration_yr": 1e6}
+        | {"high_J_share": share, "high_J_share_error": 0}
+        | {"rayleigh_reduction": share / 2, "rayleigh_reduction_error": 0}
+        for radius, j, share in ((0.05, 2, 0), (0.1, 30, 0.2), (0.2, 300, 0.6))
+        for psi in (0, 90)
+    ]
+    law = {"Q_ref": 0.4, "Q_ref_error": 0.1, "alpha_Q": 3, "alpha_Q_error": np.nan}
+    survey = columns.to_dataset(rows).assign({k: ("fitted_shape", [v]) for k, v in law.items()})
+    survey = survey.assign_coords(fitted_shape=["s"]).assign_attrs(suprathermal_j=5)
+    settings = [line for line in polaris.settings_text(survey).split("\n") if line[:1] == "<"]
+    assert settings == ["<Q_ref> 0.4", "<alpha_Q> 3", "<f_highJ> 0.4", "<R_rayleigh> 0.2"]
+
+
+def test_the_mean_over_directions_is_over_the_sphere():
     psi = np.linspace(0, 90, 31)
-    mean, _ = polaris.high_j_share(psi, np.cos(np.radians(psi)) ** 2, 0 * psi)
+    mean, _ = polaris.mean_over_directions(psi, np.cos(np.radians(psi)) ** 2, 0 * psi)
     assert mean == pytest.approx(1 / 3, abs=1e-3)
 
 

@@ -125,6 +125,7 @@ class Parameters:
         ]
         return {
             "cases": cases,
+            "suprathermal_j": self.config["ensemble"]["suprathermal_j"],
             "node_shapes": [shape(g) for g, solvers in self.study.solvers.items() for _ in solvers],
         }
 

@@ -116,7 +116,7 @@ class Paths:
                 for case in alike[: _ATLAS_ROWS * len(self.study.config["light"]["psi_deg"])]
             ]
         if figure == "ensemble":
-            largest = list(self.study.grains)[len(self.study.config["grains"]["radii_um"]) - 1]
+            largest = max(self.study.grains, key=lambda g: self.study.grains[g].grain.radius_um)
             alike = [
                 case
                 for case in alike

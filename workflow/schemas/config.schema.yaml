@@ -77,6 +77,7 @@ properties:
       gas_noise: *switch
       h2_noise: *switch
       infrared_noise: *switch
+      paramagnetic_noise: *switch
 
   environments:
     type: object

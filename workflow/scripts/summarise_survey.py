@@ -5,7 +5,7 @@ import job
 from radtorque.files import atomic, netcdf, tables
 from radtorque.scattering import torque_file
 from radtorque.scattering.field import TorqueField
-from radtorque.survey import alignment, polaris
+from radtorque.survey import alignment, columns, polaris
 
 
 @functools.cache
@@ -22,7 +22,9 @@ rows = [
 law = polaris.torque_law(
     list(zip(job.settings["node_shapes"], map(field, job.inputs.nodes), strict=True))
 )
-survey = netcdf.stamped(alignment.to_dataset(rows).merge(law), "survey")
+survey = netcdf.stamped(
+    columns.to_dataset(rows).merge(law), "survey", suprathermal_j=job.settings["suprathermal_j"]
+)
 tables.write_csv(Path(job.outputs.table), [list(rows[0]), *(row.values() for row in rows)])
 atomic.write(Path(job.outputs.polaris), polaris.settings_text(survey))
 job.save(survey, job.outputs.dataset)

@@ -28,6 +28,7 @@ class Equations(NamedTuple):
     halfway: float
     paramagnetic: float
     diffusion: float
+    paramagnetic_diffusion: float
     along_a1: bool  # Paper II's method
     exact_flips: bool
 
@@ -72,6 +73,7 @@ def equations(table: xr.Dataset, method: str) -> Equations:
         halfway=float(rates.dust_momentum * np.sqrt(HALFWAY_Z)),
         paramagnetic=float(rates.paramagnetic),
         diffusion=float(rates.diffusion),
+        paramagnetic_diffusion=float(rates.paramagnetic_diffusion),
         along_a1=method == "paper2",
         exact_flips=rates.physics.flip_sampler == "exact",
     )

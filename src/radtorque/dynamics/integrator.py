@@ -54,6 +54,10 @@ def _integrate(
     rows, columns = model.averaged.shape[1] - 1, model.averaged.shape[2] - 1
     log_step, kick = math.log(step), math.sqrt(model.diffusion * step)
     across_damping = 1 / (1 + step * model.paramagnetic)  # implicit, for superparamagnetic grains
+    # The last factor makes up for that damping's finite step, so that the spread across B is exact.
+    across_kick = math.sqrt(
+        (kick**2 + model.paramagnetic_diffusion * step) * across_damping * (1 + across_damping) / 2
+    )
     following_phi, first_flip, taken = False, 0.0, 0
     for mark in range(len(marks)):
         for _ in range(marks[mark] - taken):
@@ -89,9 +93,9 @@ def _integrate(
                 following_phi = True
                 x, y, z = _follow_phi(model, (x, y, z), positive, step)
             x, y = x * across_damping, y * across_damping  # eq. 70
-            if kick:
-                x += kick * random.standard_normal()
-                y += kick * random.standard_normal()
+            if across_kick:
+                x += across_kick * random.standard_normal()
+                y += across_kick * random.standard_normal()
                 z += kick * random.standard_normal()
         taken = marks[mark]
         j = max(math.sqrt(x * x + y * y + z * z), _TINY_J)

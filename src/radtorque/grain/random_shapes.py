@@ -16,7 +16,8 @@ MONOMERS = 16
 def gaussian_ellipsoid(name: str, seed: int) -> Solid:
     """An ellipsoid whose radius is multiplied by exp(s), with s a Gaussian random field.
 
-    The covariance of s falls with angle nearly as a Gaussian of width CORRELATION_ANGLE.
+    s has the spectrum of a Gaussian covariance of width CORRELATION_ANGLE, less the degrees 0 and
+    1, which would only scale and shift the body.
     """
     import trimesh  # slow to import
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields
+from numbers import Real
 
 from radtorque.errors import RadtorqueError
 
@@ -40,9 +41,10 @@ class Environment:
     def __post_init__(self) -> None:
         for name in (field.name for field in fields(self)):
             value, (low, high) = getattr(self, name), _RANGES.get(name, (math.ulp(0), math.inf))
-            if not (math.isfinite(value) and low <= value <= high):
+            if not (isinstance(value, Real) and math.isfinite(value) and low <= value <= high):
                 allowed = f"from {low} to {high}" if name in _RANGES else "above 0"
-                raise RadtorqueError(f"{name} is {value}. Give a number {allowed}.")
+                raise RadtorqueError(f"{name} is {value!r}. Give a number {allowed}.")
+            object.__setattr__(self, name, float(value))  # JSON does not take NumPy's numbers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,9 +66,16 @@ class Physics:
     gas_noise: bool = False
     h2_noise: bool = False
     infrared_noise: bool = False
+    paramagnetic_noise: bool = False
 
     def __post_init__(self) -> None:
         if self.flip_sampler not in FLIP_SAMPLERS:
             raise RadtorqueError(f"flip_sampler is '{self.flip_sampler}'. Give paper or exact.")
-        if not 0 <= self.flip_rate_factor < math.inf:
-            raise RadtorqueError(f"flip_rate_factor is {self.flip_rate_factor}. Give 0 or more.")
+        factor = self.flip_rate_factor
+        if not (isinstance(factor, Real) and 0 <= factor < math.inf):
+            raise RadtorqueError(f"flip_rate_factor is {factor!r}. Give 0 or more.")
+        object.__setattr__(self, "flip_rate_factor", float(factor))
+        for name in (field.name for field in fields(self) if field.type is bool):
+            if (value := getattr(self, name)) not in (True, False):
+                raise RadtorqueError(f"{name} is {value!r}. Give True or False.")
+            object.__setattr__(self, name, bool(value))

@@ -156,6 +156,13 @@ class Rates:
         heating = (impacts + ejection) / self.gas_drag_time + emission * self.infrared_drag_rate
         return 2 * heating / (self.alpha[0] * env.gas_temperature_k)
 
+    @property
+    def paramagnetic_diffusion(self) -> float:
+        """The same from the grain's own magnetic fluctuations, for the components across B."""
+        env = self.environment
+        heating = self.physics.paramagnetic_noise * env.dust_temperature_k * self.paramagnetic
+        return 2 * heating / (self.alpha[0] * env.gas_temperature_k)
+
     def barnett_rate(self, j: ArrayLike) -> Floats:
         """1/τ_Bar (eq. 43), with ω² = J²/(I₁ I₃)."""
         env, on, ratio = self.environment, self.physics, self.alpha[0] / self.alpha[2]

@@ -8,12 +8,11 @@ import numpy as np
 import xarray as xr
 
 from radtorque.dynamics.maps import points_of
+from radtorque.dynamics.stationary import AT_REST
 from radtorque.harmonics import Floats
 from radtorque.scattering.field import TorqueField
+from radtorque.survey.columns import Row
 
-Row = dict[str, float | str]
-
-_LATE = 0.75
 _RESAMPLES = 200
 _LEAST_REDUCTION = 0.01
 _NEAR_IN_J, _NEAR_IN_COS_XI = 2.0, 0.25  # a factor, and a difference, from an attractor
@@ -40,14 +39,15 @@ def summarise(ensemble: xr.Dataset) -> Row:
     low = [point for point in attractors if 0 < point[0] <= ensemble.attrs["suprathermal_j"]]
     arrived = np.zeros(j.shape, bool)
     for point_j, point_cos_xi in high:
-        arrived |= (abs(np.log(j / point_j)) < np.log(_NEAR_IN_J)) & (
-            abs(cos_xi - point_cos_xi) < _NEAR_IN_COS_XI
-        )
-    with_field, with_axis = 1.5 * cos_xi**2 - 0.5, 1.5 * ensemble["cos2_gamma"].values - 0.5
+        near_in_j = (point_j / _NEAR_IN_J < j) & (j < point_j * _NEAR_IN_J)
+        arrived |= near_in_j & (abs(cos_xi - point_cos_xi) < _NEAR_IN_COS_XI)
+    with_field = np.where(j > AT_REST, 1.5 * cos_xi**2 - 0.5, 0)  # at rest, J has no direction
+    with_axis = 1.5 * ensemble["cos2_gamma"].values.astype(float) - 0.5
     row: Row = {
         "map_class": ensemble.attrs["map_class"],
         "high_J_attractors": len(high),
         "low_J_attractors": len(low),
+        "largest_J": float(ensemble["point_J"].values.max(initial=0)),
         "stationary_points": "; ".join(
             f"{kind} J={value:.4g} cos_xi={cosine:.3f} flip={flip}"
             for value, cosine, flip, kind in points_of(ensemble)
@@ -55,7 +55,8 @@ def summarise(ensemble: xr.Dataset) -> Row:
         "drag_time_yr": ensemble.attrs["drag_time_yr"],
         "duration_yr": time[-1],
     }
-    late = time >= _LATE * time[-1]
+    late = time >= 0.75 * time[-1]
+    before = ~late & (time >= min(0.5 * time[-1], time[~late][-1]))
     measures = {
         "high_J_share": arrived,
         "J_alignment": with_field,
@@ -66,6 +67,9 @@ def summarise(ensemble: xr.Dataset) -> Row:
         row[name], row[f"{name}_error"] = _mean(values[:, late].mean(axis=1))
     if high:  # if no grain, or every grain, arrives, the spread says nothing of the error
         row["high_J_share_error"] = max(float(row["high_J_share_error"]), 1 / len(j))
+    for name in ("high_J_share", "rayleigh_reduction"):
+        drift = measures[name][:, late].mean(axis=1) - measures[name][:, before].mean(axis=1)
+        row[f"{name}_drift"], row[f"{name}_drift_error"] = _mean(drift)
     # Grains at rest, or scattered at random, have no alignment to time.
     aligned = abs(float(row["rayleigh_reduction"])) > _LEAST_REDUCTION
     timing = _alignment_time(with_field, time, late) if aligned else (np.nan, np.nan)
@@ -108,23 +112,3 @@ def torque_measures(field: TorqueField) -> Row:
         "q_max_error": error,
         "torque_error": field.facts.get("relative_error", np.nan),
     }
-
-
-def to_dataset(rows: list[Row]) -> xr.Dataset:
-    """A variable for each column, along `case`."""
-    units = {
-        name: "yr"
-        if "_yr" in name
-        else "um"
-        if name.endswith("_um")
-        else "degree"
-        if name.endswith("_deg")
-        else "1"
-        for name in rows[0]
-    }
-    return xr.Dataset(
-        {
-            name: ("case", [row[name] for row in rows], {"units": unit})
-            for name, unit in units.items()
-        }
-    )

@@ -20,7 +20,7 @@ def run(table: xr.Dataset, settings: Ensemble, study_seed: int) -> xr.Dataset:
     rates, model = rates_of(table), equations(table, "flips")
     stepping = Stepping(None, settings.step_fraction, settings.duration_drag_times)
     step, count = time_steps(model, rates.drag_time, stepping)
-    marks = np.rint(count * np.linspace(0, 1, settings.samples) ** 2).astype(np.int64)
+    marks = np.unique(np.rint(count * np.linspace(0, 1, settings.samples) ** 3).astype(np.int64))
     paths = np.empty((settings.grains, marks.size, 3))
     coordinates = table.attrs["psi_deg"], rates.radius_um, rates.alpha[0].round(6)
     for number, path in enumerate(paths):

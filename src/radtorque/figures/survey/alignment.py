@@ -5,15 +5,14 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from radtorque.figures import style
+from radtorque.survey.columns import as_frame
 
 _MEASURES = {"rayleigh_reduction": "Rayleigh reduction $R$", "high_J_share": "share at high $J$"}
 
 
 def draw(survey: xr.Dataset) -> Figure:
     """For the first spectrum. More than two shapes are shown as their mean and its error."""
-    cases = survey[
-        [name for name, variable in survey.items() if variable.dims == ("case",)]
-    ].to_dataframe()
+    cases = as_frame(survey)
     cases = cases[cases["spectrum"] == cases["spectrum"].iloc[0]]
     if cases["shape"].nunique() > 2:
         groups = cases.groupby(["environment", "radius_um", "psi_deg"], sort=False)[list(_MEASURES)]

@@ -9,6 +9,7 @@ from radtorque.figures import style
 
 def draw(ensemble: xr.Dataset) -> Figure:
     figure, axes = style.panels(2, 1, (1.4 * style.COLUMN, 4.6), sharex=True)
+    ensemble = ensemble.isel(time=slice(1, None))  # the axis is logarithmic
     time = ensemble["time"].values / ensemble.attrs["drag_time_yr"]
     j_edges = np.geomspace(0.1, max(1.3 * float(ensemble["J"].max()), 1), 41)
     for panel, name, edges in (
@@ -32,6 +33,7 @@ def draw(ensemble: xr.Dataset) -> Figure:
     shape = style.plain(held["shape"])
     title = rf"{shape}, $a={held['radius_um']:g}$ µm, $\psi={held['psi_deg']:g}^\circ$"
     axes[0].set(yscale="log", ylabel=style.J_LABEL, title=title)
+    axes[1].set(xscale="log", xlim=(time[-1] / 3000, time[-1]))
     axes[1].set(ylabel=style.COS_XI_LABEL, xlabel=r"$t\,/\,\tau_\mathrm{drag}$")
     figure.colorbar(image, ax=axes, label="share of grains in a bin")
     return figure

@@ -1,4 +1,4 @@
-"""The aligning torque against λ/a, with its power law."""
+"""The spin-up torque against λ/a, with its power law."""
 
 import numpy as np
 import xarray as xr
@@ -14,7 +14,7 @@ def draw(survey: xr.Dataset) -> Figure:
     radii = np.unique(survey["node_radius"])
     for number, shape in enumerate(survey["fitted_shape"].values):
         law, colour = survey.sel(fitted_shape=shape), f"C{number % 7}"
-        fit = rf"$Q_\mathrm{{ref}}={law['Q_ref']:.2f}$, $\alpha_Q={law['alpha_Q']:.2f}$"
+        fit = rf"$Q_\mathrm{{ref}}={law['Q_ref']:.2f}$, $\alpha_Q={law['alpha_Q']:.1f}$"
         fit = fit if np.isfinite(law["Q_ref"]) else "too few wavelengths to fit"
         axes.loglog(
             law["ratio"],
@@ -45,7 +45,7 @@ def draw(survey: xr.Dataset) -> Figure:
             markerfacecolor="none",
             label=f"$a={radius:g}$ µm",
         )
-    axes.set(xlabel=r"$\lambda\,/\,a$", ylabel=r"r.m.s. $(Q_{e1}^2+Q_{e2}^2)^{1/2}$")
+    axes.set(xlabel=r"$\lambda\,/\,a$", ylabel=r"$|Q_{e1}|$, with the light along $\hat{a}_1$")
     axes.margins(x=0.03)
     axes.legend(loc="lower left")
     return figure
