@@ -66,6 +66,17 @@ def test_two_spheres_touching_and_overlapping(tmp_path):
     assert 13 * merged.edge**3 == pytest.approx(np.pi / 3 - 5 * np.pi / 96, rel=2e-3)
 
 
+def test_spheres_with_whole_coordinates_are_not_dipoles(tmp_path):
+    pair = load(tmp_path, "pair.targ", "0 0 0 1 1 1 1\n0 2 0 1 1 1 1\n")
+    assert pair.inertia.alpha == pytest.approx(np.array([3.5, 3.5, 1]) / 2 ** (2 / 3), rel=0.01)
+
+
+def test_a_mesh_may_be_in_metres(tmp_path):
+    ball = trimesh.creation.icosphere(3, radius=1e-8)
+    ball.export(tmp_path / "ball.stl")
+    assert load_shape(tmp_path / "ball.stl").inertia.alpha == pytest.approx(1, rel=1e-3)
+
+
 def test_stated_axes_that_are_not_principal_are_reported(tmp_path, caplog):
     load(tmp_path, "six.dat", DDSCAT6)
     assert not caplog.text

@@ -81,6 +81,10 @@ def test_an_average_that_has_not_converged_is_refused(paper_field):
         ("1 0\n2 0\n", "holds no light"),
         ("1 1 1\n2 2 2\n", "two columns"),
         ("wavelength F_nu\n1 1\n2 2\n", "per unit wavelength"),
+        ("λ λu_λ\n1 1\n2 2\n", "per unit wavelength"),
+        ("wavenumber(1/cm) u\n1 1\n2 2\n", "per unit wavelength"),
+        ("wavelength flux\n(nm) (W/m2/nm)\n300 1\n500 2\n", "line 2: the header mentions nm"),
+        ("# Wavelength in Angstrom\n# A lamp\n300 1\n500 2\n", "line 1: the header mentions Ang"),
     ],
 )
 def test_bad_spectra(tmp_path, text, message):

@@ -17,8 +17,8 @@ SILICATE = Path(__file__).parents[1] / "data" / "silicate.csv"
 _NAMES = {
     "n": r"n|m|(re|real)(n|m)|(n|m)(re|real|r|1)",
     "k": r"k|kappa|(im|imag)(n|m)|(n|m)(im|imag|i|2)",
-    "eps1": r"(re|real)eps(ilon)?|eps(ilon)?(1|re|real)",
-    "eps2": r"(im|imag)eps(ilon)?|eps(ilon)?(2|im|imag)",
+    "eps1": r"(re|real)(eps|epsilon|ε|e)|(eps|epsilon|ε|e)(1|re|real|')",
+    "eps2": r"(im|imag)(eps|epsilon|ε|e)|(eps|epsilon|ε|e)(2|im|imag|'')",
 }
 
 
@@ -138,20 +138,25 @@ def _by_layout(table: Table, layout: Line) -> tuple[Floats, dict[str, Floats]]:
     return columns.wavelengths_um(table, abs(spectral) - 1, "ev" if spectral < 0 else ""), parts
 
 
+def _part(name: str) -> str | None:
+    """Which of n, k, ε1 and ε2 a column's name stands for."""
+    bare = re.sub(r"[()\[\]_]", "", name).removesuffix("-1")
+    return next((part for part, pattern in _NAMES.items() if re.fullmatch(pattern, bare)), None)
+
+
 def _by_name(table: Table) -> tuple[Floats, dict[str, Floats]]:
-    header = columns.names(table)
+    header = columns.names(table, _part)
     column, unit = columns.spectral_column(table, header)
-    parts = {}
-    for name, values in zip(header, table.values.T, strict=False):
-        bare = re.sub(r"[()\[\]_]", "", name)
-        for part, pattern in _NAMES.items():
-            if re.fullmatch(pattern, bare.removesuffix("-1")):
-                parts[part] = values + bare.endswith("-1")
+    parts = {
+        part: values + name.rstrip(")]").endswith("-1")
+        for name, values in zip(header, table.values.T, strict=False)
+        if (part := _part(name))
+    }
     if not ({"n", "k"} <= parts.keys() or {"eps1", "eps2"} <= parts.keys()):
-        if table.values.shape[1] != 3 or column or any(re.search("eps|-1", n) for n in header[1:]):
+        if table.values.shape[1] != 3 or header:
             raise table.lines[0].error(
                 f"it is not clear which of the {table.values.shape[1]} columns hold n and k. "
-                "Add a line of names above them, such as: wavelength_um n k"
+                "Name them in a line above, such as: wavelength_um n k"
             )
         parts = {"n": table.values[:, 1], "k": table.values[:, 2]}
     return columns.wavelengths_um(table, column, unit), parts

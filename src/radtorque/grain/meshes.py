@@ -18,8 +18,10 @@ def read_mesh(path: Path) -> Solid:
     """An OBJ or STL file."""
     try:
         kind = path.suffix.lower()[1:]
-        loaded = trimesh.load_mesh(io.BytesIO(_plain_content(path)), kind, skip_materials=True)
-        mesh = trimesh.Trimesh(loaded.vertices, loaded.faces)  # joins the seams of textures
+        content = io.BytesIO(_plain_content(path))
+        loaded = trimesh.load_mesh(content, kind, skip_materials=True, process=False)
+        # This joins vertices within a fixed distance, which must be small in the mesh's own unit.
+        mesh = trimesh.Trimesh(loaded.vertices / (loaded.scale or 1), loaded.faces)
     except (ValueError, IndexError, KeyError, TypeError, AttributeError) as error:
         raise RadtorqueError(
             f"{path} is not a whole {path.suffix} mesh ({error}). Export it again."

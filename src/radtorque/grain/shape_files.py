@@ -28,11 +28,12 @@ def read_shape(path: Path) -> Shape:
     header = [line for line in table.header if line.values and "*" not in line.fields[0]]
     width = table.values.shape[1]
     whole = np.array_equal(table.values[:, 1:7], np.round(table.values[:, 1:7]), equal_nan=True)
+    whole &= path.suffix.lower() != ".targ"  # spheres may have whole coordinates too
     if width in (7, 10) and whole:
         shape = _dipoles(table, header)
     elif width == 3 and sum(len(line.values) == 1 for line in header) >= 3:
         shape = _blocks(table, header)
-    elif width == 3 or (width == 4 and whole and path.suffix != ".targ" and not header):
+    elif width == 3 or (width == 4 and whole and not header):
         shape = _adda(table)
     elif width in (4, 7, 10):
         shape = _spheres(table, header)

@@ -89,9 +89,9 @@ def read_spectrum(path: Path) -> Spectrum:
     header = columns.names(table)
     column, unit = columns.spectral_column(table, header)
     per_other_unit = header and re.search(
-        r"nu\b|nu_|hz|jy|^lam\w*[*_ ]?[ufij]_?lam", header[1 - column]
+        r"nu\b|nu_|hz|jy|ν|^(lam\w*|λ)[*_ ]?[a-z]_?(lam|λ)", header[1 - column]
     )
-    if per_other_unit or unit in ("ev", "cm-1"):
+    if per_other_unit or unit in ("ev", *columns.WAVENUMBER_UNITS):
         raise table.header[-1].error("a spectrum is per unit wavelength. Convert it to u_lambda.")
     wavelengths, density = columns.wavelengths_um(table, column, unit), table.values[:, 1 - column]
     table.require(density >= 0, "u_lambda is negative. Correct it.")
