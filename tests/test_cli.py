@@ -69,6 +69,7 @@ def test_shape(command, tmp_path):
         (["--wavelength", "1", "--resolution", "2000"], "GB of memory for 104,000,000,000 dipoles"),
         (["--wavelength", "0.1", "--radius", "50"], "smaller radius or a longer wavelength"),
         (["--wavelength", "0.1", "--resolution", "2"], "too coarse"),
+        (["--wavelength", "1", "--accuracy", "5"], "Give a fraction"),
         (["--wavelength", "1", "-o", "."], "Cannot write"),
     ],
 )
@@ -76,6 +77,29 @@ def test_a_mistake_gets_one_message(command, tmp_path, changes, message):
     said = command("torques", *GRAIN, "-o", "q.nc", *changes, succeeds=False)
     assert message in said and len(said.splitlines()) == 1
     assert not list(tmp_path.iterdir())
+
+
+def test_mistakes_in_python_are_named(paper_torques):
+    grain = {"shape": "shape1", "material": "silicate", "radius_um": 0.2, "wavelength_um": 1}
+    for mistake, message in (
+        (lambda: radtorque.compute_map("q.nc", 70), "radtorque.load"),
+        (lambda: radtorque.compute_map(paper_torques, 70, seed=-1), "seed is -1"),
+        (lambda: radtorque.compute_map(paper_torques, 70, duration_drag_times=0), "duration is 0"),
+        (lambda: radtorque.compute_torques(**grain, resolution=2.5), "resolution is 2.5"),
+        (lambda: radtorque.Environment(anisotropy="high"), "anisotropy is 'high'"),
+        (lambda: radtorque.Physics(gas_drag="false"), "gas_drag is 'false'"),
+    ):
+        with pytest.raises(radtorque.RadtorqueError, match=message):
+            mistake()
+
+
+def test_very_strong_light_can_be_mapped_for_a_shorter_time(paper_torques):
+    """NumPy's integers are what a loop over an array gives."""
+    bright = radtorque.Environment(light_intensity=np.int64(1000), magnetic_field_ug=500)
+    with pytest.raises(radtorque.RadtorqueError, match="Shorten duration_drag_times"):
+        radtorque.compute_map(paper_torques, 70, environment=bright, duration_drag_times=4000)
+    chart = radtorque.compute_map(paper_torques, 70, environment=bright, duration_drag_times=0.01)
+    assert chart["time"].max() == pytest.approx(0.01 * chart.attrs["drag_time_yr"], rel=1e-3)
 
 
 @pytest.mark.parametrize("box", [(5, 5, 5), (3, 6, 6), (7, 4, 4)])

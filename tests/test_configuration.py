@@ -97,12 +97,22 @@ def test_a_file_however_it_was_saved(tmp_path):
         ("study: ..", "study is '..'"),
         ("seed: 1\nseed: 2\n", "line 2: the key 'seed' is given twice"),
         ("seed: 1\nlight:\n  psi_deg: [10, 2", "mine.yaml, line 3"),
+        ("light:\n  psi_deg: 30,60", "psi_deg is '30,60'. Give a list"),
+        ("seed = 5\nstudy: a\n", "mine.yaml, line 2"),
         ("", "holds no settings"),
     ],
 )
 def test_a_mistake_is_named(tmp_path, text, message):
     with pytest.raises(RadtorqueError, match=re.escape(message)):
         load(tmp_path, text)
+
+
+def test_a_file_of_dipoles_is_not_divided_without_a_notice(tmp_path, caplog):
+    (tmp_path / "bar.geom").write_text("0 0 0\n1 0 0\n1 1 0\n")
+    Study(load(tmp_path, "grains: {shapes: bar.geom, radii_um: 0.01}\nscattering: {resolution: 1}"))
+    assert not caplog.text
+    Study(load(tmp_path, "grains: {shapes: bar.geom}"))
+    assert "each dipole of bar becomes 4,096" in caplog.text
 
 
 def test_conda_and_pip_pin_the_same_versions_of_all_that_the_package_needs():

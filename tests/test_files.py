@@ -61,6 +61,13 @@ def test_a_full_disk_leaves_the_old_file(tmp_path, paper_torques, monkeypatch):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+def test_a_pipe_is_not_replaced(tmp_path, paper_torques):
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(RadtorqueError, match="not a plain file"):
+        radtorque.save(paper_torques, tmp_path / "pipe")
+    assert (tmp_path / "pipe").is_fifo()
+
+
 def test_format_1_stays_readable():
     """The stored map and table came from the stored torques."""
     torques, table, chart = (

@@ -14,6 +14,7 @@ import numpy as np
 from tqdm import tqdm
 
 from radtorque import machine
+from radtorque.dynamics.settings import SeedGrid, Stepping
 from radtorque.errors import RadtorqueError, log
 from radtorque.grain.grain import Grain, MaterialSpec
 from radtorque.light.spectra import load_spectrum
@@ -25,6 +26,8 @@ from radtorque.scattering.settings import Solver
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
+
+_LOOSEST_ACCURACY = 0.5
 
 
 def compute_torques(
@@ -51,6 +54,10 @@ def compute_torques(
     """
     if (wavelength_um is None) == (spectrum is None):
         raise RadtorqueError("Give either wavelengths or a spectrum.")
+    if accuracy is not None and accuracy > _LOOSEST_ACCURACY:
+        raise RadtorqueError(
+            f"The accuracy is {accuracy}. Give a fraction such as 0.02, up to {_LOOSEST_ACCURACY}."
+        )
     grain = Grain.load(shape, material, radius_um)
     light = None if spectrum is None else load_spectrum(spectrum)
     wavelengths = np.ravel([] if wavelength_um is None else wavelength_um).astype(float).tolist()
@@ -114,20 +121,26 @@ def compute_map(
     physics: Physics | None = None,
     wavelength_um: float | None = None,
     radius_um: float | None = None,
+    duration_drag_times: float = Stepping.duration_drag_times,
     seed: int = 0,
     progress: bool = False,
 ) -> xr.Dataset:
     """The trajectory map and stationary points, with the light at `psi_deg` to the magnetic field.
 
     `method` is flips, no_flips or paper2. `wavelength_um` and `radius_um` choose among several in
-    `torques`. The environment and the physics are the paper's unless given.
+    `torques`. The environment and the physics are the paper's unless given. Light far stronger
+    than the drag needs a shorter `duration_drag_times`; the stationary points do not depend on it.
     """
     from radtorque.averaging.table import Averaging, tabulate
     from radtorque.dynamics import maps, trajectories
-    from radtorque.dynamics.settings import SeedGrid, Stepping
     from radtorque.files import netcdf
     from radtorque.scattering import torque_file
 
+    if not (isinstance(seed, int | np.integer) and seed >= 0):
+        raise RadtorqueError(f"The seed is {seed!r}. Give a whole number, 0 or more.")
+    if not 0 < duration_drag_times < np.inf:
+        raise RadtorqueError(f"The duration is {duration_drag_times}. Give a number above 0.")
+    stepping = Stepping(duration_drag_times=duration_drag_times)
     field = torque_file.to_field(
         netcdf.checked(torques, torque_file.KIND, "The dataset"), wavelength_um, radius_um
     )
@@ -136,13 +149,13 @@ def compute_map(
         field, psi_deg, environment or Environment(), physics or Physics(), Averaging()
     )
     seeds = tqdm(SeedGrid().seeds(), unit="trajectory", leave=False, disable=not progress)
-    chart = maps.assemble(table, [trajectories.run(table, method, seeds, Stepping(), seed)])
+    chart = maps.assemble(table, [trajectories.run(table, method, seeds, stepping, seed)])
     settings = {
         "psi_deg": psi_deg,
         "method": method,
         "seed": seed,
         **vars(Averaging()),
-        **vars(Stepping()),
+        **vars(stepping),
     }
     return chart.assign_attrs(netcdf.provenance(settings))
 

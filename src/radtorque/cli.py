@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from radtorque import __version__
-from radtorque.dynamics.settings import METHODS
+from radtorque.dynamics.settings import METHODS, Stepping
 from radtorque.errors import RadtorqueError, log
 from radtorque.files import atomic
 from radtorque.rotation.conditions import Environment
@@ -164,6 +164,11 @@ def torques(
 )
 @click.option("--wavelength", type=float, help="Which wavelength, if the file has several.")
 @click.option("--radius", type=float, help="Which radius, if the file has several.")
+@click.option(
+    "--duration-drag-times",
+    default=Stepping.duration_drag_times,
+    help="Length of each trajectory. Shorten it in very strong light.",
+)
 @click.option("--seed", default=0, type=click.IntRange(0), help="Seed of the random flips.")
 @_environment_options
 def map_command(
@@ -174,6 +179,7 @@ def map_command(
     method: str,
     wavelength: float | None,
     radius: float | None,
+    duration_drag_times: float,
     seed: int,
     **environment: float,
 ) -> None:
@@ -194,6 +200,7 @@ def map_command(
         environment=Environment(**environment),
         wavelength_um=wavelength,
         radius_um=radius,
+        duration_drag_times=duration_drag_times,
         seed=seed,
         progress=sys.stderr.isatty(),
     )

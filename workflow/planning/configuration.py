@@ -25,7 +25,7 @@ DEFAULTS = ROOT / "config" / "paper.yaml"
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eEdD][-+]?\d+)?")
 _TYPES = {
     "object": "a section of keys",
-    "array": "a list",
+    "array": "a list, such as [0.5] or [30, 60]",
     "integer": "a whole number",
     "number": "a number",
     "boolean": "true or false",
@@ -59,7 +59,9 @@ _Loader.add_constructor(
 def read(path: Path) -> Config:
     """One file, however it was saved."""
     text = read_text(path).expandtabs(2)
-    text = re.sub(r"\A(\s*)(?=[^\W\d][^:\n]* [^:\n]*\n)", r"\1# ", text)  # a title
+    title = re.match(r"\s*([^\W\d]\w*)[^:\n]* [^:\n]*\n", text)
+    if title and title[1] not in _schema()["properties"]:  # else it is a key without its colon
+        text = f"{text[: title.start(1)]}# {text[title.start(1) :]}"
     text = re.sub(
         r"\[[-+\d,.eEdD ]*;[-+\d,.eEdD; ]*\]",
         lambda m: m[0].replace(",", ".").replace(";", ", "),
@@ -141,6 +143,8 @@ def _coerced(value: Any, schema: Any) -> Any:
     if isinstance(value, dict):
         known, other = schema.get("properties", {}), schema.get("additionalProperties")
         return {key: _coerced(item, known.get(key, other)) for key, item in value.items()}
+    if kinds == "array" and isinstance(value, str) and re.fullmatch(r"[\d.]+,[\d., ]+", value):
+        return value  # 30,60 may be one number or two
     if isinstance(value, list) or (kinds == "array" and value is not None):
         return [
             _coerced(item, schema.get("items"))

@@ -12,7 +12,7 @@ from planning.configuration import Config
 from planning.sources import file_checksum
 from radtorque.ddscat.settings import Ddscat
 from radtorque.dynamics.settings import SeedGrid
-from radtorque.errors import RadtorqueError
+from radtorque.errors import RadtorqueError, log
 from radtorque.grain.grain import Grain, load_shape
 from radtorque.grain.materials import load_material
 from radtorque.light.spectra import load_spectrum
@@ -23,6 +23,8 @@ from radtorque.scattering.spectral_plan import SpectralPlan
 
 Wildcards = Mapping[str, str]
 Item = TypeVar("Item")
+
+_FINEST_DIVISION = 4  # of a file's dipole; more is probably the paper's default, inherited
 
 
 def number(value: float) -> str:
@@ -106,6 +108,13 @@ class Study:
         if not specs:
             raise RadtorqueError("grains.shapes is empty. Name a shape, or ask for random ones.")
         shapes = {name: load_shape(spec) for name, spec in specs.items()}
+        resolution = self.solver.resolution or 0
+        for name in (name for name, shape in shapes.items() if shape.own_resolution == 1):
+            if resolution > _FINEST_DIVISION:
+                log.warning(
+                    f"scattering.resolution is {resolution}, so each dipole of {name} becomes "
+                    f"{resolution**3:,}. Set it to 1 to keep the file's dipoles, or to null."
+                )
         materials = tuple(map(load_material, section["material"]))
         spare = len(materials) > max(shape.material_count for shape in shapes.values())
         grains = {}

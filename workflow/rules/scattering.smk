@@ -4,7 +4,6 @@ rule scatter:
         path(f"{SCATTERING}.nc"),
     params:
         settings=settings("scatter"),
-    priority: 1  # else short jobs keep the cores from those that need several
     group:
         needs.scatter.group
     threads: needs.scatter.threads

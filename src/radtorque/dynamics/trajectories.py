@@ -45,7 +45,7 @@ def time_steps(model: Equations, drag_time: float, stepping: Stepping) -> tuple[
     if count * (1 if step > period or model.along_a1 else _FOLLOWING_PHI_COST) > MOST_STEPS:
         raise RadtorqueError(
             f"A trajectory would take {count:.1e} steps of {step:.2g} yr, which is many minutes. "
-            "Shorten duration_drag_times, or weaken the light against the drag."
+            "Shorten duration_drag_times (--duration-drag-times), or weaken the light."
         )
     return float(step), count
 

@@ -15,6 +15,7 @@ from radtorque.errors import RadtorqueError
 @contextlib.contextmanager
 def writing(path: Path) -> Iterator[BinaryIO]:
     """Write to a hidden file beside `path`, and give it that name once it is on the disk."""
+    _refuse_special(path)
     partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -42,6 +43,13 @@ def write(path: Path, content: bytes | memoryview | str) -> None:
 
 def check_writable(path: Path) -> None:
     """Refuse a place that cannot be written to, before the work that would fill it."""
+    _refuse_special(path)
     folder = next(parent for parent in path.absolute().parents if parent.exists())
-    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise RadtorqueError(f"Cannot write {path}. Name a file in a folder that you can write to.")
+
+
+def _refuse_special(path: Path) -> None:
+    """The rename would replace a device or a pipe, such as /dev/null."""
+    if os.path.exists(path) and not path.is_file():
+        raise RadtorqueError(f"Cannot write {path}: it is not a plain file. Name a file.")

@@ -85,6 +85,8 @@ def load(path: Path, kind: str | None = None) -> xr.Dataset:
 
 def checked(dataset: xr.Dataset, kind: str | None, name: str) -> xr.Dataset:
     """The dataset, if it is of this kind and of a format that we read."""
+    if not isinstance(dataset, xr.Dataset):
+        raise RadtorqueError(f"{name} is {dataset!r:.60}. Open a file with radtorque.load first.")
     found, version = dataset.attrs.get("radtorque_kind"), dataset.attrs.get("format_version")
     if found is None or not str(version).isdigit():
         raise RadtorqueError(f"{name} was not made by radtorque. Give one of its results.")

@@ -41,7 +41,9 @@ class Environment:
     def __post_init__(self) -> None:
         for name in (field.name for field in fields(self)):
             value, (low, high) = getattr(self, name), _RANGES.get(name, (math.ulp(0), math.inf))
-            if not (isinstance(value, Real) and math.isfinite(value) and low <= value <= high):
+            if not (
+                isinstance(value, Real) and math.isfinite(value) and low <= float(value) <= high
+            ):
                 allowed = f"from {low} to {high}" if name in _RANGES else "above 0"
                 raise RadtorqueError(f"{name} is {value!r}. Give a number {allowed}.")
             object.__setattr__(self, name, float(value))  # JSON does not take NumPy's numbers

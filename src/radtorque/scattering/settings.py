@@ -1,6 +1,7 @@
 """The settings of the built-in solver."""
 
 from dataclasses import dataclass
+from numbers import Integral
 
 from radtorque.errors import RadtorqueError
 
@@ -19,8 +20,9 @@ class Solver:
     max_iterations: int = 2000
 
     def __post_init__(self) -> None:
+        whole = isinstance(self.resolution, Integral) and int(self.resolution) >= 1
         for name, valid, cure in (
-            ("resolution", self.resolution is None or self.resolution >= 1, "1 or more"),
+            ("resolution", self.resolution is None or whole, "a whole number, 1 or more"),
             ("accuracy", self.accuracy >= 1e-4, "a fraction such as 0.02, at least 1e-4"),
             ("tolerance", 1e-7 <= self.tolerance <= 0.3, "a fraction from 1e-7 to 0.3"),
             ("polarizability", self.polarizability in POLARIZABILITIES, str(POLARIZABILITIES)),
