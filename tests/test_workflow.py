@@ -176,6 +176,14 @@ def test_odd_names_stay_text_and_cores_change_nothing(tmp_path):
     assert not list(tmp_path.rglob("oops"))
 
 
+def test_the_scheduler_wakes_only_for_jobs_unless_the_user_limits_their_rate(tmp_path):
+    study = configure(tmp_path, SMALL, {"outputs": ["torques"], "grains": {"radii_um": [0.1, 0.2]}})
+    arguments = [study, "--cores=1", "--verbose", "--forceall"]
+    said = run_study(tmp_path, *arguments)
+    assert 0 < said.count("Resources before job selection") <= said.count("Finished jobid") + 1
+    assert "rate limit reached" in run_study(tmp_path, *arguments, "--max-jobs-per-timespan=1/3s")
+
+
 def test_bare_snakemake_refuses_a_bad_key_before_any_job(tmp_path):
     command = [sys.executable, "-m", "snakemake", "--cores=32", f"--directory={tmp_path}"]
     said = run_command([*command, configure(tmp_path, {"light": {"psi": 3}})], False, cwd=ROOT)

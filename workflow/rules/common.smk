@@ -1,6 +1,6 @@
 from snakemake.exceptions import WorkflowError
 
-from planning import configuration, owners
+from planning import configuration, owners, scheduler
 from planning.parameters import Parameters
 from planning.paths import AVERAGES, BATCH, ENSEMBLE, MAP, PART, SCATTERING, SEED, TORQUES
 from planning.paths import PAPER_FIGURES, SURVEY_FIGURES, Paths
@@ -25,6 +25,10 @@ NUMBER = r"-?\d+(\.\d+)?(e[-+]?\d+)?"
 
 if workflow.is_main_process:
     owners.register()
+
+
+onstart:
+    scheduler.drop_default_rate_limit(workflow.scheduler)
 
 
 report: "../report/workflow.rst"
