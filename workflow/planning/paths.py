@@ -117,12 +117,7 @@ class Paths:
             ]
         if figure == "ensemble":
             largest = max(self.study.grains, key=lambda g: self.study.grains[g].grain.radius_um)
-            alike = [
-                case
-                for case in alike
-                if (case["grain"], case["environment"]) == (largest, first["environment"])
-            ]
-            return [self(f"{ENSEMBLE}.nc", alike[2 * len(alike) // 3])]
+            return [self(f"{ENSEMBLE}.nc", {**first, "grain": largest})]
         return [self("alignment.nc")]
 
     def other_cases(self) -> list[str]:

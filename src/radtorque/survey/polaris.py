@@ -21,6 +21,7 @@ _MEANS = {"f_highJ": "high_J_share", "R_rayleigh": "rayleigh_reduction"}
 _PREFACE = """\
 # POLARIS reads f_highJ with ALIG_INTERNAL, and R_rayleigh without it. Both are means over the
 # light's direction and over the sizes listed. Each setting's error stands above it.
+# For those two it is from sampling alone, and leaves out the spread between sizes.
 """
 
 
