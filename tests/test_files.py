@@ -13,6 +13,7 @@ import radtorque
 from radtorque import RadtorqueError, machine
 from radtorque.dynamics import maps
 from radtorque.files import netcdf
+from radtorque.survey import alignment, columns, polaris
 
 DATA = Path(__file__).parent / "data"
 
@@ -80,6 +81,15 @@ def test_format_1_stays_readable():
     highest = radtorque.compute_map(torques, 70)["point_J"].values.max()
     assert highest == pytest.approx(chart["point_J"].values.max(), rel=0.02)
     assert len(radtorque.draw_map(chart).axes) == 2
+
+
+def test_a_survey_in_format_1_stays_readable():
+    """The stored survey's one case came from the stored ensemble."""
+    ensemble, survey = (radtorque.load(DATA / f"format1_{k}.nc") for k in ("ensemble", "survey"))
+    found, stored = alignment.summarise(ensemble), columns.as_frame(survey).iloc[0]
+    for name in ("stationary_points", "high_J_share", "rayleigh_reduction"):
+        assert found[name] == pytest.approx(stored[name])
+    assert f"<Q_ref> {survey['Q_ref'].item():.3g}" in polaris.settings_text(survey)
 
 
 @pytest.mark.parametrize(
