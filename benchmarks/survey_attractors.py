@@ -24,6 +24,7 @@ def attractors(table: xr.Dataset) -> list[float]:
 def perturbed(table: xr.Dataset, torques: xr.Dataset, sign: int) -> xr.Dataset:
     """The same table, from torques that are moved by their error."""
     field, rates = torque_file.to_field(torques), rates_of(table)
+    assert field.lattice_error is not None
     moved = replace(field, coefficients=field.coefficients + sign * field.lattice_error)
     return tabulate(moved, table.attrs["psi_deg"], rates.environment, rates.physics, Averaging())
 
