@@ -78,6 +78,9 @@ def test_an_average_that_has_not_converged_is_refused(paper_field):
     [
         ("1 1\n2 -1\n", "line 2: u_lambda is negative"),
         ("wavelength u\nn/a 1\n2 1\n3 1\n", "line 2: this row is incomplete"),
+        ("wavelength,u\n#DIV/0!,1\n2,1\n3,1\n", "line 2: #DIV/0! is a spreadsheet's error"),
+        ('wavelength_nm,u\n900,0.5\n"1,500",1\n', "line 3: points and commas"),
+        ("wavelength_nm u\n900 0.5\n1,500 1\n", "line 3: points and commas"),
         ("1 0\n2 0\n", "holds no light"),
         ("1 1 1\n2 2 2\n", "two columns"),
         ("wavelength F_nu\n1 1\n2 2\n", "per unit wavelength"),

@@ -27,6 +27,7 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?|\*{2,}")  # Fortr
 _COMMA_NUMBER = re.compile(r"[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?")
 _RUN_TOGETHER = re.compile(r"(?<=[\d*])(?=-[\d.])|(?<=\d)(?=\*\*)")
 _QUOTED_COMMA = re.compile(r'"([-+]?\d+),(\d+([eEdD][-+]?\d+)?)"')
+_FAILED_CELL = re.compile(r'\s*"?(#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!))')
 
 
 def read_bytes(path: Path) -> bytes:
@@ -62,11 +63,15 @@ class Line:
         """An error that names this line."""
         return RadtorqueError(f"{self.path}, line {self.number}: {problem}")
 
+    @property
+    def content(self) -> str:
+        """The text before any comment."""
+        return unicodedata.normalize("NFKC", _COMMENT.split(self.text, maxsplit=1)[0])
+
     @cached_property
     def fields(self) -> list[str]:
         """The words before any comment, with decimal commas made points."""
-        text = unicodedata.normalize("NFKC", _COMMENT.split(self.text, maxsplit=1)[0])
-        text = _QUOTED_COMMA.sub(r"\1.\2", text).replace('"', "").replace("=", " = ")
+        text = _QUOTED_COMMA.sub(r"\1.\2", self.content).replace('"', "").replace("=", " = ")
         words = text.partition("=")[0].split()
         if ";" in text or (len(words) > 1 and all(map(_COMMA_NUMBER.fullmatch, words))):
             text = text.replace(",", ".")
@@ -94,6 +99,9 @@ def read_lines(path: Path) -> list[Line]:
     lines = [Line(path, n, text) for n, text in enumerate(texts, 1) if text.strip(' \t,;"')]
     if not lines:
         raise RadtorqueError(f"{path} is empty. Check that it was saved or copied in full.")
+    for line in lines:
+        if cell := _FAILED_CELL.match(line.text):  # it would pass for a comment
+            raise line.error(f"{cell[1]} is a spreadsheet's error. Correct that cell.")
     if lines[-1].number == len(texts):
         _refuse_cut_number(lines)
     return lines
@@ -192,8 +200,16 @@ def first_row(lines: list[Line], columns: int, expected: str) -> int:
 
 
 def _refuse_mixed_decimals(rows: list[Line]) -> None:
-    texts = [(row, _COMMENT.split(row.text)[0]) for row in rows if ";" in row.text]
-    if any(";" in text and "," in text for _, text in texts):
-        for row, text in texts:
-            if "." in text:
-                raise row.error("points and commas both appear in numbers. Use one decimal mark.")
+    """Beside decimal points, 1,500 is no decimal; beside decimal commas, 1.500 is none."""
+    with_commas = (
+        row
+        for row in rows
+        if "," in row.content and "".join(row.fields).count(".") > row.content.count(".")
+    )
+    if (comma := next(with_commas, None)) and (
+        point := next((row for row in rows if "." in row.content), None)
+    ):
+        raise max(comma, point, key=lambda row: row.number).error(
+            "points and commas both appear in numbers. Use one decimal mark, and none between "
+            "thousands."
+        )
