@@ -100,6 +100,14 @@ def test_the_statistics_of_a_made_up_ensemble(paper_table):
     assert (row["high_J_share_drift"], row["J_alignment"]) == pytest.approx((0.1, 0.45), rel=1e-4)
 
 
+def test_grains_that_flips_jostle_about_j_0_are_not_aligned(table_for):
+    table = table_for(90, physics={"flip_sampler": "exact"}, **COARSE)
+    resting = ensemble.run(table, Ensemble(16, 30), 0)
+    assert resting["J"][:, -1].median() > 1e-4
+    row = alignment.summarise(resting)
+    assert row["J_alignment"] == row["axis_alignment"] == 0
+
+
 def test_the_fit_recovers_polariss_law():
     """Q_ref = 0.4 and alpha_Q = 3 are POLARIS's defaults."""
     ratio = np.geomspace(0.5, 100, 30)

@@ -16,6 +16,7 @@ from radtorque.survey.columns import Row
 _RESAMPLES = 200
 _LEAST_REDUCTION = 0.01
 _NEAR_IN_J, _NEAR_IN_COS_XI = 2.0, 0.25  # a factor, and a difference, from an attractor
+_NEAR_ZERO = 0.05  # flips jostle a grain at the attractor J = 0 by less than this
 
 
 def row(case: list[str], field: TorqueField, ensemble: xr.Dataset) -> Row:
@@ -41,8 +42,10 @@ def summarise(ensemble: xr.Dataset) -> Row:
     for point_j, point_cos_xi in high:
         near_in_j = (point_j / _NEAR_IN_J < j) & (j < point_j * _NEAR_IN_J)
         arrived |= near_in_j & (abs(cos_xi - point_cos_xi) < _NEAR_IN_COS_XI)
-    with_field = np.where(j > AT_REST, 1.5 * cos_xi**2 - 0.5, 0)  # at rest, J has no direction
-    with_axis = 1.5 * ensemble["cos2_gamma"].values.astype(float) - 0.5
+    # At rest, J has no direction.
+    spinning = j > (_NEAR_ZERO if any(point[0] == 0 for point in attractors) else AT_REST)
+    with_field = np.where(spinning, 1.5 * cos_xi**2 - 0.5, 0)
+    with_axis = np.where(spinning, 1.5 * ensemble["cos2_gamma"].values.astype(float) - 0.5, 0)
     row: Row = {
         "map_class": ensemble.attrs["map_class"],
         "high_J_attractors": len(high),
