@@ -8,6 +8,7 @@ from scipy import stats
 
 from radtorque.averaging.table import rates_of
 from radtorque.dynamics import maps
+from radtorque.figures.survey import ensemble as ensemble_figure
 from radtorque.survey import alignment, columns, ensemble, polaris
 from radtorque.survey.settings import Ensemble
 
@@ -106,6 +107,15 @@ def test_grains_that_flips_jostle_about_j_0_are_not_aligned(table_for):
     assert resting["J"][:, -1].median() > 1e-4
     row = alignment.summarise(resting)
     assert row["J_alignment"] == row["axis_alignment"] == 0
+
+
+@pytest.mark.parametrize("settled_j", [0.01, 1, 300])
+def test_the_ensembles_figure_shows_the_grains_wherever_they_settle(paper_table, settled_j):
+    settled = ensemble.run(paper_table, Ensemble(8, 1), 0)
+    settled["J"][:, -1] = settled_j
+    settled.attrs |= {"shape": "shape1", "radius_um": 0.2, "psi_deg": 70}
+    shares = ensemble_figure.draw(settled).axes[0].collections[0].get_array()
+    assert shares[:, -1].sum() == 1
 
 
 def test_the_fit_recovers_polariss_law():

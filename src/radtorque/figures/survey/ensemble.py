@@ -11,7 +11,9 @@ def draw(ensemble: xr.Dataset) -> Figure:
     figure, axes = style.panels(2, 1, (1.4 * style.COLUMN, 4.6), sharex=True)
     ensemble = ensemble.isel(time=slice(1, None))  # the axis is logarithmic
     time = ensemble["time"].values / ensemble.attrs["drag_time_yr"]
-    j_edges = np.geomspace(0.1, max(1.3 * float(ensemble["J"].max()), 1), 41)
+    # Without noise, weakly driven grains settle far below thermal rotation.
+    lowest_j = np.clip(float(ensemble["J"].isel(time=-1).median()) / 2, 1e-3, 0.1)
+    j_edges = np.geomspace(lowest_j, max(1.3 * float(ensemble["J"].max()), 1), 41)
     for panel, name, edges in (
         (axes[0], "J", j_edges),
         (axes[1], "cos_xi", np.linspace(-1, 1, 41)),
