@@ -1,7 +1,6 @@
 # For `--sdm conda`. A test keeps these pins equal to requirements.txt.
 channels:
-  - conda-forge
-  - nodefaults
+  - conda-forge  # no `nodefaults`: conda 26.7 takes it for a channel, and fails where there is none
 dependencies:
   - python=3.11
   - pip
