@@ -9,6 +9,7 @@ from radtorque.scattering.settings import Solver
 from radtorque.scattering.sizes import Size
 
 _FEWEST_DIPOLES = 280
+_STAIRCASE_ROOM = 2  # an aggregate's last lattice is typically twice as fine as the guess
 
 
 def phase_step(grain: Grain, wavelength_um: float, resolution: int) -> float:
@@ -25,11 +26,20 @@ def convergence_order(grain: Grain) -> float:
     return 1.5 if isinstance(grain.shape, Blocks) else 1.0
 
 
+def _resolution_for_shape(grain: Grain) -> float:
+    return (_FEWEST_DIPOLES / grain.shape.blocks) ** (1 / 3) / convergence_order(grain) * 1.5
+
+
+def _growth(grain: Grain, accuracy: float) -> float:
+    """A guess at the last resolution over the first."""
+    return max((0.1 / accuracy) ** (1 / convergence_order(grain)), 4 / 3)
+
+
 def first_resolution(grain: Grain, wavelength_um: float, accuracy: float) -> int:
     """The coarsest lattice that says something about the grain."""
     coarsest_step = 1.4 + min(4 * accuracy, 1)
-    by_shape = (_FEWEST_DIPOLES / grain.shape.blocks) ** (1 / 3) / convergence_order(grain) * 1.5
-    return math.ceil(max(by_shape, phase_step(grain, wavelength_um, 1) / coarsest_step))
+    by_wave = phase_step(grain, wavelength_um, 1) / coarsest_step
+    return math.ceil(max(_resolution_for_shape(grain), by_wave))
 
 
 def next_resolution(resolution: int, shortfall: float, order: float) -> int:
@@ -42,13 +52,21 @@ def likely_resolution(grain: Grain, wavelength_um: float, solver: Solver) -> int
     if solver.resolution:
         return solver.resolution
     first = first_resolution(grain, wavelength_um, solver.accuracy)
-    growth = (0.1 / solver.accuracy) ** (1 / convergence_order(grain))
-    return math.ceil(first * max(growth, 4 / 3))
+    return math.ceil(first * _growth(grain, solver.accuracy))
 
 
 def likely_size(grain: Grain, wavelength_um: float, solver: Solver) -> Size:
     """The size of the last lattice that a solve will need."""
     resolution = likely_resolution(grain, wavelength_um, solver)
+    return Size.of(grain, wavelength_um, resolution, solver.tolerance)
+
+
+def reserved_size(grain: Grain, wavelength_um: float, solver: Solver) -> Size:
+    """The size to ask a scheduler for: the likely one, with room for a smooth surface."""
+    resolution = likely_resolution(grain, wavelength_um, solver)
+    if not solver.resolution and not isinstance(grain.shape, Blocks):
+        by_shape = _resolution_for_shape(grain) * _growth(grain, solver.accuracy)
+        resolution = max(resolution, math.ceil(_STAIRCASE_ROOM * by_shape))
     return Size.of(grain, wavelength_um, resolution, solver.tolerance)
 
 

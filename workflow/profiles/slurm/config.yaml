@@ -3,7 +3,7 @@ executor: slurm
 jobs: 200
 cores: 16                 # the most that one cluster job asks for
 local-cores: 2            # on the login node, for figures and other short steps
-retries: 2                # each doubles the memory and the time
+retries: 3                # each doubles the memory and the time
 keep-going: true
 # The plugin (2.8) does not recognise sacct's "CANCELLED by <user>", and would wait for ever.
 slurm-status-command: squeue
