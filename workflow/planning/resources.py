@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from planning.study import Study, Wildcards
-from radtorque.scattering import refinement
 
 _SHORT_S = 120  # a shorter job shares a cluster job with others
 _MOST_THREADS = 16
@@ -65,9 +64,7 @@ class StudyNeeds:
         self.survey = Needs(lambda _: Cost(10 + 0.3 * len(study.cases()), 2 * _BASE_MB))
 
     def _scatter(self, wildcards: Wildcards) -> Cost:
-        solver = self._study.solver_at(wildcards["grain"], wildcards["wavelength"])
-        grain = self._study.source(wildcards).grain
-        size = refinement.reserved_size(grain, float(wildcards["wavelength"]), solver)
+        size = self._study.reserved_size(wildcards["grain"], wildcards["wavelength"])
         return Cost(
             size.seconds,
             _BASE_MB / 2 + 1.3e-6 * size.memory(1),

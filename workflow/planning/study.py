@@ -2,9 +2,9 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -93,7 +93,8 @@ class Study:
         self.solvers: dict[str, dict[str, Solver]] = {name: {} for name in self.grains}
         for grain, spectrum in itertools.product(self.grains, self.spectra):
             self._plan(grain, spectrum)
-        self.size = cache(self._size)
+        self.size = cache(partial(self._size, refinement.likely_size))
+        self.reserved_size = cache(partial(self._size, refinement.reserved_size))
         if self.ddscat:
             self.ddscat.program()
 
@@ -157,9 +158,11 @@ class Study:
         """The settings for one wavelength; the study's own, for one that no spectrum needs."""
         return lookup(self.solvers, grain, "grain").get(wavelength, self.solver)
 
-    def _size(self, grain: str, wavelength: str) -> Size:
+    def _size(
+        self, estimate: Callable[[Grain, float, Solver], Size], grain: str, wavelength: str
+    ) -> Size:
         solver = self.solver_at(grain, wavelength)
-        return refinement.likely_size(self.grains[grain].grain, float(wavelength), solver)
+        return estimate(self.grains[grain].grain, float(wavelength), solver)
 
     def checksums(self, *specs: Any) -> dict[str, str]:
         """Of those specs that are files, which the configuration has given full paths."""
