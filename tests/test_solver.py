@@ -1,5 +1,6 @@
 """The dipole solver against direct sums, Mie theory and conservation laws."""
 
+import itertools
 from dataclasses import replace
 
 import miepython
@@ -11,7 +12,17 @@ from radtorque.grain.grain import Grain, load_shape
 from radtorque.grain.lattice import Lattice
 from radtorque.grain.materials import load_material
 from radtorque.grain.shapes import BUILT_IN, Blocks, spheres
-from radtorque.scattering import block, efficiencies, green, lanes, product, sizes, tmatrix, waves
+from radtorque.scattering import (
+    block,
+    cocg,
+    efficiencies,
+    green,
+    lanes,
+    product,
+    sizes,
+    tmatrix,
+    waves,
+)
 from radtorque.scattering.checkpoints import Checkpoints
 from radtorque.scattering.field import on_grid
 from radtorque.scattering.settings import Solver
@@ -167,6 +178,30 @@ def test_the_block_solver_agrees_with_single_solves_in_fewer_products(monkeypatc
     singly, _, more = solve(*HARD, tolerance=1e-3)
     assert used == [1] and fewer < more / 2
     np.testing.assert_allclose(together, singly, atol=1e-3)
+
+
+def test_single_solves_recover_from_a_breakdown(monkeypatch):
+    """Which solves break down depends on the processor, so one direction is spoiled on purpose."""
+    monkeypatch.setattr(sizes, "block_fits", lambda *_: False)
+    case = HARD[0], [1.5 + 0.1j], 0.2
+    sound = solve(*case, tolerance=1e-4)[0]
+
+    def spoiled():
+        turns = itertools.count()
+
+        def turn(direction, *rest):
+            real_turn(direction, *rest)
+            if next(turns) == 1:
+                direction[..., 0] *= 0.5
+
+        monkeypatch.setattr(cocg, "_turn", turn)
+        return solve(*case, tolerance=1e-4, max_iterations=400)[0]
+
+    real_turn = cocg._turn
+    np.testing.assert_allclose(spoiled(), sound, atol=1e-4 * abs(sound).max())
+    monkeypatch.setattr(cocg, "_PATIENCE", 400)
+    with pytest.raises(RadtorqueError, match="did not converge"):
+        spoiled()
 
 
 class Killed(Exception):

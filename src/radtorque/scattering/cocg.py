@@ -15,6 +15,7 @@ from radtorque.scattering.sizes import WAVE, WIDTH
 
 ROUNDING = 1e-6  # the least relative residual that single precision can show
 _RUN = 192  # terms summed in single precision before they pass to a double
+_PATIENCE = 100  # iterations without progress before a restart; doubled after each
 
 
 def advance(problem: Problem, state: State, max_iterations: int) -> State:
@@ -61,7 +62,8 @@ def _solve(
     _dot(residual, residual, sums[0])
     rho = _as_complex(sums[0])
     length = np.sqrt(abs(rho))
-    for _ in range(max_iterations):
+    best, best_at, patience = np.inf, 0, _PATIENCE
+    for iteration in range(max_iterations):
         product.multiply(problem.system, work, direction, image)
         problem.report(WIDTH, 0)
         _dot(direction, image, sums[0])
@@ -74,7 +76,20 @@ def _solve(
             return solution, image
         if not np.isfinite(length).all():
             break
-        _turn(direction, residual, _ratio(rho, previous, length > ROUNDING))
+        if (shortfall := (length[: goals.size] / goals).max()) < best:
+            best, best_at = shortfall, iteration
+        if iteration - best_at < patience:
+            _turn(direction, residual, _ratio(rho, previous, length > ROUNDING))
+        else:
+            # After a near breakdown, rounding spoils the directions for good. Restart from X.
+            product.multiply(problem.system, work, solution, image)
+            problem.report(WIDTH, 0)
+            np.negative(image, out=residual)
+            residual[:, :, 0, : goals.size] += targets
+            direction[:] = residual
+            _dot(residual, residual, sums[0])
+            rho, length = _as_complex(sums[0]), np.linalg.norm(residual.reshape(-1, WIDTH), axis=0)
+            best, patience = np.inf, 2 * patience
     raise NotConverged(length.max())
 
 
