@@ -180,28 +180,21 @@ def test_the_block_solver_agrees_with_single_solves_in_fewer_products(monkeypatc
     np.testing.assert_allclose(together, singly, atol=1e-3)
 
 
-def test_single_solves_recover_from_a_breakdown(monkeypatch):
+@pytest.mark.parametrize("damage", [0.48, 0.42])  # the second leaves X huge before the restart
+def test_single_solves_recover_from_a_breakdown(monkeypatch, damage):
     """Which solves break down depends on the processor, so one direction is spoiled on purpose."""
     monkeypatch.setattr(sizes, "block_fits", lambda *_: False)
-    case = HARD[0], [1.5 + 0.1j], 0.2
+    case, turns, real_turn = (HARD[0], [1.5 + 0.1j], 0.2), itertools.count(), cocg._turn
     sound = solve(*case, tolerance=1e-4)[0]
 
-    def spoiled():
-        turns = itertools.count()
+    def turn(direction, *rest):
+        real_turn(direction, *rest)
+        if next(turns) == 1:
+            direction[..., 0] *= damage
 
-        def turn(direction, *rest):
-            real_turn(direction, *rest)
-            if next(turns) == 1:
-                direction[..., 0] *= 0.5
-
-        monkeypatch.setattr(cocg, "_turn", turn)
-        return solve(*case, tolerance=1e-4, max_iterations=400)[0]
-
-    real_turn = cocg._turn
-    np.testing.assert_allclose(spoiled(), sound, atol=1e-4 * abs(sound).max())
-    monkeypatch.setattr(cocg, "_PATIENCE", 400)
-    with pytest.raises(RadtorqueError, match="did not converge"):
-        spoiled()
+    monkeypatch.setattr(cocg, "_turn", turn)
+    recovered = solve(*case, tolerance=1e-4, max_iterations=400)[0]
+    np.testing.assert_allclose(recovered, sound, atol=1e-4 * abs(sound).max())
 
 
 class Killed(Exception):

@@ -62,7 +62,7 @@ def _solve(
     _dot(residual, residual, sums[0])
     rho = _as_complex(sums[0])
     length = np.sqrt(abs(rho))
-    best, best_at, patience = np.inf, 0, _PATIENCE
+    best, best_at, patience, trusted = np.inf, 0, _PATIENCE, True
     for iteration in range(max_iterations):
         product.multiply(problem.system, work, direction, image)
         problem.report(WIDTH, 0)
@@ -70,7 +70,8 @@ def _solve(
         step = _ratio(rho, _as_complex(sums[0]), length > ROUNDING)
         _descend(solution, residual, direction, image, step, sums)
         previous, rho, length = rho, _as_complex(sums[0]), np.sqrt(sums[1, 0])
-        if (length[: goals.size] <= goals).all():
+        converged = (length[: goals.size] <= goals).all()
+        if converged and trusted:
             np.negative(residual, out=image)
             image[:, :, 0, : goals.size] += targets
             return solution, image
@@ -78,7 +79,7 @@ def _solve(
             break
         if (shortfall := (length[: goals.size] / goals).max()) < best:
             best, best_at = shortfall, iteration
-        if iteration - best_at < patience:
+        if not converged and iteration - best_at < patience:
             _turn(direction, residual, _ratio(rho, previous, length > ROUNDING))
         else:
             # After a near breakdown, rounding spoils the directions for good. Restart from X.
@@ -90,6 +91,7 @@ def _solve(
             _dot(residual, residual, sums[0])
             rho, length = _as_complex(sums[0]), np.linalg.norm(residual.reshape(-1, WIDTH), axis=0)
             best, patience = np.inf, 2 * patience
+            trusted = length.max() <= 1  # from a larger residual, rounding can feign convergence
     raise NotConverged(length.max())
 
 
