@@ -14,12 +14,15 @@ from radtorque.grain.materials import load_material
 from radtorque.grain.shapes import BUILT_IN, Blocks, spheres
 from radtorque.scattering import (
     block,
+    circulant,
     cocg,
     efficiencies,
     green,
     lanes,
     product,
+    recurrences,
     sizes,
+    strategy,
     tmatrix,
     waves,
 )
@@ -38,6 +41,13 @@ def dense_matrix(lattice, indices, k, kind):
     blocks = identity[..., None, None] * np.eye(3)
     blocks += (dyadic / distance**2)[..., None, None] * apart[..., None] * apart[..., None, :]
     return -blocks.transpose(0, 2, 1, 3).reshape(3 * len(lattice), -1)
+
+
+def random_product(system):
+    vectors, result = lanes.zeros(2, len(system.heights), 3)
+    vectors[:] = np.random.default_rng(0).normal(size=vectors.shape)
+    product.multiply(system, product.workspace(system), vectors, result)
+    return [(v[:, :, 0] + 1j * v[:, :, 1]).reshape(-1, sizes.WIDTH) for v in (vectors, result)]
 
 
 def random_lattice(box, seed):
@@ -64,13 +74,20 @@ def field_of(shape, material, wavelength, **settings):
 def test_the_fft_product_equals_the_dense_one(box, kind):
     lattice, indices = random_lattice(box, sum(box)), np.array([1.6 + 0.1j, 2.2 + 1j])
     system = product.build_system(lattice, indices, 0.4, kind)
-    vectors, result = lanes.zeros(2, len(lattice), 3)
-    vectors[:] = np.random.default_rng(0).normal(size=vectors.shape)
-    product.multiply(system, product.workspace(system), vectors, result)
-    given, found = (
-        (v[:, :, 0] + 1j * v[:, :, 1]).reshape(-1, sizes.WIDTH) for v in (vectors, result)
-    )
+    given, found = random_product(system)
     np.testing.assert_allclose(found, dense_matrix(lattice, indices, 0.4, kind) @ given, atol=5e-5)
+
+
+@pytest.mark.parametrize("box", [(4, 5, 6), (3, 2, 9)])
+def test_the_preconditioner_inverts_the_nearest_circulant(box):
+    """Chan's circulant is the mean of the full box's dense A over its cyclic shifts."""
+    lattice, index, k = Lattice.of(np.argwhere(np.ones(box))), np.array([1.8 + 0.4j]), 0.6
+    dense = dense_matrix(lattice, index, k, "filtered").reshape(*box, 3, *box, 3)
+    shifted = [np.roll(dense, shift * 2, (0, 1, 2, 4, 5, 6)) for shift in np.ndindex(box)]
+    nearest = np.mean(shifted, axis=0).reshape(3 * len(lattice), -1)
+    system = product.build_system(lattice, index, k, "filtered")
+    given, found = random_product(circulant.preconditioner(system, k, "filtered"))
+    np.testing.assert_allclose(nearest @ found, given, atol=5e-5)
 
 
 def test_the_filtered_green_function_tends_to_the_point_one():
@@ -166,6 +183,7 @@ def test_a_solve_that_cannot_converge_says_so():
 
 
 HARD = Blocks.of("", Lattice.of(BUILT_IN["shape1"])).lattice(4), [1.9 + 0.02j], 0.7
+DARK = HARD[0], [2 + 0.5j], 0.7
 
 
 def test_the_block_solver_agrees_with_single_solves_in_fewer_products(monkeypatch):
@@ -180,11 +198,34 @@ def test_the_block_solver_agrees_with_single_solves_in_fewer_products(monkeypatc
     np.testing.assert_allclose(together, singly, atol=1e-3)
 
 
-@pytest.mark.parametrize("damage", [0.48, 0.42])  # the second leaves X huge before the restart
-def test_single_solves_recover_from_a_breakdown(monkeypatch, damage):
-    """Which solves break down depends on the processor, so one direction is spoiled on purpose."""
+def test_preconditioning_agrees_with_plain_solves_in_fewer_products(monkeypatch):
     monkeypatch.setattr(sizes, "block_fits", lambda *_: False)
-    case, turns, real_turn = (HARD[0], [1.5 + 0.1j], 0.2), itertools.count(), cocg._turn
+    helped, _, fewer = solve(*DARK, tolerance=1e-3)
+    monkeypatch.setattr(strategy, "_PRECONDITIONED_COST", np.inf)
+    plain, _, more = solve(*DARK, tolerance=1e-3)
+    assert fewer < more / 2
+    np.testing.assert_allclose(helped, plain, atol=1e-3)
+
+
+def test_a_preconditioner_that_hinders_is_left_out(monkeypatch):
+    monkeypatch.setattr(sizes, "block_fits", lambda *_: False)
+    metal = HARD[0], [1 + 5j], 0.1
+    chosen = solve(*metal, tolerance=1e-2)[0]
+    monkeypatch.setattr(strategy, "_PRECONDITIONED_COST", np.inf)
+    np.testing.assert_array_equal(chosen, solve(*metal, tolerance=1e-2)[0])
+
+
+@pytest.mark.parametrize("preconditioned", [False, True])
+@pytest.mark.parametrize("damage", [0.48, 0.42])  # the second leaves X huge before the restart
+def test_single_solves_recover_from_a_breakdown(monkeypatch, damage, preconditioned):
+    """Which solves break down depends on the processor, so one direction is spoiled on purpose."""
+
+    def once(problem, *_):  # a second attempt would hide the damage
+        state = cocg.advance(problem, {}, 400, preconditioned)
+        return state["overlaps"], state["energy"]
+
+    monkeypatch.setattr(strategy, "solve", once)
+    case, turns, real_turn = (HARD[0], [1.5 + 0.1j], 0.2), itertools.count(), recurrences.turn
     sound = solve(*case, tolerance=1e-4)[0]
 
     def turn(direction, *rest):
@@ -192,8 +233,8 @@ def test_single_solves_recover_from_a_breakdown(monkeypatch, damage):
         if next(turns) == 1:
             direction[..., 0] *= damage
 
-    monkeypatch.setattr(cocg, "_turn", turn)
-    recovered = solve(*case, tolerance=1e-4, max_iterations=400)[0]
+    monkeypatch.setattr(recurrences, "turn", turn)
+    recovered = solve(*case, tolerance=1e-4)[0]
     np.testing.assert_allclose(recovered, sound, atol=1e-4 * abs(sound).max())
 
 
@@ -213,16 +254,16 @@ class DiesAfterSaving(Checkpoints):
             raise Killed
 
 
-@pytest.mark.parametrize("together", [True, False])
-def test_threads_and_checkpoints_change_no_bit(tmp_path, monkeypatch, together):
+@pytest.mark.parametrize(("case", "together"), [(HARD, True), (DARK, False)])
+def test_threads_and_checkpoints_change_no_bit(tmp_path, monkeypatch, case, together):
     if not together:
         monkeypatch.setattr(sizes, "block_fits", lambda *_: False)
-    whole, _, products = solve(*HARD, tolerance=1e-3)
+    whole, _, products = solve(*case, tolerance=1e-3)
     with pytest.raises(Killed):
-        solve(*HARD, Resources(checkpoints=DiesAfterSaving(tmp_path, 1)), tolerance=1e-3)
+        solve(*case, Resources(checkpoints=DiesAfterSaving(tmp_path, 1)), tolerance=1e-3)
     resources = Resources(threads=32, checkpoints=Checkpoints(tmp_path))
-    resumed, _, remaining = solve(*HARD, resources, tolerance=1e-3)
+    resumed, _, remaining = solve(*case, resources, tolerance=1e-3)
     assert 0 < remaining < products
     np.testing.assert_array_equal(resumed, whole)
     other_code = replace(resources, checkpoints=Checkpoints(tmp_path, code="edited"))
-    assert solve(*HARD, other_code, tolerance=1e-3)[2] >= products
+    assert solve(*case, other_code, tolerance=1e-3)[2] >= products

@@ -20,7 +20,7 @@ _COS_144, _SIN_144 = np.cos(0.8 * np.pi), np.sin(0.8 * np.pi)
 
 
 class Axis(NamedTuple):
-    """One axis of a box, padded to 2 × length.
+    """One axis of a box, padded to 2 × length, or periodic with that length.
 
     The padded transform is two of this length with no padding: one of the data, for the even
     frequencies, and one of the data × `shift`, for the odd ones.
@@ -28,6 +28,7 @@ class Axis(NamedTuple):
 
     extent: int  # lattice planes that hold dipoles
     length: int
+    halves: int  # 2 if padded, or 1
     passes: NDArray[np.int64]  # (pass, 3): radix, span, step through the roots
     roots: NDArray[np.complex64]
     shift: NDArray[np.complex64]
@@ -35,7 +36,7 @@ class Axis(NamedTuple):
     sign: NDArray[np.float32]  # and its sign
 
 
-def plan(extent: int) -> Axis:
+def plan(extent: int, halves: int) -> Axis:
     """The transform for an axis with this many lattice planes."""
     length = fft_length(extent)
     passes, span, order = [], length, np.zeros(1, np.int64)
@@ -43,16 +44,17 @@ def plan(extent: int) -> Axis:
         step, span = length // span, span // radix
         passes.append((radix, span, step))
         order = (order[:, None] + step * np.arange(radix)).ravel()
-    padded = np.concatenate([2 * order, 2 * order + 1])
+    places = np.concatenate([halves * order + half for half in range(halves)])
     shift = np.exp(-1j * np.pi * np.arange(length) / length)
     return Axis(
         extent,
         length,
+        halves,
         np.array(passes, np.int64).reshape(-1, 3),
         (shift**2).astype(np.complex64),
         shift.astype(np.complex64),
-        np.minimum(padded, 2 * length - padded),
-        np.where(padded > length, -1, 1).astype(np.float32),
+        np.minimum(places, places.size - places),
+        np.where(2 * places > places.size, -1, 1).astype(np.float32),
     )
 
 

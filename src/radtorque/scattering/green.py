@@ -48,30 +48,34 @@ def radial_parts(distance: Floats, k: float, kind: str) -> tuple[Complexes, Comp
 
 
 def spectrum(
-    extents: tuple[int, ...], lengths: tuple[int, ...], k: float, kind: str
+    extents: tuple[int, ...], periods: tuple[int, ...], k: float, kind: str, tapered: bool = False
 ) -> NDArray[np.complex64]:
-    """The DFT of G on the box padded to 2 × lengths, over the box's size, as (z, y, x, component).
+    """The DFT of G on a box of these periods, over the box's size, as (z, y, x, component).
 
     G is even or odd along each axis, so cosine and sine sums over one octant give the DFT, and
-    only the frequencies from 0 to each length are kept.
+    only the frequencies from 0 to half each period are kept. The taper turns a G that wraps
+    around the box into its nearest circulant (Chan 1988).
     """
     offsets = np.ix_(*(np.arange(extent) for extent in extents))
     squares = offsets[0] ** 2 + offsets[1] ** 2 + offsets[2] ** 2
     distance = np.sqrt(np.arange(1.0, squares.max() + 1))
     identity, dyadic = radial_parts(distance, k, kind)
     identity, dyadic = np.append(0, identity)[squares], np.append(0, dyadic / distance**2)[squares]
-    result = np.empty((*(length + 1 for length in lengths[::-1]), 6), np.complex64)
+    kept = [period // 2 + 1 for period in periods]
+    result = np.empty((*kept[::-1], 6), np.complex64)
     for number, (i, j) in enumerate(COMPONENTS):
         # Each of the two sine sums of an off-diagonal component carries a factor -i.
         values = dyadic * (offsets[i] * offsets[j])
         values = values + identity if i == j else -values
-        for axis, (extent, length) in enumerate(zip(extents, lengths, strict=True)):
-            phase = np.pi / length * np.outer(np.arange(length + 1), np.arange(extent))
-            sums = (np.sin(phase) if (axis == i) != (axis == j) else np.cos(phase)) / length
-            sums[:, 0] /= 2
+        for axis, (extent, period) in enumerate(zip(extents, periods, strict=True)):
+            phase = 2 * np.pi / period * np.outer(np.arange(kept[axis]), np.arange(extent))
+            sums = (np.sin(phase) if (axis == i) != (axis == j) else np.cos(phase)) / period
+            sums[:, 1:] *= 2
+            if tapered:
+                sums *= 1 - np.arange(extent) / period
             stacked = values.reshape(-1, extent, int(np.prod(extents[axis + 1 :])))
             values = (
                 (sums @ stacked.view(float)).view(complex) if axis < 2 else stacked[..., 0] @ sums.T
             )
-        result[..., number] = values.reshape([length + 1 for length in lengths]).T
+        result[..., number] = values.reshape(kept).T
     return result

@@ -31,6 +31,7 @@ class Problem:
     """B's columns are unit vectors, given as coefficients of the scalar waves."""
 
     system: product.System
+    preconditioner: Callable[[], product.System]  # built on first use
     waves: Waves
     basis: Floats
     goals: Floats  # the residual allowed in each column

@@ -17,7 +17,7 @@ from radtorque.scattering.lanes import Block, conjugate, load, scaled, splat, st
 
 
 class System(NamedTuple):
-    """The matrix A. Dipoles are sorted by x, then y, then z."""
+    """The matrix A, or its preconditioner. Dipoles are sorted by x, then y, then z."""
 
     x: Axis
     y: Axis
@@ -38,7 +38,7 @@ class Workspace(NamedTuple):
 
 def build_system(lattice: Lattice, indices: green.Complexes, k: float, kind: str) -> System:
     """A for a lattice with these refractive indices, at wavenumber k in lattice units."""
-    x, y, z = (fft.plan(extent) for extent in lattice.box)
+    x, y, z = (fft.plan(extent, halves=2) for extent in lattice.box)
     columns = lattice.sites[:, 0] * y.extent + lattice.sites[:, 1]
     diagonal = green.inverse_polarizability(indices, k, kind).astype(np.complex64)
     return System(
@@ -48,7 +48,7 @@ def build_system(lattice: Lattice, indices: green.Complexes, k: float, kind: str
         np.searchsorted(columns, np.arange(x.extent * y.extent + 1)),
         lattice.sites[:, 2].copy(),
         diagonal[lattice.materials],
-        green.spectrum(lattice.box, (x.length, y.length, z.length), k, kind),
+        green.spectrum(lattice.box, (2 * x.length, 2 * y.length, 2 * z.length), k, kind),
     )
 
 
@@ -65,7 +65,7 @@ def workspace(system: System) -> Workspace:
 @kernel
 def multiply(system: System, work: Workspace, vectors: Block, result: Block) -> None:
     """Set result = A vectors, both (dipole, 3, 2, WIDTH)."""
-    for parity in range(2):
+    for parity in range(system.z.halves):
         _columns_forward(system, work, vectors, parity)
         for level in range(system.z.length):
             _convolve_plane(system, work, level, parity * system.z.length + level)
@@ -117,7 +117,7 @@ def _convolve_plane(system: System, work: Workspace, level: int, z_place: int) -
     row, first = plane.shape[1], level * volume.shape[1]
     for i in range(x.extent):
         _spread(volume, first + 3 * i * y.extent, 3, plane, i * row, y)
-    for y_place in range(2 * y.length):
+    for y_place in range(y.halves * y.length):
         _spread(plane, 3 * y_place, row, line, 0, x)
         _apply_green(system, line, y_place, z_place)
         _collect(plane, 3 * y_place, row, line, 0, x)
@@ -127,31 +127,35 @@ def _convolve_plane(system: System, work: Workspace, level: int, z_place: int) -
 
 @inner
 def _spread(data: Block, first: int, stride: int, spectrum: Block, start: int, axis: Axis) -> None:
-    """The padded transform of a strided line."""
-    odd = start + 3 * axis.length
+    """The transform of a strided line."""
+    odd, padded = start + 3 * axis.length, axis.halves == 2
     for i in range(axis.extent):
         shift = splat(axis.shift[i])
         for c in range(3):
             value = load(data, first + i * stride + c)
             store(spectrum, start + 3 * i + c, value)
-            store(spectrum, odd + 3 * i + c, value * shift)
+            if padded:
+                store(spectrum, odd + 3 * i + c, value * shift)
     for i in range(3 * axis.extent, 3 * axis.length):
         store(spectrum, start + i, splat(0))
-        store(spectrum, odd + i, splat(0))
-    transform(spectrum, start, axis, False)
-    transform(spectrum, odd, axis, False)
+        if padded:
+            store(spectrum, odd + i, splat(0))
+    for half in range(axis.halves):
+        transform(spectrum, start + 3 * axis.length * half, axis, False)
 
 
 @inner
 def _collect(data: Block, first: int, stride: int, spectrum: Block, start: int, axis: Axis) -> None:
     """The reverse of `_spread`, for conjugated data."""
-    odd = start + 3 * axis.length
-    transform(spectrum, start, axis, True)
-    transform(spectrum, odd, axis, True)
+    odd, padded = start + 3 * axis.length, axis.halves == 2
+    for half in range(axis.halves):
+        transform(spectrum, start + 3 * axis.length * half, axis, True)
     for i in range(axis.extent):
         shift = splat(axis.shift[i])
         for c in range(3):
-            value = load(spectrum, start + 3 * i + c) + load(spectrum, odd + 3 * i + c) * shift
+            value = load(spectrum, start + 3 * i + c)
+            if padded:
+                value = value + load(spectrum, odd + 3 * i + c) * shift
             store(data, first + i * stride + c, value)
 
 
@@ -160,7 +164,7 @@ def _apply_green(system: System, line: Block, y_place: int, z_place: int) -> Non
     """Multiply one line of frequencies by G, and conjugate it for the way back."""
     along_x = system.green[system.z.frequency[z_place], system.y.frequency[y_place]]
     y_sign, z_sign = system.y.sign[y_place], system.z.sign[z_place]
-    for place in range(2 * system.x.length):
+    for place in range(system.x.halves * system.x.length):
         g, x_sign = along_x[system.x.frequency[place]], system.x.sign[place]
         a, b, c = load(line, 3 * place), load(line, 3 * place + 1), load(line, 3 * place + 2)
         a, b, c = (

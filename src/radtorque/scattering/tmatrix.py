@@ -15,16 +15,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from radtorque.errors import RadtorqueError
 from radtorque.grain.lattice import Lattice
 from radtorque.harmonics import Floats
-from radtorque.scattering import block, cocg, product, sizes, waves
-from radtorque.scattering.checkpoints import Checkpoints, State
+from radtorque.scattering import circulant, cocg, product, sizes, strategy, waves
+from radtorque.scattering.checkpoints import Checkpoints
 from radtorque.scattering.green import Complexes
-from radtorque.scattering.problem import NotConverged, Problem
+from radtorque.scattering.problem import Problem
 from radtorque.scattering.settings import Solver
-
-_BLOCK_ITERATIONS = 25
 
 
 @dataclass(frozen=True)
@@ -98,8 +95,13 @@ def t_matrix(
 
         pool.submit(resources.meanwhile)
         offer = functools.partial(resources.checkpoints.offer, key)
-        problem = Problem(system.result(), regular, basis, goals, pool, report, offer)
-        overlaps, energy = _solve(problem, state, solver.max_iterations)
+        preconditioner = functools.cache(
+            lambda: circulant.preconditioner(system.result(), k, solver.polarizability)
+        )
+        problem = Problem(
+            system.result(), preconditioner, regular, basis, goals, pool, report, offer
+        )
+        overlaps, energy = strategy.solve(problem, state, solver.max_iterations)
     half = (overlaps - loadings @ energy / 2) @ loadings.T
     phases = waves.phases(order)
     result = 4j * np.pi * k**3 * phases.conj()[:, None] * (half + half.T) * phases
@@ -113,26 +115,3 @@ def _goals(strengths: Floats, neglected: float) -> Floats:
     level = levels[np.minimum(strengths, levels[:, None]).sum(axis=1) <= 1.001 * neglected][-1]
     batches = -(-int((strengths > level).sum()) // sizes.WIDTH)
     return np.sqrt(level / strengths[: max(batches, 1) * sizes.WIDTH]).clip(cocg.ROUNDING, 0.5)
-
-
-def _solve(problem: Problem, state: State, max_iterations: int) -> tuple[Complexes, Complexes]:
-    """Solve singly, unless the first columns show that the block solver is faster."""
-    modes = problem.goals.size
-    patience = sizes.block_break_even(modes)
-    if sizes.block_fits(problem.dipoles, modes) and patience < max_iterations:
-        if "Q" not in state:
-            with contextlib.suppress(NotConverged):
-                state = state or cocg.advance(problem, {}, patience)
-        if not state or "Q" in state:
-            with contextlib.suppress(NotConverged):
-                return block.solve(problem, state, _BLOCK_ITERATIONS)
-            state = {}
-    try:
-        while state.get("done", 0) < modes:
-            state = cocg.advance(problem, state, max_iterations)
-    except NotConverged as failure:
-        raise RadtorqueError(
-            f"The dipole equations did not converge in {max_iterations} iterations (relative "
-            f"residual {failure.args[0]:.1e}). Raise max_iterations, or loosen the tolerance."
-        ) from None
-    return state["overlaps"], state["energy"]
