@@ -80,7 +80,7 @@ def test_the_fft_product_equals_the_dense_one(box, kind):
 
 @pytest.mark.parametrize("box", [(4, 5, 6), (3, 2, 9)])
 def test_the_preconditioner_inverts_the_nearest_circulant(box):
-    """Chan's circulant is the mean of the full box's dense A over its cyclic shifts."""
+    """The nearest circulant is the mean of the full box's dense A over its cyclic shifts."""
     lattice, index, k = Lattice.of(np.argwhere(np.ones(box))), np.array([1.8 + 0.4j]), 0.6
     dense = dense_matrix(lattice, index, k, "filtered").reshape(*box, 3, *box, 3)
     shifted = [np.roll(dense, shift * 2, (0, 1, 2, 4, 5, 6)) for shift in np.ndindex(box)]

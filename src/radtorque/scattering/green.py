@@ -54,7 +54,7 @@ def spectrum(
 
     G is even or odd along each axis, so cosine and sine sums over one octant give the DFT, and
     only the frequencies from 0 to half each period are kept. The taper turns a G that wraps
-    around the box into its nearest circulant (Chan 1988).
+    around the box into its nearest circulant.
     """
     offsets = np.ix_(*(np.arange(extent) for extent in extents))
     squares = offsets[0] ** 2 + offsets[1] ** 2 + offsets[2] ** 2
