@@ -5,7 +5,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.integrate import quad
 from scipy.special import ellipj, ellipk
 
 from radtorque.harmonics import Floats
@@ -64,6 +63,8 @@ def conjugate_momentum(moments: Floats, q: float, alpha: ArrayLike) -> Floats:
 
 def states_below(moments: Floats, q: float) -> float:
     """s, the share of states with less than this q (eqs. 99 and 100)."""
+    from scipy.integrate import quad  # slow to import
+
     i1, i2, i3 = moments
     limit = np.pi / 2
     if q > i1 / i2:
