@@ -110,4 +110,4 @@ def block_break_even(modes: int) -> int:
 
     A fit to runs on shape 1. A larger block costs more for each iteration, and needs more of them.
     """
-    return 12 + modes**2 // 2000
+    return 18 + modes**2 // 2500
