@@ -254,7 +254,7 @@ class DiesAfterSaving(Checkpoints):
             raise Killed
 
 
-@pytest.mark.parametrize(("case", "together"), [(HARD, True), (DARK, False)])
+@pytest.mark.parametrize(("case", "together"), [(HARD, True), (HARD, False), (DARK, False)])
 def test_threads_and_checkpoints_change_no_bit(tmp_path, monkeypatch, case, together):
     if not together:
         monkeypatch.setattr(sizes, "block_fits", lambda *_: False)
