@@ -15,6 +15,8 @@ def test_real_harmonics_match_scipy():
     theta, phi = np.arccos(POINTS[:, 2]), np.arctan2(POINTS[:, 1], POINTS[:, 0])
     expected = harmonics.complex_from_real(12).T @ sph_harm_y(ell[:, None], m[:, None], theta, phi)
     np.testing.assert_allclose(harmonics.evaluate(12, POINTS), expected, atol=1e-12)
+    kept = (m % 3 != 0) & (np.random.default_rng(2).random(m.size) < 0.5)
+    np.testing.assert_allclose(harmonics.evaluate(12, POINTS, kept), expected[kept], atol=1e-12)
 
 
 @pytest.mark.parametrize("degree", [0, 1, 6, 31])

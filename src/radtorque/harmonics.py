@@ -24,26 +24,32 @@ def degree_of(count: int) -> int:
     return math.isqrt(count) - 1
 
 
-def evaluate(degree: int, directions: Floats) -> Floats:
-    """The real harmonics at unit vectors (point, 3), as (harmonic, point).
+def evaluate(degree: int, directions: Floats, kept: NDArray[np.bool_] | None = None) -> Floats:
+    """The real harmonics, or those `kept`, at unit vectors (point, 3), as (harmonic, point).
 
     The recurrence is in Cartesian form, so the poles are not special, and it is several times
     faster than SciPy's on a million dipoles.
     """
     x, y, z = np.ascontiguousarray(directions.T)
-    values = np.empty(((degree + 1) ** 2, x.size))
+    kept = np.ones((degree + 1) ** 2, bool) if kept is None else kept
+    values = np.empty((kept.sum(), x.size))
+    rows = dict(zip(np.flatnonzero(kept).tolist(), values, strict=True))
+    orders = set(abs(indices(degree)[1][kept]).tolist())
     azimuthal = np.full(x.size, (4 * np.pi) ** -0.5, dtype=complex)
     for m in range(degree + 1):
         if m:
             azimuthal *= (x + 1j * y) * math.sqrt((2 * m + 1) / (2 * m) * (2 if m == 1 else 1))
-        cosine, sine = azimuthal.real.copy(), azimuthal.imag.copy()
+        if m not in orders:
+            continue
+        factors = {-m: azimuthal.imag.copy(), m: azimuthal.real.copy()}
         before, polar, ratio = np.zeros(x.size), np.ones(x.size), 1.0
         for ell in range(m, degree + 1):
             if ell > m:
                 step = math.sqrt((4 * ell**2 - 1) / (ell**2 - m**2))
                 before, polar, ratio = polar, step * (z * polar - before / ratio), step
-            np.multiply(polar, sine, out=values[ell * (ell + 1) - m])
-            np.multiply(polar, cosine, out=values[ell * (ell + 1) + m])
+            for signed, factor in factors.items():
+                if (index := ell * (ell + 1) + signed) in rows:
+                    np.multiply(polar, factor, out=rows[index])
     return values
 
 

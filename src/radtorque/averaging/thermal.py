@@ -77,7 +77,7 @@ def _contributions(kernel: Floats, n: Floats, parity: int) -> Floats:
     kept = (m >= 0) & (ell % 2 == parity) & (m % 2 == parity)
     pieces = np.array_split(n, 1 + len(n) * len(kernel) // _VALUES_AT_ONCE)
     return np.concatenate(
-        [np.tensordot(harmonics.evaluate(degree, p)[kept].T, kernel[kept], 1) for p in pieces]
+        [np.tensordot(harmonics.evaluate(degree, p, kept).T, kernel[kept], 1) for p in pieces]
     )
 
 
