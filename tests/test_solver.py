@@ -28,6 +28,7 @@ from radtorque.scattering import (
 )
 from radtorque.scattering.checkpoints import Checkpoints
 from radtorque.scattering.field import on_grid
+from radtorque.scattering.problem import NotConverged
 from radtorque.scattering.settings import Solver
 from radtorque.scattering.solve import scatter
 from radtorque.scattering.tmatrix import Resources
@@ -213,6 +214,33 @@ def test_a_preconditioner_that_hinders_is_left_out(monkeypatch):
     chosen = solve(*metal, tolerance=1e-2)[0]
     monkeypatch.setattr(strategy, "_PRECONDITIONED_COST", np.inf)
     np.testing.assert_array_equal(chosen, solve(*metal, tolerance=1e-2)[0])
+
+
+def test_a_preconditioned_solve_that_fails_is_done_again_plainly(monkeypatch):
+    failed = []
+
+    def advance(problem, state, limit, preconditioned=False, real=cocg.advance, **options):
+        if preconditioned:
+            failed.append(True)
+            raise NotConverged(1.0)
+        return real(problem, state, limit, **options)
+
+    monkeypatch.setattr(sizes, "block_fits", lambda *_: False)
+    helped = solve(*DARK, tolerance=1e-2)[0]
+    monkeypatch.setattr(cocg, "advance", advance)
+    np.testing.assert_allclose(solve(*DARK, tolerance=1e-2)[0], helped, atol=1e-2)
+    assert failed == [True]
+
+
+def test_a_resumed_block_solve_that_fails_ends_as_an_unbroken_one(tmp_path, monkeypatch):
+    monkeypatch.setattr(sizes, "block_break_even", lambda _: 13)
+    monkeypatch.setattr(strategy, "_BLOCK_ITERATIONS", 2)
+    whole = solve(*DARK, tolerance=1e-3)[0]
+    with pytest.raises(Killed):
+        solve(*DARK, Resources(checkpoints=DiesAfterSaving(tmp_path, 1)), tolerance=1e-3)
+    assert "Q" in np.load(next(tmp_path.glob("*.npz")))
+    resumed = solve(*DARK, Resources(checkpoints=Checkpoints(tmp_path)), tolerance=1e-3)[0]
+    np.testing.assert_array_equal(resumed, whole)
 
 
 @pytest.mark.parametrize("preconditioned", [False, True])

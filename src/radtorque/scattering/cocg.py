@@ -1,7 +1,6 @@
 """Conjugate-orthogonal conjugate gradients (van der Vorst & Melissen 1990), on WIDTH systems."""
 
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -19,11 +18,16 @@ _PATIENCE = 100  # iterations without progress before a restart; doubled after e
 
 
 def advance(
-    problem: Problem, state: State, max_iterations: int, preconditioned: bool = False
+    problem: Problem,
+    state: State,
+    max_iterations: int,
+    preconditioned: bool = False,
+    record: list[Floats] | None = None,
 ) -> State:
     """Solve the next WAVE columns, and extend X, wᵀX (`overlaps`) and XᵀAX (`energy`).
 
-    A state keeps the choice of preconditioning that it began with.
+    A state keeps the choice of preconditioning that it began with. `record` gains the first batch's
+    residuals after each iteration; no other batch ends that one, so threads do not alter them.
     """
     modes = problem.goals.size
     state = state or {
@@ -36,14 +40,20 @@ def advance(
     x, start = state["X"], int(state["done"])
     end = min(start + WAVE, modes)
     images = np.empty((len(x), end - start), np.complex64)
-    failures: list[float] = []  # the first one ends the other batches
+    failures: list[float] = []  # the first one ends the later batches
 
     def batch(first: int) -> None:
         columns = slice(first, first + WIDTH)
         targets = problem.waves.fields(problem.basis[columns])
-        steps = _iterate(problem, targets, problem.goals[columns], bool(state["preconditioned"]))
+        steps = iterate(problem, targets, problem.goals[columns], bool(state["preconditioned"]))
         for taken, lengths in enumerate(steps, 1):
-            if taken > max_iterations or failures or not np.isfinite(lengths).all():
+            if first == start and record is not None:
+                record.append(lengths)
+            if (
+                taken > max_iterations
+                or (failures and first > start)
+                or not np.isfinite(lengths).all()
+            ):
                 failures.append(lengths.max())
                 raise NotConverged(failures[0])
         solution, residual, _, image = problem.scratch()[1]
@@ -62,17 +72,7 @@ def advance(
     return state
 
 
-def forecast(problem: Problem, preconditioned: bool, trial: int) -> float:
-    """The iterations that the strongest columns need, extrapolated from this many."""
-    goals, least, taken = problem.goals[:WIDTH], np.ones(WIDTH), 0
-    targets = problem.waves.fields(problem.basis[:WIDTH])
-    for lengths in islice(_iterate(problem, targets, goals, preconditioned), trial):
-        least, taken = np.fmin(least, lengths).clip(ROUNDING), taken + 1
-    gained = -np.log(least[: goals.size]).sum()
-    return taken * -np.log(goals).sum() / gained if gained else np.inf
-
-
-def _iterate(
+def iterate(
     problem: Problem, targets: Block, goals: Floats, preconditioned: bool
 ) -> Iterator[Floats]:
     """Solve for real targets (dipole, 3, column), and yield the residuals' lengths on the way.

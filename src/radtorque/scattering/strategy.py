@@ -4,8 +4,12 @@ The trials count iterations, not seconds, so threads and load do not sway the ch
 """
 
 import contextlib
+from itertools import islice
+
+import numpy as np
 
 from radtorque.errors import RadtorqueError
+from radtorque.harmonics import Floats
 from radtorque.scattering import block, cocg, sizes
 from radtorque.scattering.checkpoints import State
 from radtorque.scattering.green import Complexes
@@ -18,34 +22,69 @@ _BLOCK_ITERATIONS = 25
 
 def solve(problem: Problem, state: State, max_iterations: int) -> tuple[Complexes, Complexes]:
     """wᵀ X and Xᵀ A X."""
-    modes, preconditioned = problem.goals.size, False
+    preconditioned, residuals = False, list[Floats]()
     if not state:
         with contextlib.suppress(NotConverged):
-            state = cocg.advance(problem, {}, min(_TRIAL, max_iterations))
-    if not state or "Q" in state:
-        preconditioned, forecast = _cheaper_single_solves(problem)
-        cost = _PRECONDITIONED_COST if preconditioned else 1
-        patience = int(sizes.block_break_even(modes) / cost)
-        if sizes.block_fits(problem.dipoles, modes) and patience < max_iterations:
-            if not state and forecast <= patience:  # a forecast errs on the low side
-                with contextlib.suppress(NotConverged):
-                    state = cocg.advance(problem, {}, patience, preconditioned)
-            if not state or "Q" in state:
-                with contextlib.suppress(NotConverged):
-                    return block.solve(problem, state, _BLOCK_ITERATIONS)
-                state = {}
+            state = cocg.advance(problem, {}, min(_TRIAL, max_iterations), record=residuals)
+    if not state:
+        preconditioned, forecast = _cheaper_single_solves(problem, residuals)
+        patience = _patience(problem, preconditioned)
+        if patience >= max_iterations:
+            return _singly(problem, {}, max_iterations, preconditioned)
+        if forecast <= patience:  # a forecast errs on the low side
+            with contextlib.suppress(NotConverged):
+                state = cocg.advance(problem, {}, int(patience), preconditioned)
+    if "done" in state:
+        return _singly(problem, state, max_iterations, bool(state["preconditioned"]))
+    with contextlib.suppress(NotConverged):
+        return block.solve(problem, state, _BLOCK_ITERATIONS)
+    if state:  # resumed, so the trials are still to do
+        preconditioned, _ = _cheaper_single_solves(problem, _trial(problem, False))
+    return _singly(problem, {}, max_iterations, preconditioned)
+
+
+def _singly(
+    problem: Problem, state: State, max_iterations: int, preconditioned: bool
+) -> tuple[Complexes, Complexes]:
     try:
-        while state.get("done", 0) < modes:
+        while state.get("done", 0) < problem.goals.size:
             state = cocg.advance(problem, state, max_iterations, preconditioned)
+        return state["overlaps"], state["energy"]
     except NotConverged as failure:
-        raise RadtorqueError(
-            f"The dipole equations did not converge in {max_iterations} iterations (relative "
-            f"residual {failure.args[0]:.1e}). Raise max_iterations, or loosen the tolerance."
-        ) from None
-    return state["overlaps"], state["energy"]
+        if not preconditioned:
+            raise RadtorqueError(
+                f"The dipole equations did not converge in {max_iterations} iterations (relative "
+                f"residual {failure.args[0]:.1e}). Raise max_iterations, or loosen the tolerance."
+            ) from None
+    state.clear()  # frees X
+    return _singly(problem, {}, max_iterations, False)
 
 
-def _cheaper_single_solves(problem: Problem) -> tuple[bool, float]:
+def _patience(problem: Problem, preconditioned: bool) -> float:
+    """The iterations of a single solve above which the block solver takes over."""
+    if not sizes.block_fits(problem.dipoles, problem.goals.size):
+        return np.inf
+    cost = _PRECONDITIONED_COST if preconditioned else 1
+    return int(sizes.block_break_even(problem.goals.size) / cost)
+
+
+def _cheaper_single_solves(problem: Problem, plain_residuals: list[Floats]) -> tuple[bool, float]:
     """Whether to precondition, and the iterations that the strongest columns may then take."""
-    plain, helped = problem.pool.map(lambda on: cocg.forecast(problem, on, _TRIAL), (False, True))
+    goals = problem.goals[: sizes.WIDTH]
+    plain = _forecast(plain_residuals[:_TRIAL], goals)
+    helped = _forecast(_trial(problem, True), goals)
     return (True, helped) if _PRECONDITIONED_COST * helped < plain else (False, plain)
+
+
+def _trial(problem: Problem, preconditioned: bool) -> list[Floats]:
+    """The strongest columns' residuals after each of their first iterations."""
+    targets = problem.waves.fields(problem.basis[: sizes.WIDTH])
+    steps = cocg.iterate(problem, targets, problem.goals[: sizes.WIDTH], preconditioned)
+    return problem.pool.submit(lambda: list(islice(steps, _TRIAL))).result()  # in a worker's arrays
+
+
+def _forecast(residuals: list[Floats], goals: Floats) -> float:
+    """The iterations to reach the goals, at the pace so far."""
+    least = np.fmin.reduce(residuals, initial=1.0).clip(cocg.ROUNDING)
+    gained = -np.log(least[: goals.size]).sum()
+    return len(residuals) * -np.log(goals).sum() / gained if gained else np.inf
