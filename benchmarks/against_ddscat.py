@@ -12,13 +12,13 @@ import radtorque
 from measuring import Usage, measure, median, torques_command
 from radtorque.ddscat import reading, writing
 from radtorque.ddscat.settings import Ddscat
-from radtorque.grain.grain import Grain
-from radtorque.scattering.field import Grid, on_grid, sample
-from radtorque.scattering.torque_file import to_field
+from radtorque.inputs.grains import load_grain
+from radtorque.torques.field import Grid, on_grid, sample
+from radtorque.torques.torque_file import to_field
 from scaling import product_seconds
 
 SOLVERS = ("SBICGM", "GPBICG", "PBCGS2", "QMRCCG", "PBCGST", "PETRKP")
-GRAIN = Grain.load("shape1", "silicate", 0.2)
+GRAIN = load_grain("shape1", "silicate", 0.2)
 ORIENTATIONS = Grid().cos_theta_nodes * Grid().beta_nodes
 PROGRAM = click.Path(exists=True, dir_okay=False, resolve_path=True)
 

@@ -12,12 +12,12 @@ from threadpoolctl import threadpool_limits
 import radtorque
 from measuring import measure, median, torques_command
 from radtorque.averaging.table import Averaging, tabulate
+from radtorque.dipoles import lanes, product
+from radtorque.dipoles.sizes import WIDTH
 from radtorque.dynamics import trajectories
 from radtorque.dynamics.settings import METHODS, SeedGrid, Stepping
-from radtorque.grain.grain import load_shape
-from radtorque.scattering import lanes, product
-from radtorque.scattering.sizes import WIDTH
-from radtorque.scattering.torque_file import to_field
+from radtorque.inputs.shapes import load_shape
+from radtorque.torques.torque_file import to_field
 
 
 def warm_seconds(work: Callable[[], object], repeats: int = 5) -> float:

@@ -13,7 +13,7 @@ import xarray as xr
 import radtorque
 from radtorque.averaging.table import Averaging, rates_of, tabulate
 from radtorque.dynamics import maps
-from radtorque.scattering import torque_file
+from radtorque.torques import torque_file
 
 
 def attractors(table: xr.Dataset) -> list[float]:

@@ -6,6 +6,7 @@ dependencies:
   - pip
   - pip:
       - click==8.5.1
+      - h5py==3.16.0
       - jsonschema==4.26.0
       - llvmlite==0.50.0
       - matplotlib==3.11.2

@@ -6,7 +6,7 @@ import pytest
 
 import radtorque
 from radtorque.averaging.table import Averaging, tabulate
-from radtorque.scattering.torque_file import to_field
+from radtorque.torques.torque_file import to_field
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

@@ -11,16 +11,17 @@ from radtorque import RadtorqueError, harmonics
 from radtorque.ddscat import reading, running, writing
 from radtorque.ddscat.importing import import_run
 from radtorque.ddscat.settings import Ddscat
-from radtorque.grain.grain import Grain, load_shape
-from radtorque.grain.materials import load_material
+from radtorque.dipoles.sizes import Size
+from radtorque.inputs.grains import load_grain
+from radtorque.inputs.materials import load_material
+from radtorque.inputs.shapes import load_shape
 from radtorque.rotation import frames
-from radtorque.scattering.field import on_grid
-from radtorque.scattering.sizes import Size
-from radtorque.scattering.torque_file import to_field
+from radtorque.torques.field import on_grid
+from radtorque.torques.torque_file import to_field
 from studies import ONE_MAP, configure, run_study
 
 SCA = Path(__file__).parent / "data" / "ddscat_orientation.sca"
-GRAIN = Grain.load("shape1", "silicate", 0.2)
+GRAIN = load_grain("shape1", "silicate", 0.2)
 
 
 def write_inputs(folder, settings, betas, resolution=4):

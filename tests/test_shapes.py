@@ -7,8 +7,9 @@ from scipy.spatial.transform import Rotation
 import radtorque
 from radtorque import RadtorqueError
 from radtorque.grain import random_shapes
-from radtorque.grain.grain import Grain, load_shape
 from radtorque.grain.shapes import BUILT_IN
+from radtorque.inputs.grains import load_grain
+from radtorque.inputs.shapes import load_shape
 from resaving import RESAVED
 
 CUBES = BUILT_IN["shape1"]
@@ -120,7 +121,7 @@ def test_each_material_goes_to_its_own_dipoles(tmp_path):
     np.testing.assert_array_equal(one, torques((2, 1), ["1.3", "silicate"]))
     assert abs(one - torques((1, 2), ["1.3", "silicate"])).max() > 0.01
     with pytest.raises(RadtorqueError, match="made of 2 material"):
-        Grain.load(tmp_path / "two.geom", "silicate", 0.1)
+        load_grain(tmp_path / "two.geom", "silicate", 0.1)
 
 
 @pytest.mark.parametrize("kind", ["obj", "stl", "stl_ascii"])

@@ -8,30 +8,31 @@ import numpy as np
 import pytest
 
 from radtorque import RadtorqueError, harmonics
-from radtorque.grain.grain import Grain, load_shape
-from radtorque.grain.lattice import Lattice
-from radtorque.grain.materials import load_material
-from radtorque.grain.shapes import BUILT_IN, Blocks, spheres
-from radtorque.scattering import (
+from radtorque.dipoles import (
     block,
     circulant,
     cocg,
-    efficiencies,
     green,
     lanes,
     product,
     recurrences,
+    response,
     sizes,
     strategy,
-    tmatrix,
     waves,
 )
-from radtorque.scattering.checkpoints import Checkpoints
-from radtorque.scattering.field import on_grid
-from radtorque.scattering.problem import NotConverged
+from radtorque.dipoles.checkpoints import Checkpoints
+from radtorque.dipoles.problem import NotConverged
+from radtorque.dipoles.response import Resources
+from radtorque.grain.grain import Grain
+from radtorque.grain.lattice import Lattice
+from radtorque.grain.shapes import BUILT_IN, Blocks, spheres
+from radtorque.inputs.materials import load_material
+from radtorque.inputs.shapes import load_shape
 from radtorque.scattering.settings import Solver
 from radtorque.scattering.solve import scatter
-from radtorque.scattering.tmatrix import Resources
+from radtorque.torques import efficiencies
+from radtorque.torques.field import on_grid
 
 
 def dense_matrix(lattice, indices, k, kind):
@@ -59,9 +60,9 @@ def random_lattice(box, seed):
 
 def solve(lattice, indices, k, resources=None, **settings):
     resources = resources or Resources()
-    with tmatrix.workers(resources.threads) as pool:
+    with response.workers(resources.threads) as pool:
         problem = lattice, np.eye(3), np.array(indices), k, Solver(**settings)
-        t_matrix, products = tmatrix.t_matrix(*problem, resources, pool)
+        t_matrix, products = response.t_matrix(*problem, resources, pool)
         return t_matrix, efficiencies.expand(t_matrix, k * lattice.radius, pool), products
 
 

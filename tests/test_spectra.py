@@ -6,12 +6,12 @@ from scipy.integrate import quad
 
 import radtorque
 from radtorque import RadtorqueError
-from radtorque.grain.grain import Grain
+from radtorque.inputs.grains import load_grain
+from radtorque.inputs.spectra import load_spectrum
 from radtorque.light import quadrature
-from radtorque.light.spectra import load_spectrum
-from radtorque.scattering import spectral
 from radtorque.scattering.settings import Solver
 from radtorque.scattering.spectral_plan import SpectralPlan
+from radtorque.torques import spectral
 
 ISRF = load_spectrum("isrf")
 
@@ -64,7 +64,7 @@ def test_a_users_spectrum_against_a_direct_sum(tmp_path):
 
 
 def test_an_average_that_has_not_converged_is_refused(paper_field):
-    plan = SpectralPlan.of(Grain.load("shape1", "silicate", 0.2), ISRF, Solver())
+    plan = SpectralPlan.of(load_grain("shape1", "silicate", 0.2), ISRF, Solver())
     jagged = [
         replace(paper_field, coefficients=paper_field.coefficients * (n % 2))
         for n in range(len(plan.solvers))

@@ -105,13 +105,13 @@ def test_a_changed_parameter_reruns_its_stage_and_what_follows(finished, changes
     ("name", "rules", "plots"),
     [
         ("mine.csv", AFTER_SCATTERING, 10),
-        ("src/radtorque/scattering/fft.py", AFTER_SCATTERING, 10),
+        ("src/radtorque/dipoles/fft.py", AFTER_SCATTERING, 10),
         ("src/radtorque/averaging/precession.py", AFTER_AVERAGES | CLAIMS, 10),
         ("src/radtorque/dynamics/integrator.py", {"evolve", "assemble_map", "plot"} | CLAIMS, 5),
         ("src/radtorque/dynamics/stationary.py", {"assemble_map", "plot"} | CLAIMS, 5),
         ("src/radtorque/figures/paper/fig14.py", {"plot"}, 1),
         ("src/radtorque/figures/radtorque.mplstyle", {"plot"}, 17),
-        ("src/radtorque/cli.py", set(), None),
+        ("src/radtorque/cli/maps.py", set(), None),
     ],
 )
 def test_an_edited_file_reruns_its_stage_and_what_follows(finished, name, rules, plots):

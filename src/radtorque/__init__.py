@@ -7,7 +7,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from radtorque.api import compute_map, compute_torques, draw_map, load, save
+    from radtorque.api.maps import compute_map, draw_map
+    from radtorque.api.results import load, save
+    from radtorque.api.torques import compute_torques
     from radtorque.errors import RadtorqueError
     from radtorque.rotation.conditions import Environment, Physics
 
@@ -23,11 +25,20 @@ __all__ = [
     "save",
 ]
 
+_HOMES = {
+    "api.maps": ["compute_map", "draw_map"],
+    "api.results": ["load", "save"],
+    "api.torques": ["compute_torques"],
+    "errors": ["RadtorqueError"],
+    "rotation.conditions": ["Environment", "Physics"],
+}
+
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that each command and job loads only what it runs."""
-    if name in __all__:
-        return getattr(importlib.import_module("radtorque.api"), name)
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"radtorque.{module}"), name)
     raise AttributeError(f"module 'radtorque' has no attribute '{name}'")
 
 

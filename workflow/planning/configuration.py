@@ -14,8 +14,8 @@ import yaml
 
 from radtorque.errors import RadtorqueError
 from radtorque.files.text import read_text
-from radtorque.grain.grain import is_named_shape
-from radtorque.grain.materials import constant_index
+from radtorque.inputs.materials import constant_index
+from radtorque.inputs.shapes import is_named_shape
 
 Config = dict[str, Any]
 

@@ -11,14 +11,15 @@ from typing import Any, TypeVar
 from planning.configuration import Config
 from planning.sources import file_checksum
 from radtorque.ddscat.settings import Ddscat
+from radtorque.dipoles.sizes import Size
 from radtorque.dynamics.settings import SeedGrid
 from radtorque.errors import RadtorqueError, log
-from radtorque.grain.grain import Grain, load_shape
-from radtorque.grain.materials import load_material
-from radtorque.light.spectra import load_spectrum
+from radtorque.grain.grain import Grain
+from radtorque.inputs.materials import load_material
+from radtorque.inputs.shapes import load_shape
+from radtorque.inputs.spectra import load_spectrum
 from radtorque.scattering import refinement
 from radtorque.scattering.settings import Solver
-from radtorque.scattering.sizes import Size
 from radtorque.scattering.spectral_plan import SpectralPlan
 
 Wildcards = Mapping[str, str]

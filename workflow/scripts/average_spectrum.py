@@ -1,13 +1,13 @@
 import job
-from radtorque.grain.grain import Grain
-from radtorque.light.spectra import load_spectrum
-from radtorque.scattering import spectral, torque_file
+from radtorque.inputs.grains import load_grain
+from radtorque.inputs.spectra import load_spectrum
 from radtorque.scattering.settings import Solver
 from radtorque.scattering.spectral_plan import SpectralPlan
+from radtorque.torques import spectral, torque_file
 
 nodes = [job.load(name, torque_file.KIND) for name in job.inputs]
 if isinstance(job.settings["spectrum"], str):
-    grain, solver = Grain.load(**job.settings["grain"]), Solver(**job.settings["solver"])
+    grain, solver = load_grain(**job.settings["grain"]), Solver(**job.settings["solver"])
     plan = SpectralPlan.of(
         grain, load_spectrum(job.settings["spectrum"]), solver, job.settings["effort"]
     )

@@ -1,5 +1,5 @@
 import job
-from radtorque.grain.grain import load_shape
+from radtorque.inputs.shapes import load_shape
 from radtorque.paper import rotation_curves
 
 shape = load_shape(job.settings["shape"])

@@ -1,5 +1,5 @@
 import job
-from radtorque.grain.grain import Grain
+from radtorque.inputs.grains import load_grain
 from radtorque.paper import variations
 from radtorque.paper.claims import Case
 from radtorque.paper.comparison import to_dataset
@@ -8,6 +8,6 @@ from radtorque.scattering.settings import Solver
 given = job.settings
 case = Case.of(job.load(job.inputs.torques, "torques"), given)
 problem = variations.Scattering(
-    Grain.load(**given["grain"]), given["spectrum"], Solver(**given["solver"])
+    load_grain(**given["grain"]), given["spectrum"], Solver(**given["solver"])
 )
 job.save(to_dataset(variations.RUNS[given["runs"]](case, problem)))

@@ -1,7 +1,7 @@
 import job
 from radtorque.ddscat import fitting, reading
-from radtorque.grain.grain import Grain
+from radtorque.inputs.grains import load_grain
 
-grain = Grain.load(**job.settings["grain"])
+grain = load_grain(**job.settings["grain"])
 run = [one for part in job.inputs for one in reading.from_dataset(job.load(part, "orientations"))]
 job.save(fitting.to_torques(run, grain.shape, grain.labels))

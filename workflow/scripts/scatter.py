@@ -2,11 +2,12 @@ from pathlib import Path
 
 import job
 from radtorque import machine
-from radtorque.grain.grain import Grain
-from radtorque.scattering import torque_file, torques
-from radtorque.scattering.checkpoints import Checkpoints
+from radtorque.dipoles.checkpoints import Checkpoints
+from radtorque.dipoles.response import Resources
+from radtorque.inputs.grains import load_grain
+from radtorque.scattering import stage
 from radtorque.scattering.settings import Solver
-from radtorque.scattering.tmatrix import Resources
+from radtorque.torques import torque_file
 
 # The interval does not change the result, so it is not among the settings that rerun a job.
 interval_s = 60 * job.snakemake.config["scattering"]["checkpoint_minutes"]
@@ -14,10 +15,10 @@ checkpoints = Checkpoints(
     Path(job.outputs[0] + ".checkpoint"), interval_s, job.settings["code_sha256"]
 )
 resources = Resources(machine.usable_threads(job.snakemake.threads), True, checkpoints)
-grain, solver = Grain.load(**job.settings["grain"]), Solver(**job.settings["solver"])
+grain, solver = load_grain(**job.settings["grain"]), Solver(**job.settings["solver"])
 job.save(
     torque_file.from_fields(
-        torques.at_wavelengths(grain, [job.settings["wavelength_um"]], solver, resources)
+        stage.at_wavelengths(grain, [job.settings["wavelength_um"]], solver, resources)
     )
 )
 checkpoints.clear()

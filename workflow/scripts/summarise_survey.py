@@ -3,9 +3,9 @@ from pathlib import Path
 
 import job
 from radtorque.files import atomic, netcdf, tables
-from radtorque.scattering import torque_file
-from radtorque.scattering.field import TorqueField
 from radtorque.survey import alignment, columns, polaris
+from radtorque.torques import torque_file
+from radtorque.torques.field import TorqueField
 
 
 @functools.cache

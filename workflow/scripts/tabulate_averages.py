@@ -1,7 +1,7 @@
 import job
 from radtorque.averaging.table import Averaging, tabulate
 from radtorque.rotation.conditions import Environment, Physics
-from radtorque.scattering import torque_file
+from radtorque.torques import torque_file
 
 given = job.settings
 field = torque_file.to_field(job.load(job.inputs.torques, torque_file.KIND))

@@ -4,11 +4,11 @@ import job
 from radtorque.ddscat.settings import Ddscat
 from radtorque.ddscat.writing import input_files
 from radtorque.files import atomic
-from radtorque.grain.grain import Grain
+from radtorque.inputs.grains import load_grain
 
 given = job.settings
 files = input_files(
-    Grain.load(**given["grain"]),
+    load_grain(**given["grain"]),
     given["wavelength_um"],
     given["resolution"],
     Ddscat(**given["ddscat"]),

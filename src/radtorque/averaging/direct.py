@@ -5,7 +5,7 @@ import numpy as np
 from radtorque import harmonics
 from radtorque.harmonics import Floats
 from radtorque.rotation import frames, torque_free
-from radtorque.scattering.field import TorqueField
+from radtorque.torques.field import TorqueField
 
 _PHASES = 128
 

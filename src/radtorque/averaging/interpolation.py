@@ -11,7 +11,7 @@ import numpy as np
 from radtorque import harmonics
 from radtorque.harmonics import Floats
 from radtorque.rotation import frames
-from radtorque.scattering.field import Grid, TorqueField, on_grid
+from radtorque.torques.field import Grid, TorqueField, on_grid
 
 _DEGREE = 32  # thermal averages smooth out whatever is finer
 

@@ -12,7 +12,7 @@ from radtorque.errors import RadtorqueError
 from radtorque.files.netcdf import described, stamped
 from radtorque.rotation.conditions import Environment, Physics
 from radtorque.rotation.rates import Rates
-from radtorque.scattering.field import LABELS, Grid, TorqueField
+from radtorque.torques.field import LABELS, Grid, TorqueField
 
 KIND = "averages"
 

@@ -18,7 +18,7 @@ from numpy.polynomial import legendre
 from radtorque import harmonics
 from radtorque.grain.lattice import EQUAL_MOMENTS
 from radtorque.harmonics import Floats
-from radtorque.scattering.field import TorqueField
+from radtorque.torques.field import TorqueField
 
 FLIPS = (1, -1)
 LARGEST_Z = 1e8  # stands for J → ∞; the quadrature resolves the peak up to here

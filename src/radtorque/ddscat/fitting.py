@@ -13,8 +13,8 @@ from radtorque.errors import RadtorqueError, log
 from radtorque.grain.shapes import Shape
 from radtorque.harmonics import Floats
 from radtorque.rotation import frames
-from radtorque.scattering import torque_file
-from radtorque.scattering.field import TorqueField
+from radtorque.torques import torque_file
+from radtorque.torques.field import TorqueField
 
 _WORST_CONDITION = 100  # DDSCAT prints four digits, and the fit must keep two
 _SAME_AXES_DEG = 1.0  # DDSCAT's lattice turns a smooth shape's axes by a fraction of this

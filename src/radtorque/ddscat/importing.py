@@ -8,7 +8,7 @@ from radtorque.ddscat import fitting
 from radtorque.ddscat.reading import read_run
 from radtorque.errors import RadtorqueError
 from radtorque.files import netcdf
-from radtorque.grain.grain import load_shape
+from radtorque.inputs.shapes import load_shape
 
 
 def import_run(folder: Path, shape_spec: str | None = None) -> xr.Dataset:

@@ -5,9 +5,9 @@ import os
 import shutil
 from dataclasses import dataclass
 
+from radtorque.dipoles.sizes import Size
 from radtorque.errors import RadtorqueError
-from radtorque.scattering.field import Grid
-from radtorque.scattering.sizes import Size
+from radtorque.torques.field import Grid
 
 
 @dataclass(frozen=True)

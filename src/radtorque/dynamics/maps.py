@@ -10,7 +10,7 @@ from radtorque.averaging.table import rates_of
 from radtorque.dynamics import stationary
 from radtorque.dynamics.equations import equations
 from radtorque.files.netcdf import described, stamped
-from radtorque.scattering.field import LABELS
+from radtorque.torques.field import LABELS
 
 KIND = "map"
 

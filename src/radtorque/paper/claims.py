@@ -12,12 +12,12 @@ from radtorque.averaging.interpolation import bilinear
 from radtorque.averaging.table import Averaging, tabulate
 from radtorque.dynamics import maps, trajectories
 from radtorque.dynamics.settings import Seed, SeedGrid, Stepping
-from radtorque.light.spectra import load_spectrum
+from radtorque.inputs.spectra import load_spectrum
 from radtorque.paper.printed import COEFFICIENTS, Values
 from radtorque.rotation.conditions import Environment, Physics
 from radtorque.rotation.rates import Rates
-from radtorque.scattering.field import Grid, TorqueField
-from radtorque.scattering.torque_file import to_field
+from radtorque.torques.field import Grid, TorqueField
+from radtorque.torques.torque_file import to_field
 
 PSI_DEG = 70.0
 SUPRATHERMAL_J = 5.0

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from radtorque.files.netcdf import described, stamped
-from radtorque.grain.materials import load_material
-from radtorque.light.spectra import load_spectrum
+from radtorque.inputs.materials import load_material
+from radtorque.inputs.spectra import load_spectrum
 from radtorque.rotation.conditions import Environment, Physics
 from radtorque.rotation.rates import Rates
 

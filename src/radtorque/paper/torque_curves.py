@@ -6,7 +6,7 @@ import xarray as xr
 from radtorque.averaging import direct, thermal
 from radtorque.averaging.table import rates_of
 from radtorque.files.netcdf import described, stamped
-from radtorque.scattering.field import TorqueField
+from radtorque.torques.field import TorqueField
 
 XI_DEG, PHI_DEG = 30.0, 160.0  # the direction of J in Figs. 6, 10 and 11
 MIDDLE_J = 1.7  # curve b of Fig. 13

@@ -4,17 +4,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from radtorque.averaging.table import rates_of
+from radtorque.dipoles.response import Resources
 from radtorque.dynamics.equations import equations
 from radtorque.dynamics.trajectories import time_steps
 from radtorque.grain.grain import Grain
-from radtorque.light.spectra import load_spectrum
+from radtorque.inputs.spectra import load_spectrum
 from radtorque.paper import claims
 from radtorque.paper.claims import Case
 from radtorque.paper.printed import Runs
-from radtorque.scattering import torques
-from radtorque.scattering.field import TorqueField
+from radtorque.scattering import stage
 from radtorque.scattering.settings import Solver
-from radtorque.scattering.tmatrix import Resources
+from radtorque.torques.field import TorqueField
 
 _OTHER_SILICATE = 1.686 / 1.6596  # n at 1.2 µm: Draine's of 2003 over the paper's
 
@@ -37,10 +37,10 @@ class Scattering:
         """Its torques, with these changes to the solver."""
         solver = replace(self.solver, **changes)
         if isinstance(self.spectrum, str):
-            return torques.over_spectrum(
+            return stage.over_spectrum(
                 self.grain, load_spectrum(self.spectrum), solver, Resources()
             )
-        return torques.at_wavelengths(self.grain, [self.spectrum], solver, Resources())[0]
+        return stage.at_wavelengths(self.grain, [self.spectrum], solver, Resources())[0]
 
 
 def main_runs(case: Case, _: Scattering) -> Runs:

@@ -1,1 +1,1 @@
-"""The built-in discrete-dipole solver, from a grain to its torque field."""
+"""Which wavelengths and lattices to solve, so that a grain's T-matrices meet an accuracy."""

@@ -2,11 +2,11 @@
 
 import math
 
+from radtorque.dipoles.sizes import Size
 from radtorque.errors import RadtorqueError, log
 from radtorque.grain.grain import Grain
 from radtorque.grain.shapes import Blocks
 from radtorque.scattering.settings import Solver
-from radtorque.scattering.sizes import Size
 
 _FEWEST_DIPOLES = 280
 _STAIRCASE_ROOM = 2  # an aggregate's last lattice is typically twice as fine as the guess

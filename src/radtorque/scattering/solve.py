@@ -4,13 +4,15 @@ import time
 from dataclasses import replace
 
 from radtorque import harmonics, machine
+from radtorque.dipoles import response
+from radtorque.dipoles.response import Resources
+from radtorque.dipoles.sizes import Size
 from radtorque.errors import RadtorqueError, log
 from radtorque.grain.grain import Grain
-from radtorque.scattering import efficiencies, refinement, tmatrix
-from radtorque.scattering.field import TorqueField, largest_torque, on_grid, stacked
+from radtorque.scattering import refinement
 from radtorque.scattering.settings import Solver
-from radtorque.scattering.sizes import Size
-from radtorque.scattering.tmatrix import Resources
+from radtorque.torques import efficiencies
+from radtorque.torques.field import TorqueField, largest_torque, on_grid, stacked
 
 _MOST_LATTICES = 8
 
@@ -48,8 +50,8 @@ def _on_lattice(
     size.check(case, resources.threads, machine.usable_memory())
     lattice, x = grain.shape.lattice(resolution), grain.size_parameter(wavelength_um)
     inertia, indices = grain.shape.inertia, grain.indices(wavelength_um)
-    with tmatrix.workers(resources.threads) as pool:
-        t_matrix, products = tmatrix.t_matrix(
+    with response.workers(resources.threads) as pool:
+        t_matrix, products = response.t_matrix(
             lattice, inertia.axes, indices, x / lattice.radius, solver, resources, pool
         )
         coefficients = efficiencies.expand(t_matrix, x, pool)

@@ -10,8 +10,8 @@ import xarray as xr
 from radtorque.dynamics.maps import points_of
 from radtorque.dynamics.stationary import AT_REST
 from radtorque.harmonics import Floats
-from radtorque.scattering.field import TorqueField
 from radtorque.survey.columns import Row
+from radtorque.torques.field import TorqueField
 
 _RESAMPLES = 200
 _LEAST_REDUCTION = 0.01

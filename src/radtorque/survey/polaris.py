@@ -11,8 +11,8 @@ import xarray as xr
 
 from radtorque.files.netcdf import described
 from radtorque.harmonics import Floats
-from radtorque.scattering.field import TorqueField
 from radtorque.survey.columns import as_frame
+from radtorque.torques.field import TorqueField
 
 KNEE = 1.8  # λ/a
 LONGEST = 20.0  # λ/a; beyond it the torque follows the absorption, and is no power law

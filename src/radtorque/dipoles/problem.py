@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from radtorque.dipoles import lanes, product
+from radtorque.dipoles.checkpoints import State
+from radtorque.dipoles.green import Complexes
+from radtorque.dipoles.waves import CHUNK, Waves
 from radtorque.harmonics import Floats
-from radtorque.scattering import lanes, product
-from radtorque.scattering.checkpoints import State
-from radtorque.scattering.green import Complexes
-from radtorque.scattering.waves import CHUNK, Waves
 
 Vectors = NDArray[np.complex64]  # (3 × dipole, right-hand side)
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from radtorque.errors import RadtorqueError
-from radtorque.scattering.field import LABELS, TorqueField, largest_torque, on_grid, stacked
 from radtorque.scattering.spectral_plan import SpectralPlan
+from radtorque.torques.field import LABELS, TorqueField, largest_torque, on_grid, stacked
 
 
 def average(plan: SpectralPlan, fields: list[TorqueField]) -> TorqueField:

@@ -8,12 +8,12 @@ from itertools import islice
 
 import numpy as np
 
+from radtorque.dipoles import block, cocg, sizes
+from radtorque.dipoles.checkpoints import State
+from radtorque.dipoles.green import Complexes
+from radtorque.dipoles.problem import NotConverged, Problem
 from radtorque.errors import RadtorqueError
 from radtorque.harmonics import Floats
-from radtorque.scattering import block, cocg, sizes
-from radtorque.scattering.checkpoints import State
-from radtorque.scattering.green import Complexes
-from radtorque.scattering.problem import NotConverged, Problem
 
 _TRIAL = 12  # iterations; a solve this quick needs no help
 _PRECONDITIONED_COST = 1.3  # of an iteration, over a plain one

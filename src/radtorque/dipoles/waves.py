@@ -15,8 +15,8 @@ from scipy import sparse
 from scipy.special import spherical_jn
 
 from radtorque import harmonics
+from radtorque.dipoles.green import Complexes
 from radtorque.harmonics import Floats
-from radtorque.scattering.green import Complexes
 
 CHUNK = 1024  # dipoles at a time: stays in the cache, and bounds single-precision sums
 

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from radtorque.compiled import inner, kernel
+from radtorque.dipoles import fft, green, lanes
+from radtorque.dipoles.fft import Axis, transform
+from radtorque.dipoles.lanes import Block, conjugate, load, scaled, splat, store
 from radtorque.grain.lattice import Lattice
-from radtorque.scattering import fft, green, lanes
-from radtorque.scattering.fft import Axis, transform
-from radtorque.scattering.lanes import Block, conjugate, load, scaled, splat, store
 
 
 class System(NamedTuple):

@@ -15,12 +15,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
+from radtorque.dipoles import circulant, cocg, product, sizes, strategy, waves
+from radtorque.dipoles.checkpoints import Checkpoints
+from radtorque.dipoles.green import Complexes
+from radtorque.dipoles.problem import Problem
 from radtorque.grain.lattice import Lattice
 from radtorque.harmonics import Floats
-from radtorque.scattering import circulant, cocg, product, sizes, strategy, waves
-from radtorque.scattering.checkpoints import Checkpoints
-from radtorque.scattering.green import Complexes
-from radtorque.scattering.problem import Problem
 from radtorque.scattering.settings import Solver
 
 

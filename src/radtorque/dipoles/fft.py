@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from radtorque.compiled import inner
-from radtorque.scattering.lanes import Block, load, scaled, splat, store, times_i
-from radtorque.scattering.sizes import fft_length, radices
+from radtorque.dipoles.lanes import Block, load, scaled, splat, store, times_i
+from radtorque.dipoles.sizes import fft_length, radices
 
 _SIN_60 = np.sin(np.pi / 3)
 _COS_72, _SIN_72 = np.cos(0.4 * np.pi), np.sin(0.4 * np.pi)

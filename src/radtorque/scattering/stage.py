@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from tqdm import tqdm
 
 from radtorque import machine
+from radtorque.dipoles.response import Resources
 from radtorque.grain.grain import Grain
 from radtorque.light.spectra import Spectrum
-from radtorque.scattering import refinement, spectral
-from radtorque.scattering.field import TorqueField
+from radtorque.scattering import refinement
 from radtorque.scattering.settings import Solver
 from radtorque.scattering.solve import scatter
 from radtorque.scattering.spectral_plan import SpectralPlan
-from radtorque.scattering.tmatrix import Resources
+from radtorque.torques import spectral
+from radtorque.torques.field import TorqueField
 
 _EFFORTS = (1, 2, 4)
 

@@ -7,7 +7,7 @@ from radtorque.errors import RadtorqueError, log
 from radtorque.files.netcdf import described, stamped
 from radtorque.grain.lattice import Inertia
 from radtorque.harmonics import Floats
-from radtorque.scattering.field import LABELS, Grid, TorqueField, on_grid, stacked
+from radtorque.torques.field import LABELS, Grid, TorqueField, on_grid, stacked
 
 KIND = "torques"
 

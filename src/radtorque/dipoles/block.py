@@ -7,12 +7,12 @@ kept as Q D with orthonormal Q, without which single precision fails.
 
 import numpy as np
 
+from radtorque.dipoles import lanes, product
+from radtorque.dipoles.checkpoints import State
+from radtorque.dipoles.green import Complexes
+from radtorque.dipoles.problem import NotConverged, Problem, Vectors
+from radtorque.dipoles.sizes import WIDTH
 from radtorque.harmonics import Floats
-from radtorque.scattering import lanes, product
-from radtorque.scattering.checkpoints import State
-from radtorque.scattering.green import Complexes
-from radtorque.scattering.problem import NotConverged, Problem, Vectors
-from radtorque.scattering.sizes import WIDTH
 
 _PANEL = 48  # columns at a time, where half of a matrix is known or zero
 

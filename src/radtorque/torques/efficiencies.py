@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 
 from radtorque import harmonics
+from radtorque.dipoles import waves
+from radtorque.dipoles.green import Complexes
 from radtorque.harmonics import Floats
-from radtorque.scattering import waves
-from radtorque.scattering.green import Complexes
 
 
 def expand(t_matrix: Complexes, size_parameter: float, pool: Executor) -> Floats:

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from radtorque.dipoles import lanes, product, recurrences
+from radtorque.dipoles.checkpoints import State
+from radtorque.dipoles.green import Complexes
+from radtorque.dipoles.lanes import Block
+from radtorque.dipoles.problem import NotConverged, Problem
+from radtorque.dipoles.sizes import WAVE, WIDTH
 from radtorque.harmonics import Floats
-from radtorque.scattering import lanes, product, recurrences
-from radtorque.scattering.checkpoints import State
-from radtorque.scattering.green import Complexes
-from radtorque.scattering.lanes import Block
-from radtorque.scattering.problem import NotConverged, Problem
-from radtorque.scattering.sizes import WAVE, WIDTH
 
 ROUNDING = 1e-6  # the least relative residual that single precision can show
 _PATIENCE = 100  # iterations without progress before a restart; doubled after each

@@ -16,7 +16,7 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 from radtorque.compiled import kernel
-from radtorque.scattering.sizes import WIDTH
+from radtorque.dipoles.sizes import WIDTH
 
 Block = NDArray[np.float32]  # (..., 2, WIDTH)
 

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from radtorque.scattering import fft, green
-from radtorque.scattering.product import System
+from radtorque.dipoles import fft, green
+from radtorque.dipoles.product import System
 
 _MATRIX = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])  # places in green.COMPONENTS
 

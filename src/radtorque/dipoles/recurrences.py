@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from radtorque.compiled import inner, kernel
+from radtorque.dipoles.lanes import Block, conjugate, load, splat, store
+from radtorque.dipoles.sizes import WIDTH
 from radtorque.harmonics import Floats
-from radtorque.scattering.lanes import Block, conjugate, load, splat, store
-from radtorque.scattering.sizes import WIDTH
 
 _RUN = 192  # terms summed in single precision before they pass to a double
 

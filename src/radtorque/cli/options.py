@@ -1,0 +1,47 @@
+"""What several commands share."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from radtorque.errors import RadtorqueError
+from radtorque.files import atomic
+from radtorque.rotation.conditions import Environment
+
+PATH = click.Path(path_type=Path)
+_ENVIRONMENT = {
+    "gas_density_cm3": "Hydrogen nuclei per cm³.",
+    "gas_temperature_k": "Temperature of the gas.",
+    "dust_temperature_k": "Temperature of the grain.",
+    "magnetic_field_ug": "Magnetic field, in µG.",
+    "light_intensity": "Energy density of the light, over the local starlight's.",
+    "anisotropy": "Share of the light that comes from one direction.",
+    "grain_density_g_cm3": "Density of the grain.",
+    "superparamagnetic_factor": "Factor on the magnetic susceptibility.",
+}
+
+output_option = click.option(
+    "-o", "--output", required=True, type=PATH, help="The netCDF file to write."
+)
+
+
+def environment_options(command: Callable[..., None]) -> Callable[..., None]:
+    for name, meaning in reversed(_ENVIRONMENT.items()):
+        flag = "--" + name.replace("_", "-")
+        command = click.option(flag, default=getattr(Environment, name), help=meaning)(command)
+    return command
+
+
+def check_outputs(outputs: list[Path | None], inputs: list[Any]) -> None:
+    """Refuse, before any work, an output that cannot be written or would replace an input."""
+    taken = [Path(name).resolve() for name in inputs if name and os.path.exists(name)]
+    for output in filter(None, outputs):
+        atomic.check_writable(output)
+        if output.resolve() in taken:
+            raise RadtorqueError(
+                f"{output} is named twice, and would be overwritten. Choose another name."
+            )
+        taken.append(output.resolve())

@@ -1,0 +1,127 @@
+"""The commands that make a torque file."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from radtorque.cli.inputs import material_options, shape_options, spectrum_options
+from radtorque.cli.options import PATH, check_outputs, output_option
+from radtorque.errors import RadtorqueError
+from radtorque.scattering.settings import Solver
+
+
+class _ManyWavelengths(click.Command):
+    """Reads `--wavelength 1 2 3` as the option given three times."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        spelled: list[str] = []
+        for word in args:
+            if spelled[-2:-1] == ["--wavelength"] and not word.startswith("-"):
+                spelled.append("--wavelength")
+            spelled.append(word)
+        return super().parse_args(ctx, spelled)
+
+
+@click.command(cls=_ManyWavelengths)
+@shape_options
+@material_options
+@click.option(
+    "--radius", required=True, type=float, help="Radius of the sphere of equal volume, in µm."
+)
+@click.option(
+    "--wavelength",
+    multiple=True,
+    type=float,
+    metavar="FLOAT...",
+    help="One or more wavelengths, in µm.",
+)
+@spectrum_options
+@click.option(
+    "--resolution", type=int, help="Dipoles along a block's edge. Default: as the accuracy needs."
+)
+@click.option(
+    "--accuracy",
+    type=float,
+    help="Error allowed in the lattice and the spectral average, over the largest torque.  "
+    f"[default: {Solver.accuracy}]",
+)
+@click.option(
+    "--tolerance", default=Solver.tolerance, help="The same, for the solve on one lattice."
+)
+@click.option(
+    "--max-iterations",
+    default=Solver.max_iterations,
+    type=click.IntRange(1),
+    help="Limit for each solve.",
+)
+@click.option("--threads", type=click.IntRange(1), help="Default: every core that is available.")
+@output_option
+def torques(
+    shape: str,
+    material: tuple[str, ...],
+    radius: float,
+    wavelength: tuple[float, ...],
+    output: Path,
+    **options: Any,
+) -> None:
+    """Compute a grain's torque at every orientation.
+
+    A run that is stopped resumes from OUTPUT.checkpoint when you repeat the command.
+    """
+    if bool(wavelength) == bool(options["spectrum"]):
+        raise RadtorqueError("Give either --wavelength or --spectrum.")
+    check_outputs([output], [shape, *material, options["spectrum"]])
+    from radtorque.api.results import save
+    from radtorque.api.torques import compute_torques
+    from radtorque.dipoles.checkpoints import Checkpoints
+
+    folder = output.with_name(output.name + ".checkpoint")
+    result = compute_torques(
+        shape,
+        material,
+        radius,
+        wavelength_um=wavelength or None,
+        progress=sys.stderr.isatty(),
+        checkpoint_folder=folder,
+        **options,
+    )
+    save(result, output)
+    Checkpoints(folder).clear()
+    error = (
+        f", estimated error {result['relative_error'].values.max():.2%} of it"
+        if "relative_error" in result
+        else ""
+    )
+    click.echo(
+        f"Wrote {output}: largest torque efficiency "
+        f"{abs(result['Q_gamma'].values).max():.4g}{error}."
+    )
+
+
+@click.command("import-ddscat")
+@click.argument("folder", type=PATH)
+@output_option
+@click.option(
+    "--shape", help="The target's shape file, if the folder has no target.out or shape.dat."
+)
+def import_ddscat(folder: Path, output: Path, shape: str | None) -> None:
+    """Make a torque file from a DDSCAT run, made with DOTORQ, IORTH = 2 and IWRKSC = 1."""
+    check_outputs([output], [shape])
+    from radtorque.ddscat.importing import import_run
+    from radtorque.files import netcdf
+
+    result = import_run(folder, shape)
+    netcdf.save(result, output)
+    click.echo(
+        f"Wrote {output}: "
+        + ", ".join(
+            f"{result.sizes.get(name, 1)} {name}"
+            for name in ("radius", "wavelength", "cos_theta", "beta")
+        )
+        + "."
+    )
+
+
+COMMANDS = [torques, import_ddscat]

@@ -1,0 +1,1 @@
+"""The discrete-dipole solver: from a lattice of dipoles to its T-matrix."""

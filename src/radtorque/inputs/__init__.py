@@ -1,0 +1,1 @@
+"""What users name or bring as files, made into shapes, materials and spectra."""

@@ -1,0 +1,1 @@
+"""The T-matrix: what it is, how it is stored, and its exchange with other codes."""

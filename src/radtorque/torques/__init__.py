@@ -1,0 +1,1 @@
+"""Torque efficiencies: derived from T-matrices, averaged over a spectrum, and stored."""
