@@ -14,7 +14,7 @@ material_options = click.option(
     "--material",
     required=True,
     multiple=True,
-    help="silicate, a table, or an index such as 1.7+0.03j. Repeat it for several materials.",
+    help="silicate, astrodust, a table, or an index such as 1.7+0.03j. Repeat it for several.",
 )
 spectrum_options = click.option(
     "--spectrum", help="isrf, or a table of wavelength and u_lambda, to average over."

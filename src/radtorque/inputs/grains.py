@@ -1,17 +1,17 @@
 """A grain from names, files and numbers, as a user gives them."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from radtorque.grain.grain import Grain
+from radtorque.inputs.input_file import Spec
 from radtorque.inputs.materials import load_material
 from radtorque.inputs.shapes import load_shape
 
-MaterialSpec = str | Path | complex
+MaterialSpec = Spec | complex
 
 
 def load_grain(
-    shape: str | Path, material: MaterialSpec | Sequence[MaterialSpec], radius_um: float
+    shape: Spec, material: MaterialSpec | Sequence[MaterialSpec], radius_um: float
 ) -> Grain:
     """A shape with one material, or with a list of them."""
     specs = material if isinstance(material, list | tuple) else [material]

@@ -10,8 +10,10 @@ from radtorque.files import columns
 from radtorque.files.text import Line, Table, first_row, read_lines
 from radtorque.grain.materials import Material
 from radtorque.harmonics import Floats
+from radtorque.inputs.input_file import Spec, as_input_file
 
-SILICATE = Path(__file__).parents[1] / "data" / "silicate.csv"
+BUILT_IN = ("silicate", "astrodust")
+_DATA = Path(__file__).parents[1] / "data"
 
 # Column names, once brackets and underscores are dropped. A real part may end in "-1".
 _NAMES = {
@@ -30,18 +32,24 @@ def constant_index(spec: object) -> complex | None:
         return None
 
 
-def load_material(spec: str | Path | complex) -> Material:
-    """`silicate`, a constant index or a file."""
-    if spec == "silicate":
-        return read_material(SILICATE, "silicate")
+def is_named_material(spec: object) -> bool:
+    """Whether this is a built-in material or a constant index, and so not a file."""
+    return spec in BUILT_IN or constant_index(spec) is not None
+
+
+def load_material(spec: Spec | complex) -> Material:
+    """`silicate`, `astrodust`, a constant index or a file."""
+    if spec in BUILT_IN:
+        return read_material(_DATA / f"{spec}.csv", str(spec))
     index = constant_index(spec)
     if index is None:
-        if not Path(str(spec)).exists():
+        path = Path(as_input_file(spec))  # type: ignore[arg-type]
+        if not path.exists():
             raise RadtorqueError(
-                f"The material '{spec}' is not silicate, a file or an index such as 1.7+0.03j. "
-                "Check its spelling or its path."
+                f"The material '{spec}' is not silicate, astrodust, a file or an index such as "
+                "1.7+0.03j. Check its spelling or its path."
             )
-        return read_material(Path(str(spec)), Path(str(spec)).name)
+        return read_material(path, path.name)
     if not (0 < index.real < np.inf and 0 <= index.imag < np.inf) or index == 1:
         raise RadtorqueError(
             f"The index {spec} is not that of a grain. Give n + kj with n > 0 and k ≥ 0, other "

@@ -7,6 +7,7 @@ from radtorque.errors import RadtorqueError
 from radtorque.grain.lattice import Lattice
 from radtorque.grain.random_shapes import FAMILIES
 from radtorque.grain.shapes import BUILT_IN, Blocks, Shape
+from radtorque.inputs.input_file import Spec, as_input_file
 from radtorque.inputs.shape_files import read_shape
 
 _RANDOM_NAME = re.compile(rf"({'|'.join(FAMILIES)})-(\d+)")
@@ -17,13 +18,13 @@ def is_named_shape(spec: object) -> bool:
     return isinstance(spec, str) and bool(spec in BUILT_IN or _RANDOM_NAME.fullmatch(spec))
 
 
-def load_shape(spec: str | Path) -> Shape:
+def load_shape(spec: Spec) -> Shape:
     """`shape1`, `shape2`, `ellipsoid-SEED`, `aggregate-SEED` or a file."""
     if isinstance(spec, str) and spec in BUILT_IN:
         return Blocks.of(spec, Lattice.of(BUILT_IN[spec]))
     if isinstance(spec, str) and (random := _RANDOM_NAME.fullmatch(spec)):
         return FAMILIES[random[1]](spec, int(random[2]))
-    path = Path(spec)
+    path = Path(as_input_file(spec))
     if not path.exists():
         raise RadtorqueError(
             f"The shape '{spec}' is not shape1, shape2, ellipsoid-SEED, aggregate-SEED or a file. "

@@ -8,18 +8,19 @@ import numpy as np
 from radtorque.errors import RadtorqueError
 from radtorque.files import columns
 from radtorque.files.text import Table, first_row, read_lines
+from radtorque.inputs.input_file import Spec, as_input_file
 from radtorque.light.spectra import Spectrum, isrf
 
 
-def load_spectrum(spec: str | Path) -> Spectrum:
+def load_spectrum(spec: Spec) -> Spectrum:
     """`isrf` or a file."""
     if spec == "isrf":
         return isrf()
-    if not Path(spec).exists():
+    if not Path(as_input_file(spec)).exists():
         raise RadtorqueError(
             f"The spectrum '{spec}' is not isrf or a file. Check its spelling or path."
         )
-    return read_spectrum(Path(spec))
+    return read_spectrum(Path(as_input_file(spec)))
 
 
 def read_spectrum(path: Path) -> Spectrum:

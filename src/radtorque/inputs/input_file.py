@@ -1,0 +1,102 @@
+"""A user's file, with whatever the user states about its content."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from radtorque.errors import RadtorqueError
+
+_STATEMENTS = ("unit", "quantity", "columns")
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file of a shape, a material or a spectrum, with what its header does not say.
+
+    It can stand wherever such a file's path can. What it states overrules the header.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        The file.
+    unit : str, optional
+        The unit of the wavelength, wavenumber, frequency or energy of a material or a spectrum,
+        such as "nm", "angstrom", "cm-1", "GHz" or "eV". Default: the header's, or else µm.
+    quantity : str, optional
+        What a spectrum holds: "F_lambda" (energy per wavelength), "F_nu" (per frequency),
+        "lambda_F_lambda" (per ln λ), "photons" (per wavelength) or "photons_nu" (per frequency).
+        A unit such as "Jy" serves too. Default: the header's, or else "F_lambda".
+    columns : str or sequence of str, optional
+        The columns' names from the left, with "-" for one to skip: "wavelength n k",
+        "wavelength - flux" or "diameter x y z". A word such as "radius=1" or "k=0" supplies a
+        column that the file lacks. Default: the header's.
+
+    Raises
+    ------
+    RadtorqueError
+        If a statement is not text.
+
+    Examples
+    --------
+    >>> star = InputFile("star.txt", unit="angstrom", quantity="F_nu")
+    >>> star.statements
+    {'unit': 'angstrom', 'quantity': 'F_nu'}
+    """
+
+    path: str | Path
+    unit: str | None = None
+    quantity: str | None = None
+    columns: str | Sequence[str] | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.columns, list | tuple):
+            object.__setattr__(self, "columns", " ".join(map(str, self.columns)))
+        for name, value in self.statements.items():
+            if not (isinstance(value, str) and value.strip()):
+                raise RadtorqueError(f"The {name} of {self.path} is {value!r}. Give it in words.")
+
+    def __fspath__(self) -> str:
+        return os.fspath(self.path)
+
+    def __str__(self) -> str:
+        return os.fspath(self.path)
+
+    @property
+    def statements(self) -> dict[str, str]:
+        """What is stated, by name."""
+        return {key: value for key in _STATEMENTS if (value := getattr(self, key)) is not None}
+
+
+# A name or a path; or a file with statements, which a study spells as a mapping.
+Spec = str | Path | InputFile | Mapping[str, Any]
+
+
+def as_input_file(spec: Spec) -> InputFile:
+    """A path or a study's mapping {file, unit, quantity, columns} as an InputFile."""
+    if isinstance(spec, InputFile):
+        return spec
+    if not isinstance(spec, Mapping):
+        return InputFile(str(spec))
+    if "file" not in spec or spec.keys() - {"file", *_STATEMENTS}:
+        raise RadtorqueError(
+            f"{dict(spec)} does not describe a file. Give the key file, and any of unit, quantity "
+            "and columns."
+        )
+    return InputFile(spec["file"], *map(spec.get, _STATEMENTS))
+
+
+def as_setting(spec: Any) -> Any:
+    """A spec, or a list of them, for a result's record: a file keeps what was stated about it."""
+    if isinstance(spec, list | tuple):
+        return [as_setting(each) for each in spec]
+    if isinstance(spec, InputFile):
+        return {"file": str(spec), **spec.statements} if spec.statements else str(spec)
+    return spec
+
+
+def files_among(*specs: Any) -> list[Path]:
+    """The files that these specs, or lists of them, name."""
+    flat = [one for spec in specs for one in (spec if isinstance(spec, list | tuple) else [spec])]
+    return [Path(as_input_file(spec)) for spec in flat if os.path.isfile(as_input_file(spec))]
