@@ -11,7 +11,10 @@ MaterialSpec = Spec | complex
 
 
 def load_grain(
-    shape: Spec, material: MaterialSpec | Sequence[MaterialSpec], radius_um: float
+    shape: Spec,
+    material: MaterialSpec | Sequence[MaterialSpec],
+    radius_um: float,
+    wavelengths_um: Sequence[float] = (),
 ) -> Grain:
     """A shape with one material, or with a list of them."""
     specs = material if isinstance(material, list | tuple) else [material]
