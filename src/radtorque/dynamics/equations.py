@@ -38,7 +38,7 @@ def equations(table: xr.Dataset, method: str) -> Equations:
     if method not in METHODS:
         raise RadtorqueError(f"The method is '{method}'. Give one of {', '.join(METHODS)}.")
     rates, j, q_mean = rates_of(table), table["J"].values, table["q_mean"].values
-    body = rates.body_torque * table["flip"].values[:, None] * table["C1"].values
+    body = rates.body_torque_by_flip[:, None] * table["C1"].values
     series = rates.directed * table["series"].values
     series[:, :, 0, 0] += body
     if method == "paper2":

@@ -9,6 +9,7 @@ import xarray as xr
 from radtorque.averaging.table import rates_of
 from radtorque.dynamics import stationary
 from radtorque.dynamics.equations import equations
+from radtorque.dynamics.settings import SUPRATHERMAL_J
 from radtorque.files.netcdf import described, stamped
 from radtorque.torques.field import LABELS
 
@@ -66,8 +67,10 @@ def features(table: xr.Dataset, method: str) -> xr.Dataset:
     )
 
 
-def assemble(table: xr.Dataset, batches: Sequence[xr.Dataset]) -> xr.Dataset:
-    """The map that holds these batches of trajectories."""
+def assemble(
+    table: xr.Dataset, batches: Sequence[xr.Dataset], suprathermal_j: float = SUPRATHERMAL_J
+) -> xr.Dataset:
+    """The map that holds these batches of trajectories. Above `suprathermal_j`, J is high."""
     first = batches[0].attrs
     chart = features(table, first["method"]).assign(xr.concat(batches, "seed").data_vars)
     end = chart.isel(sample=-1)
@@ -76,7 +79,16 @@ def assemble(table: xr.Dataset, batches: Sequence[xr.Dataset]) -> xr.Dataset:
     distance = xr.where(possible, distance, np.inf).transpose("seed", "point").values
     nearest = np.column_stack([np.full(len(distance), _ARRIVED), distance]).argmin(axis=1) + NOWHERE
     chart["end_point"] = described("seed", nearest, "index of the attractor reached; -1 if none")
-    return chart.assign_attrs(time_step_yr=first["time_step_yr"], study_seed=first["study_seed"])
+    return chart.assign_attrs(
+        time_step_yr=first["time_step_yr"],
+        study_seed=first["study_seed"],
+        suprathermal_j=float(suprathermal_j),
+    )
+
+
+def suprathermal_j_of(chart: xr.Dataset) -> float:
+    """The J above which this map counts an attractor as high. Release 1.0.0 did not record it."""
+    return float(chart.attrs.get("suprathermal_j", SUPRATHERMAL_J))
 
 
 def separation(j: Any, cos_xi: Any, point_j: Any, point_cos_xi: Any) -> Any:

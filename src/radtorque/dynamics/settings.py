@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+SUPRATHERMAL_J = 5.0  # in I₁ ω_T: by default, a J above this counts as high
+
 METHODS = {
     "paper2": "Paper II's method: J along a1",
     "no_flips": "thermal averages, no flips",

@@ -9,9 +9,9 @@ from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from radtorque.dynamics.maps import suprathermal_j_of
 from radtorque.figures.style import COS_XI_LABEL, GUIDE, J_LABEL, PAGE, panels, plain
 
-THERMAL_J = 5.0
 _MOST_CURVES = 400
 _FATES = {"ends at high $J$": "C0", "ends at low $J$": "C4", "reaches no attractor": "0.45"}
 _SYMBOLS: dict[str, dict[str, Any]] = {
@@ -49,7 +49,8 @@ def draw(
     side = chart["flip"].values if aligned else chart["initial_flip"].values[:, None] + 0 * j
     height = j if folded else side * j
     end_j = np.append(chart["point_J"].values, np.nan)[chart["end_point"].values]
-    colours = np.select([end_j > THERMAL_J, end_j <= THERMAL_J], list(_FATES.values())[:2], "0.45")
+    high = suprathermal_j_of(chart)
+    colours = np.select([end_j > high, end_j <= high], list(_FATES.values())[:2], "0.45")
     curves, owners = [], []
     for seed in range(len(j)):
         pieces = np.split(

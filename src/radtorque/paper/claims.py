@@ -11,7 +11,7 @@ import xarray as xr
 from radtorque.averaging.interpolation import bilinear
 from radtorque.averaging.table import Averaging, tabulate
 from radtorque.dynamics import maps, trajectories
-from radtorque.dynamics.settings import Seed, SeedGrid, Stepping
+from radtorque.dynamics.settings import SUPRATHERMAL_J, Seed, SeedGrid, Stepping
 from radtorque.inputs.spectra import load_spectrum
 from radtorque.paper.printed import COEFFICIENTS, Values
 from radtorque.rotation.conditions import Environment, Physics
@@ -20,7 +20,6 @@ from radtorque.torques.field import Grid, TorqueField
 from radtorque.torques.torque_file import to_field
 
 PSI_DEG = 70.0
-SUPRATHERMAL_J = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +32,7 @@ class Case:
     averaging: Averaging
     stepping: Stepping
     study_seed: int
+    suprathermal_j: float = SUPRATHERMAL_J
 
     @classmethod
     def of(cls, torques: xr.Dataset, settings: Mapping[str, Any]) -> "Case":
@@ -44,6 +44,7 @@ class Case:
             Averaging(**settings["averaging"]),
             Stepping(**settings["stepping"]),
             settings["seed"],
+            settings.get("suprathermal_j", SUPRATHERMAL_J),
         )
 
     def table(self, psi_deg: float = PSI_DEG) -> xr.Dataset:
@@ -56,13 +57,13 @@ class Case:
 
 
 def _point(
-    chart: xr.Dataset, flip: int, kinds: tuple[str, ...], low: bool = False
+    chart: xr.Dataset, flip: int, kinds: tuple[str, ...], below: float = math.inf
 ) -> tuple[float, float]:
-    """J and cos ξ of the highest such point, or the highest thermal one; NaN if none."""
+    """J and cos ξ of the highest such point up to J = `below`; NaN if none."""
     found = [
         (j, cos_xi)
         for j, cos_xi, state, _ in maps.points_of(chart, *kinds)
-        if state == flip and (j < SUPRATHERMAL_J or not low)
+        if state == flip and j <= below
     ]
     return max(found, default=(math.nan, math.nan))
 
@@ -85,7 +86,7 @@ def measure_points(case: Case, table: xr.Dataset | None = None) -> Values:
     values: Values = {f"q_iso_{n + 1}": float(field.isotropic[n]) for n in range(3)}
     for name, (method, flip, low) in _ATTRACTORS.items():
         values[f"{name}_J"], values[f"{name}_cos_xi"] = _point(
-            charts[method], flip, ("attractor",), low
+            charts[method], flip, ("attractor",), case.suprathermal_j if low else math.inf
         )
     aligned = charts["paper2"]
     for number, name, flip in ((1, "repellor_plus", 1), (2, "repellor_minus", -1)):
@@ -151,16 +152,16 @@ def measure_other_cases(case: Case) -> Values:
         table = case.table(psi)
         aligned, flipping = maps.features(table, "paper2"), maps.features(table, "flips")
         values[f"psi{psi}_paper2_class"] = aligned.attrs["map_class"]
-        values[f"psi{psi}_paper2_two_high_attractors"] = _two_high_attractors(aligned)
+        values[f"psi{psi}_paper2_two_high_attractors"] = _two_high_attractors(aligned, case)
         values[f"psi{psi}_flips_class"] = flipping.attrs["map_class"]
         values[f"psi{psi}_flips_low_attractor"] = _yes(
-            _point(flipping, 0, ("attractor",), low=True)[0] > 0
+            _point(flipping, 0, ("attractor",), case.suprathermal_j)[0] > 0
         )
     linear = maps.features(interpolated(case).table(0), "paper2")
     values["psi0_paper2_class_interpolated"] = linear.attrs["map_class"]
-    values["psi0_paper2_two_high_attractors_interpolated"] = _two_high_attractors(linear)
+    values["psi0_paper2_two_high_attractors_interpolated"] = _two_high_attractors(linear, case)
     bright = maps.features(brightened(case).table(), "no_flips")
-    remain = [_point(bright, flip, ("attractor",), low=True)[0] > 0 for flip in (1, -1)]
+    remain = [_point(bright, flip, ("attractor",), case.suprathermal_j)[0] > 0 for flip in (1, -1)]
     return values | {"low_attractors_at_100_times_the_light": _yes(all(remain))}
 
 
@@ -196,8 +197,8 @@ def measure_coefficients() -> Values:
     return dict(zip(COEFFICIENTS, map(float, found), strict=True))
 
 
-def _two_high_attractors(chart: xr.Dataset) -> str:
-    return _yes(sum(j > SUPRATHERMAL_J for j, *_ in maps.points_of(chart, "attractor")) == 2)
+def _two_high_attractors(chart: xr.Dataset, case: Case) -> str:
+    return _yes(sum(j > case.suprathermal_j for j, *_ in maps.points_of(chart, "attractor")) == 2)
 
 
 def _yes(holds: object) -> str:

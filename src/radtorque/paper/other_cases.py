@@ -24,5 +24,5 @@ def charts(case: claims.Case) -> Iterator[xr.Dataset]:
         brief = replace(
             case, stepping=replace(case.stepping, time_step_yr=None, duration_drag_times=duration)
         )
-        chart = maps.assemble(table, [brief.evolve(table, method, SeedGrid((start,), 13).seeds())])
-        yield chart.assign_attrs(remark=remark)
+        batch = brief.evolve(table, method, SeedGrid((start,), 13).seeds())
+        yield maps.assemble(table, [batch], case.suprathermal_j).assign_attrs(remark=remark)

@@ -95,6 +95,9 @@ def sensitivity_runs(case: Case, problem: Scattering) -> Runs:
     cases["drag_scales_with_q"] = replace(
         quick, physics=replace(case.physics, drag_scales_with_q=True)
     )
+    omitted = replace(quick, physics=replace(case.physics, omit_isotropic_in_positive_state=True))
+    cases["omit_isotropic_in_positive_state"] = omitted
+    cases["omit_isotropic_and_linear_interpolation"] = claims.interpolated(omitted)
     return {name: claims.measure_points(changed) for name, changed in cases.items()}
 
 

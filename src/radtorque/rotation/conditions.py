@@ -55,6 +55,7 @@ class Physics:
 
     directed_torque: bool = True  # eq. 79
     isotropic_torque: bool = True  # eq. 86
+    omit_isotropic_in_positive_state: bool = False  # in eq. 109; see docs/comparison.md
     gas_drag: bool = True  # eq. 56
     infrared_drag: bool = False  # eq. 57
     drag_scales_with_q: bool = False  # -⟨q⟩J/τ as in §4.2, in place of eq. 109's -J/τ

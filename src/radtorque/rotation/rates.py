@@ -135,12 +135,27 @@ class Rates:
         return self.physics.directed_torque * self.environment.anisotropy * self._starlight
 
     @property
+    def h2_torque(self) -> float:
+        """The torque of H2 formation along a1 (eq. 65)."""
+        torque = self.h2_frequency / self.thermal_frequency / self.gas_drag_time
+        return self.physics.h2_torque * torque * self.environment.h2_axis_cosine
+
+    @property
+    def isotropic_torque(self) -> float:
+        """The torque of the isotropic light along a1 (eq. 86)."""
+        torque = (1 - self.environment.anisotropy) * self._starlight * self.q_iso
+        return self.physics.isotropic_torque * torque
+
+    @property
     def body_torque(self) -> float:
         """The bracket of eq. 109: the torques fixed in the grain, along a1."""
-        env, on = self.environment, self.physics
-        h2 = self.h2_frequency / self.thermal_frequency / self.gas_drag_time * env.h2_axis_cosine
-        isotropic = (1 - env.anisotropy) * self._starlight * self.q_iso
-        return on.h2_torque * h2 + on.isotropic_torque * isotropic
+        return self.h2_torque + self.isotropic_torque
+
+    @property
+    def body_torque_by_flip(self) -> Floats:
+        """That bracket times f₊ - f₋, in the positive flip state and then in the negative."""
+        omitted = self.physics.omit_isotropic_in_positive_state
+        return np.array([self.h2_torque if omitted else self.body_torque, -self.body_torque])
 
     @property
     def diffusion(self) -> float:

@@ -5,12 +5,14 @@ from matplotlib.figure import Figure
 
 from radtorque.figures import maps, style
 
+_THERMAL_TOP = 4.0  # the maps with thermal averages start just below this J
+
 
 def draw(*charts: xr.Dataset) -> Figure:
     figure, axes = style.panels(2, 3, (1.15 * style.PAGE, 6), sharex=True)
     for panel, chart in zip(axes.flat, charts, strict=True):
         thermal = chart.attrs["method"] != "paper2"
-        maps.draw(panel, chart, top=0.8 * maps.THERMAL_J if thermal else None)
+        maps.draw(panel, chart, top=_THERMAL_TOP if thermal else None)
         panel.set_title(
             f"{maps.heading(chart)}\n{chart.attrs.get('remark', '')}".strip(), fontsize=8
         )
