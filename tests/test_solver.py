@@ -7,7 +7,7 @@ import miepython
 import numpy as np
 import pytest
 
-from radtorque import RadtorqueError, harmonics
+from radtorque import RadtorqueError, harmonics, machine
 from radtorque.dipoles import (
     block,
     circulant,
@@ -19,7 +19,6 @@ from radtorque.dipoles import (
     response,
     sizes,
     strategy,
-    waves,
 )
 from radtorque.dipoles.checkpoints import Checkpoints
 from radtorque.dipoles.problem import NotConverged
@@ -31,6 +30,7 @@ from radtorque.inputs.materials import load_material
 from radtorque.inputs.shapes import load_shape
 from radtorque.scattering.settings import Solver
 from radtorque.scattering.solve import scatter
+from radtorque.tmatrix.matrix import phases
 from radtorque.torques import efficiencies
 from radtorque.torques.field import on_grid
 
@@ -60,7 +60,7 @@ def random_lattice(box, seed):
 
 def solve(lattice, indices, k, resources=None, **settings):
     resources = resources or Resources()
-    with response.workers(resources.threads) as pool:
+    with machine.workers(resources.threads) as pool:
         problem = lattice, np.eye(3), np.array(indices), k, Solver(**settings)
         t_matrix, products = response.t_matrix(*problem, resources, pool)
         return t_matrix, efficiencies.expand(t_matrix, k * lattice.radius, pool), products
@@ -136,7 +136,7 @@ def test_a_clear_grain_conserves_energy():
 def test_reciprocity():
     """T is symmetric in the real waves, so extinction is the same for light from either side."""
     t_matrix, coefficients, _ = solve(load_shape("shape1").lattice(3), [1.7 + 0.2j], 0.4)
-    phases = waves.phases(harmonics.degree_of(len(t_matrix) // 2 + 1))
+    phases = phases(harmonics.degree_of(len(t_matrix) // 2 + 1))
     real_form = phases[:, None] * t_matrix * phases.conj()
     np.testing.assert_allclose(real_form, real_form.T, atol=1e-14)
     values = harmonics.synthesise(coefficients, np.array([[0.6, 0, 0.8], [-0.6, 0, -0.8]]))

@@ -9,26 +9,31 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from radtorque.api.maps import compute_map, draw_map
     from radtorque.api.results import load, save
-    from radtorque.api.torques import compute_torques
+    from radtorque.api.torques import compute_tmatrix, compute_torques, torques_from_tmatrix
     from radtorque.errors import RadtorqueError
+    from radtorque.inputs.input_file import InputFile
     from radtorque.rotation.conditions import Environment, Physics
 
 __version__ = "1.0.0"
 __all__ = [
     "Environment",
+    "InputFile",
     "Physics",
     "RadtorqueError",
     "compute_map",
+    "compute_tmatrix",
     "compute_torques",
     "draw_map",
     "load",
     "save",
+    "torques_from_tmatrix",
 ]
 
 _HOMES = {
     "api.maps": ["compute_map", "draw_map"],
     "api.results": ["load", "save"],
-    "api.torques": ["compute_torques"],
+    "api.torques": ["compute_tmatrix", "compute_torques", "torques_from_tmatrix"],
+    "inputs.input_file": ["InputFile"],
     "errors": ["RadtorqueError"],
     "rotation.conditions": ["Environment", "Physics"],
 }

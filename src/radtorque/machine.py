@@ -1,9 +1,13 @@
 """The cores and memory that this process may really use."""
 
+import contextlib
 import math
 import os
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+from threadpoolctl import threadpool_limits
 
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
@@ -20,6 +24,17 @@ def usable_threads(requested: int | None = None) -> int:
         if len(quota) == 2:
             limits.append(math.floor(quota[0] / quota[1]))
     return max(1, min(limits))
+
+
+@contextlib.contextmanager
+def workers(count: int) -> Iterator[ThreadPoolExecutor]:
+    """Our threads. BLAS's own would add to them, and would make sums depend on their number."""
+    pool = ThreadPoolExecutor(count)
+    try:
+        with threadpool_limits(1, "blas"):
+            yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def usable_memory() -> int:

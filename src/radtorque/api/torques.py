@@ -1,35 +1,30 @@
-"""From a grain to its torques."""
+"""From a grain to its T-matrices and its torques."""
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from radtorque import machine
-from radtorque.dipoles.checkpoints import Checkpoints
-from radtorque.errors import RadtorqueError, log
-from radtorque.inputs.grains import MaterialSpec, load_grain
-from radtorque.inputs.spectra import load_spectrum
-from radtorque.scattering import refinement
+from radtorque.api.solving import Request
+from radtorque.inputs.grains import MaterialSpec
+from radtorque.inputs.input_file import Spec
 from radtorque.scattering.settings import Solver
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_LOOSEST_ACCURACY = 0.5
+_RECORD = ("source_sha256", "libraries", "configuration", "input_sha256")
 
 
 def compute_torques(
-    shape: str | Path,
+    shape: Spec,
     material: MaterialSpec | Sequence[MaterialSpec],
     radius_um: float,
     *,
     wavelength_um: float | Sequence[float] | None = None,
-    spectrum: str | Path | None = None,
+    spectrum: Spec | None = None,
     resolution: int | None = None,
     accuracy: float | None = None,
     tolerance: float = Solver.tolerance,
@@ -37,69 +32,149 @@ def compute_torques(
     threads: int | None = None,
     progress: bool = False,
     checkpoint_folder: str | Path | None = None,
+    surface: str = Solver.surface,
 ) -> xr.Dataset:
     """A grain's torque efficiencies, at some wavelengths or averaged over a spectrum.
 
-    The lattice has `resolution` dipoles along a block's edge. Without that it is refined until its
-    error is under `accuracy` (by default 0.02) times the largest torque; but a file of dipoles is
-    used as it is, where no accuracy is stated and the wavelengths allow. `tolerance` is the same
-    measure for the solve on one lattice. A long solve resumes from `checkpoint_folder`.
+    Parameters
+    ----------
+    shape : str, pathlib.Path or InputFile
+        "shape1", "shape2", "ellipsoid-N" or "aggregate-N" with a seed N, "spheroid-R" with an
+        axial ratio R, or a file of dipoles, spheres or a mesh.
+    material : str, complex, pathlib.Path or InputFile, or a list of them
+        "silicate", "astrodust", a refractive index such as 1.7+0.03j, or a table. Give a list for
+        a shape of several materials.
+    radius_um : float
+        The radius of the sphere of equal volume, in µm.
+    wavelength_um : float or sequence of float, optional
+        One or more wavelengths, in µm. Give either these or a spectrum.
+    spectrum : str, pathlib.Path or InputFile, optional
+        "isrf", the starlight near the Sun, or a table.
+    resolution : int, optional
+        Dipoles along a block's edge. A shape without blocks gets 13 × resolution³ dipoles' volume.
+        By default the lattice is refined to the accuracy; but a file of dipoles is used as it is,
+        where no accuracy is stated and the wavelengths allow.
+    accuracy : float, optional
+        The error allowed in the lattice and the spectral average, over the largest torque.
+        Default: 0.02.
+    tolerance : float, default 1e-4
+        The same measure, for the solve on one lattice.
+    max_iterations : int, default 2000
+        The limit for each linear solve.
+    threads : int, optional
+        Default: every core that is available. The result does not depend on it.
+    progress : bool, default False
+        Whether to show progress bars.
+    checkpoint_folder : str or pathlib.Path, optional
+        Where a long solve saves its progress, and resumes from.
+    surface : {"smooth", "staircase"}, default "smooth"
+        Whether the cells that a smooth surface cuts are partly filled, or are filled wholly or not
+        at all, as in DDSCAT.
+
+    Returns
+    -------
+    xarray.Dataset
+        A torque file's content: `Q_gamma`, `Q_ext` and `Q_abs` on the paper's 33 × 32
+        orientations, `Q_iso`, and `relative_error` where it was estimated.
+
+    Raises
+    ------
+    RadtorqueError
+        If an input cannot be read, the grain is too large for the wavelength or the machine, or a
+        solve does not converge.
+
+    Examples
+    --------
+    >>> torques = compute_torques("shape1", "silicate", 0.2, wavelength_um=1.2, resolution=4)
+    >>> torques["Q_gamma"].shape
+    (1, 33, 32, 3)
     """
-    if (wavelength_um is None) == (spectrum is None):
-        raise RadtorqueError("Give either wavelengths or a spectrum.")
-    if accuracy is not None and accuracy > _LOOSEST_ACCURACY:
-        raise RadtorqueError(
-            f"The accuracy is {accuracy}. Give a fraction such as 0.02, up to {_LOOSEST_ACCURACY}."
-        )
-    grain = load_grain(shape, material, radius_um)
-    light = None if spectrum is None else load_spectrum(spectrum)
-    wavelengths = np.ravel([] if wavelength_um is None else wavelength_um).astype(float).tolist()
-    if not (light or wavelengths):
-        raise RadtorqueError("The list of wavelengths is empty. Give at least one.")
-    if resolution is None and accuracy is None and (own := grain.shape.own_resolution):
-        shortest = float(light.breaks[0]) if light else min(wavelengths)
-        if refinement.phase_step(grain, shortest, own) <= 1:
-            resolution = own
-            log.info(
-                "Using the file's own lattice. State an accuracy to refine it and estimate its "
-                "error."
-            )
-    solver = Solver(
+    request = Request(
+        shape,
+        material,
+        radius_um,
+        wavelength_um,
+        spectrum,
         resolution,
-        Solver.accuracy if accuracy is None else accuracy,
+        accuracy,
         tolerance,
-        max_iterations=max_iterations,
+        max_iterations,
+        surface,
+        threads,
+        progress,
+        checkpoint_folder,
     )
+    matrices, record = request.solve()
 
-    from radtorque.dipoles.response import Resources
-    from radtorque.scattering import stage
+    from radtorque.torques import derive
 
-    checkpoints = Checkpoints(None if checkpoint_folder is None else Path(checkpoint_folder))
-    resources = Resources(
-        machine.usable_threads(threads), progress, checkpoints, _import_file_libraries
-    )
-    if light:
-        fields = [stage.over_spectrum(grain, light, solver, resources)]
-    else:
-        fields = stage.at_wavelengths(grain, wavelengths, solver, resources)
+    return derive.torque_dataset(matrices, machine.usable_threads(threads)).assign_attrs(record)
 
+
+def compute_tmatrix(
+    shape: Spec, material: MaterialSpec | Sequence[MaterialSpec], radius_um: float, **options: Any
+) -> xr.Dataset:
+    """A grain's T-matrices: the one costly result, from which all else follows quickly.
+
+    Parameters
+    ----------
+    shape, material, radius_um
+        As for `compute_torques`. The radius is in µm.
+    **options
+        The keyword arguments of `compute_torques`, among them `wavelength_um` or `spectrum`.
+
+    Returns
+    -------
+    xarray.Dataset
+        A T-matrix file's content, at each wavelength or at each node of the spectrum's average.
+        Keep it with `save`.
+
+    Raises
+    ------
+    RadtorqueError
+        As `compute_torques` does.
+
+    Examples
+    --------
+    >>> tmatrix = compute_tmatrix("shape1", "silicate", 0.2, wavelength_um=1.2, resolution=4)
+    >>> tmatrix["dipoles"].item()
+    832
+    """
+    matrices, record = Request(shape, material, radius_um, **options).solve()
+
+    from radtorque.tmatrix import stored
+
+    return stored.to_dataset(matrices).assign_attrs(record)
+
+
+def torques_from_tmatrix(tmatrix: xr.Dataset) -> xr.Dataset:
+    """The torques of stored T-matrices, with no further solve.
+
+    Parameters
+    ----------
+    tmatrix : xarray.Dataset
+        From `compute_tmatrix` or `load`.
+
+    Returns
+    -------
+    xarray.Dataset
+        What `compute_torques` returns.
+
+    Raises
+    ------
+    RadtorqueError
+        If the dataset holds no T-matrices.
+
+    Examples
+    --------
+    >>> tmatrix = compute_tmatrix("shape1", "silicate", 0.2, wavelength_um=1.2, resolution=4)
+    >>> torques_from_tmatrix(tmatrix)["Q_gamma"].shape
+    (1, 33, 32, 3)
+    """
     from radtorque.files import netcdf
-    from radtorque.torques import torque_file
+    from radtorque.tmatrix import stored
+    from radtorque.torques import derive
 
-    specs = [shape, *(material if isinstance(material, list | tuple) else [material]), spectrum]
-    settings = {
-        "shape": shape,
-        "material": material,
-        "radius_um": radius_um,
-        "wavelength_um": wavelengths,
-        "spectrum": spectrum,
-        **vars(solver),
-    }
-    files = [Path(str(spec)) for spec in specs if Path(str(spec)).is_file()]
-    return torque_file.from_fields(fields).assign_attrs(netcdf.provenance(settings, files))
-
-
-def _import_file_libraries() -> None:
-    """They take half a second, which one thread can spend while the others solve."""
-    for name in ("xarray", "netCDF4"):
-        importlib.import_module(name)
+    matrices = stored.from_dataset(netcdf.checked(tmatrix, stored.KIND, "The T-matrix"))
+    record = {name: tmatrix.attrs[name] for name in _RECORD if name in tmatrix.attrs}
+    return derive.torque_dataset(matrices, machine.usable_threads()).assign_attrs(record)

@@ -10,6 +10,7 @@ import click
 from radtorque.errors import RadtorqueError
 from radtorque.files import atomic
 from radtorque.rotation.conditions import Environment
+from radtorque.scattering.settings import SURFACES, Solver
 
 PATH = click.Path(path_type=Path)
 _ENVIRONMENT = {
@@ -26,6 +27,46 @@ _ENVIRONMENT = {
 output_option = click.option(
     "-o", "--output", required=True, type=PATH, help="The netCDF file to write."
 )
+
+
+_ACCURACY = [
+    click.option(
+        "--resolution",
+        type=int,
+        help="Dipoles along a block's edge. Default: as the accuracy needs.",
+    ),
+    click.option(
+        "--accuracy",
+        type=float,
+        help="Error allowed in the lattice and the spectral average, over the largest torque.  "
+        f"[default: {Solver.accuracy}]",
+    ),
+    click.option(
+        "--tolerance", default=Solver.tolerance, help="The same, for the solve on one lattice."
+    ),
+    click.option(
+        "--surface",
+        default=Solver.surface,
+        type=click.Choice(SURFACES),
+        help="Fill the cells that a smooth surface cuts in part, or as DDSCAT does.",
+    ),
+    click.option(
+        "--max-iterations",
+        default=Solver.max_iterations,
+        type=click.IntRange(1),
+        help="Limit for each solve.",
+    ),
+    click.option(
+        "--threads", type=click.IntRange(1), help="Default: every core that is available."
+    ),
+]
+
+
+def accuracy_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The solver's settings, named as the arguments of `api.solving.Request`."""
+    for option in reversed(_ACCURACY):
+        command = option(command)
+    return command
 
 
 def environment_options(command: Callable[..., None]) -> Callable[..., None]:

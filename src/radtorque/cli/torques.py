@@ -7,12 +7,11 @@ from typing import Any
 import click
 
 from radtorque.cli.inputs import material_options, shape_options, spectrum_options
-from radtorque.cli.options import PATH, check_outputs, output_option
+from radtorque.cli.options import PATH, accuracy_options, check_outputs, output_option
 from radtorque.errors import RadtorqueError
-from radtorque.scattering.settings import Solver
 
 
-class _ManyWavelengths(click.Command):
+class ManyWavelengths(click.Command):
     """Reads `--wavelength 1 2 3` as the option given three times."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -24,7 +23,7 @@ class _ManyWavelengths(click.Command):
         return super().parse_args(ctx, spelled)
 
 
-@click.command(cls=_ManyWavelengths)
+@click.command(cls=ManyWavelengths)
 @shape_options
 @material_options
 @click.option(
@@ -38,25 +37,7 @@ class _ManyWavelengths(click.Command):
     help="One or more wavelengths, in µm.",
 )
 @spectrum_options
-@click.option(
-    "--resolution", type=int, help="Dipoles along a block's edge. Default: as the accuracy needs."
-)
-@click.option(
-    "--accuracy",
-    type=float,
-    help="Error allowed in the lattice and the spectral average, over the largest torque.  "
-    f"[default: {Solver.accuracy}]",
-)
-@click.option(
-    "--tolerance", default=Solver.tolerance, help="The same, for the solve on one lattice."
-)
-@click.option(
-    "--max-iterations",
-    default=Solver.max_iterations,
-    type=click.IntRange(1),
-    help="Limit for each solve.",
-)
-@click.option("--threads", type=click.IntRange(1), help="Default: every core that is available.")
+@accuracy_options
 @output_option
 def torques(
     shape: str,

@@ -4,15 +4,13 @@ Only the strong singular vectors B of the waves are solved for, each as far as i
 Then BᵀX + XᵀB - XᵀAX estimates BᵀA⁻¹B with an error quadratic in the residuals.
 """
 
-import contextlib
 import functools
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from radtorque.dipoles import circulant, cocg, product, sizes, strategy, waves
@@ -22,6 +20,7 @@ from radtorque.dipoles.problem import Problem
 from radtorque.grain.lattice import Lattice
 from radtorque.harmonics import Floats
 from radtorque.scattering.settings import Solver
+from radtorque.tmatrix.matrix import phases
 
 
 @dataclass(frozen=True)
@@ -32,17 +31,6 @@ class Resources:
     progress: bool = False
     checkpoints: Checkpoints = field(default_factory=Checkpoints)
     meanwhile: Callable[[], object] = lambda: None  # serial work, such as an import, to overlap
-
-
-@contextlib.contextmanager
-def workers(count: int) -> Iterator[ThreadPoolExecutor]:
-    """Our threads. BLAS's own would add to them, and would make sums depend on their number."""
-    pool = ThreadPoolExecutor(count)
-    try:
-        with threadpool_limits(1, "blas"):
-            yield pool
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def t_matrix(
@@ -103,8 +91,8 @@ def t_matrix(
         )
         overlaps, energy = strategy.solve(problem, state, solver.max_iterations)
     half = (overlaps - loadings @ energy / 2) @ loadings.T
-    phases = waves.phases(order)
-    result = 4j * np.pi * k**3 * phases.conj()[:, None] * (half + half.T) * phases
+    phase = phases(order)
+    result = 4j * np.pi * k**3 * phase.conj()[:, None] * (half + half.T) * phase
     resources.checkpoints.offer(key, {"T": result}, finished=True)
     return result, sum(products)
 

@@ -17,6 +17,7 @@ from scipy.special import spherical_jn
 from radtorque import harmonics
 from radtorque.dipoles.green import Complexes
 from radtorque.harmonics import Floats
+from radtorque.tmatrix.matrix import phases
 
 CHUNK = 1024  # dipoles at a time: stays in the cache, and bounds single-precision sums
 
@@ -36,12 +37,6 @@ def amplitudes(order: int) -> list[sparse.csr_array]:
     k = [harmonics.in_real_basis(part) for part in harmonics.direction(order + 1)]
     electric = [k[c - 2] @ magnetic[c - 1] - k[c - 1] @ magnetic[c - 2] for c in range(3)]
     return [sparse.hstack(pair, format="csr") for pair in zip(magnetic, electric, strict=True)]
-
-
-def phases(order: int) -> Complexes:
-    """Each mode's W is 4π × this phase × a real field."""
-    ell = harmonics.indices(order)[0][1:]
-    return np.array([1, 1j, -1, -1j])[np.concatenate([ell, ell - 1]) % 4]
 
 
 def choose_order(kr: Floats, neglected: float) -> int:

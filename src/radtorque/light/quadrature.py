@@ -24,11 +24,12 @@ _RESONANT = (2.0, 5.0)  # size parameters between which Q_Γ swings most with wa
 class Quadrature:
     """Arrays over the nodes, shortest wavelength first."""
 
+    spectrum: str  # its name
+    mean_wavelength_um: float  # λ̃
     wavelengths_um: Floats
     weights: Floats  # λ u_λ dλ / λ̃ u, for the torque
     energy_weights: Floats  # u_λ dλ / u, for cross sections
     error_weights: Floats  # (term, node): each panel's rule less its coarser one; then the tail
-    accuracies: Floats  # the relative lattice error allowed at each node
 
 
 def typical_torque(size_parameter: Floats) -> Floats:
@@ -56,8 +57,8 @@ def plan(spectrum: Spectrum, radius_um: float, accuracy: float) -> Quadrature:
     owner = np.repeat(np.arange(len(panels)), [panel.shape[1] for panel in panels])
     tail = np.append(np.zeros(nodes.size - 1), 1 - weights.sum())
     error_weights = np.vstack([differences * (owner == np.arange(len(panels))[:, None]), tail])
-    accuracies = _share_accuracy(2 * np.pi * radius_um / nodes, abs(weights), accuracy)
-    return Quadrature(nodes, weights, energy_weights, error_weights, accuracies)
+    mean = spectrum.mean_wavelength
+    return Quadrature(spectrum.name, mean, nodes, weights, energy_weights, error_weights)
 
 
 def _node_count(low: float, high: float, radius_um: float, allowed: float) -> int:
@@ -100,7 +101,7 @@ def _panel(low: float, high: float, count: int, points: Floats, kinds: Floats) -
     return np.array([nodes, *weights, weights[0] - coarser])
 
 
-def _share_accuracy(size_parameters: Floats, weights: Floats, accuracy: float) -> Floats:
+def share_accuracy(size_parameters: Floats, weights: Floats, accuracy: float) -> Floats:
     """Least total cost, where a node costs about x⁵/ε² for a relative error ε."""
     importance = weights * typical_torque(size_parameters)
     importance /= importance.sum()

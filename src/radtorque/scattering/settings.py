@@ -6,6 +6,7 @@ from numbers import Integral
 from radtorque.errors import RadtorqueError
 
 POLARIZABILITIES = ("filtered", "filtered_ddscat", "lattice_dispersion")
+SURFACES = ("smooth", "staircase")
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Solver:
     order: int | None = None  # None: as the tolerance needs
     polarizability: str = "filtered"
     max_iterations: int = 2000
+    surface: str = "smooth"  # partly filled cells; "staircase" fills each wholly or not at all
 
     def __post_init__(self) -> None:
         whole = isinstance(self.resolution, Integral) and int(self.resolution) >= 1
@@ -26,6 +28,7 @@ class Solver:
             ("accuracy", self.accuracy >= 1e-4, "a fraction such as 0.02, at least 1e-4"),
             ("tolerance", 1e-7 <= self.tolerance <= 0.3, "a fraction from 1e-7 to 0.3"),
             ("polarizability", self.polarizability in POLARIZABILITIES, str(POLARIZABILITIES)),
+            ("surface", self.surface in SURFACES, " or ".join(SURFACES)),
         ):
             if not valid:
                 raise RadtorqueError(f"The {name} is {getattr(self, name)}. Give {cure}.")

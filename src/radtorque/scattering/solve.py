@@ -3,7 +3,7 @@
 import time
 from dataclasses import replace
 
-from radtorque import harmonics, machine
+from radtorque import machine
 from radtorque.dipoles import response
 from radtorque.dipoles.response import Resources
 from radtorque.dipoles.sizes import Size
@@ -11,8 +11,9 @@ from radtorque.errors import RadtorqueError, log
 from radtorque.grain.grain import Grain
 from radtorque.scattering import refinement
 from radtorque.scattering.settings import Solver
-from radtorque.torques import efficiencies
-from radtorque.torques.field import TorqueField, largest_torque, on_grid, stacked
+from radtorque.tmatrix.matrix import TMatrix
+from radtorque.torques import derive
+from radtorque.torques.field import TorqueField
 
 _MOST_LATTICES = 8
 
@@ -20,7 +21,13 @@ _MOST_LATTICES = 8
 def scatter(
     grain: Grain, wavelength_um: float, solver: Solver, resources: Resources
 ) -> TorqueField:
-    """The torque field, with an estimate of its lattice error unless the resolution is stated."""
+    """The torque field at one wavelength."""
+    with machine.workers(resources.threads) as pool:
+        return derive.field_of(refined(grain, wavelength_um, solver, resources), pool)
+
+
+def refined(grain: Grain, wavelength_um: float, solver: Solver, resources: Resources) -> TMatrix:
+    """The T-matrix, with an estimate of its lattice error unless the resolution is stated."""
     if solver.resolution:
         return _on_lattice(grain, wavelength_um, solver.resolution, solver, resources)
     order = refinement.convergence_order(grain)
@@ -29,12 +36,11 @@ def scatter(
     for _ in range(_MOST_LATTICES):
         finer = refinement.next_resolution(resolution, error / solver.accuracy, order)
         fine = _on_lattice(grain, wavelength_um, finer, solver, resources)
-        before, after = stacked([coarse.coefficients, fine.coefficients])
-        estimate = (before - after) / ((finer / resolution) ** order - 1)  # Richardson's
-        error = float(abs(on_grid(estimate)[..., :3]).max()) / largest_torque(after)
+        both = replace(fine, coarser=coarse, error_factor=1 / ((finer / resolution) ** order - 1))
+        with machine.workers(resources.threads) as pool:
+            error = derive.field_of(both, pool).facts["relative_error"]
         if error <= solver.accuracy:
-            facts = fine.facts | {"relative_error": error}
-            return replace(fine, lattice_error=estimate[: len(fine.coefficients)], facts=facts)
+            return both
         coarse, resolution = fine, finer
     raise RadtorqueError(
         f"{refinement.describe(grain, wavelength_um)} did not converge: at resolution {resolution} "
@@ -44,30 +50,28 @@ def scatter(
 
 def _on_lattice(
     grain: Grain, wavelength_um: float, resolution: int, solver: Solver, resources: Resources
-) -> TorqueField:
+) -> TMatrix:
     case, started = refinement.describe(grain, wavelength_um), time.perf_counter()
     size = Size.of(grain, wavelength_um, resolution, solver.tolerance)
     size.check(case, resources.threads, machine.usable_memory())
     lattice, x = grain.shape.lattice(resolution), grain.size_parameter(wavelength_um)
     inertia, indices = grain.shape.inertia, grain.indices(wavelength_um)
-    with response.workers(resources.threads) as pool:
+    with machine.workers(resources.threads) as pool:
         t_matrix, products = response.t_matrix(
             lattice, inertia.axes, indices, x / lattice.radius, solver, resources, pool
         )
-        coefficients = efficiencies.expand(t_matrix, x, pool)
-    order = harmonics.degree_of(len(coefficients)) // 2
+    facts = grain.labels | {
+        "resolution": resolution,
+        "dipoles": len(lattice),
+        "tolerance": solver.tolerance,
+    }
+    result = TMatrix(t_matrix, wavelength_um, grain.radius_um, inertia, facts)
     log.info(
         "%s: %s dipoles, order %d, %d products, %.2f s",
         case,
         f"{len(lattice):,}",
-        order,
+        result.order,
         products,
         time.perf_counter() - started,
     )
-    facts = grain.labels | {
-        "resolution": resolution,
-        "dipoles": len(lattice),
-        "order": order,
-        "tolerance": solver.tolerance,
-    }
-    return TorqueField(coefficients, inertia, grain.radius_um, wavelength_um, facts=facts)
+    return result

@@ -25,8 +25,10 @@ class SpectralPlan:
         """A plan that aims at the solver's accuracy divided by `effort`."""
         rule = quadrature.plan(spectrum, grain.radius_um, solver.accuracy / effort)
         grain.indices(float(spectrum.breaks[0]))  # the tables must reach the spectrum's start
+        sizes = grain.size_parameter(1) / rule.wavelengths_um
+        accuracies = quadrature.share_accuracy(sizes, abs(rule.weights), solver.accuracy / effort)
         solvers = {}
-        for wavelength, accuracy in zip(rule.wavelengths_um.tolist(), rule.accuracies, strict=True):
+        for wavelength, accuracy in zip(rule.wavelengths_um.tolist(), accuracies, strict=True):
             costly = grain.size_parameter(wavelength) > _COSTLY_SIZE_PARAMETER
             tolerance = max(solver.tolerance, float(accuracy) / 15 * costly)
             solvers[wavelength] = replace(

@@ -9,54 +9,55 @@ from radtorque.dipoles.response import Resources
 from radtorque.grain.grain import Grain
 from radtorque.light.spectra import Spectrum
 from radtorque.scattering import refinement
+from radtorque.scattering.costs import Light
 from radtorque.scattering.settings import Solver
-from radtorque.scattering.solve import scatter
+from radtorque.scattering.solve import refined
 from radtorque.scattering.spectral_plan import SpectralPlan
-from radtorque.torques import spectral
+from radtorque.tmatrix.matrix import TMatrices, TMatrix
+from radtorque.torques import derive, spectral
 from radtorque.torques.field import TorqueField
 
 _EFFORTS = (1, 2, 4)
+
+
+def solve(grain: Grain, light: Light, solver: Solver, resources: Resources) -> TMatrices:
+    """The T-matrices at these wavelengths, or at the nodes that a spectrum's average needs."""
+    if not isinstance(light, Spectrum):
+        known = _scatter_all(grain, dict.fromkeys(light, solver), resources)
+        return TMatrices(tuple(known.values()))
+    known = {}
+    for effort in _EFFORTS:
+        plan = SpectralPlan.of(grain, light, solver, effort)
+        known |= _scatter_all(grain, plan.solvers, resources)
+        result = TMatrices(tuple(known[wavelength] for wavelength in plan.solvers), plan.rule)
+        mean = derive.fields(result, resources.threads)[0]
+        if mean.facts["relative_error"] <= solver.accuracy:
+            break
+    spectral.require_converged(mean, solver.accuracy, "Ask for less accuracy.")
+    return result
 
 
 def at_wavelengths(
     grain: Grain, wavelengths_um: Sequence[float], solver: Solver, resources: Resources
 ) -> list[TorqueField]:
     """Torques at each wavelength."""
-    return list(_scatter_all(grain, dict.fromkeys(wavelengths_um, solver), resources).values())
+    return derive.fields(solve(grain, wavelengths_um, solver, resources), resources.threads)
 
 
 def over_spectrum(
     grain: Grain, spectrum: Spectrum, solver: Solver, resources: Resources
 ) -> TorqueField:
     """The spectral average, refined until it meets the solver's accuracy."""
-    known: dict[float, TorqueField] = {}
-    for effort in _EFFORTS:
-        plan = SpectralPlan.of(grain, spectrum, solver, effort)
-        missing = {
-            wavelength: settings
-            for wavelength, settings in plan.solvers.items()
-            if wavelength not in known or not _meets(known[wavelength], settings)
-        }
-        known |= _scatter_all(grain, missing, resources)
-        mean = spectral.average(plan, [known[wavelength] for wavelength in plan.solvers])
-        if mean.facts["relative_error"] <= solver.accuracy:
-            break
-    spectral.require_converged(mean, solver.accuracy, "Ask for less accuracy.")
-    return mean
-
-
-def _meets(field: TorqueField, solver: Solver) -> bool:
-    lattice_error, tolerance = field.facts.get("relative_error", 0), field.facts["tolerance"]
-    return lattice_error <= solver.accuracy and tolerance <= 2 * solver.tolerance
+    return derive.fields(solve(grain, spectrum, solver, resources), resources.threads)[0]
 
 
 def _scatter_all(
     grain: Grain, solvers: dict[float, Solver], resources: Resources
-) -> dict[float, TorqueField]:
+) -> dict[float, TMatrix]:
     for wavelength, solver in solvers.items():
         refinement.check(grain, wavelength, solver, resources.threads, machine.usable_memory())
     quiet = not resources.progress or len(solvers) < 2
     cases = tqdm(solvers.items(), unit="wavelength", leave=False, disable=quiet)
     return {
-        wavelength: scatter(grain, wavelength, solver, resources) for wavelength, solver in cases
+        wavelength: refined(grain, wavelength, solver, resources) for wavelength, solver in cases
     }

@@ -13,6 +13,7 @@ from radtorque import harmonics
 from radtorque.dipoles import waves
 from radtorque.dipoles.green import Complexes
 from radtorque.harmonics import Floats
+from radtorque.torques.field import QUANTITIES
 
 
 def expand(t_matrix: Complexes, size_parameter: float, pool: Executor) -> Floats:
@@ -40,8 +41,14 @@ def expand(t_matrix: Complexes, size_parameter: float, pool: Executor) -> Floats
         down = (outgoing[:, :-1] * p[:, 1:]) @ raising
         flux = (outgoing * p).real
         absorbed, scattered = -flux.sum(axis=1), (p.view(float) ** 2).sum(axis=1)
-        torque = [-(up + down).real / 2, -(up - down).imag / 2, -flux @ m]
-        return np.column_stack([*torque, absorbed + scattered, absorbed])
+        found = {
+            "Q_a1": -(up + down).real / 2,
+            "Q_a2": -(up - down).imag / 2,
+            "Q_a3": -flux @ m,
+            "Q_ext": absorbed + scattered,
+            "Q_abs": absorbed,
+        }
+        return np.column_stack([found[name] for name in QUANTITIES])
 
     polarisations = [list(pool.map(ring, (change @ a).T)) for a in _plane_waves(order, grid[:, 0])]
     return harmonics.analyse(np.mean(polarisations, axis=0) / (np.pi * size_parameter**2))

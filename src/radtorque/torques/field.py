@@ -12,6 +12,10 @@ from radtorque.rotation import frames
 
 LABELS = ("shape", "material", "spectrum")  # facts that name a grain and its light
 
+# The places of the five quantities along a field's last axis.
+QUANTITIES = ("Q_a1", "Q_a2", "Q_a3", "Q_ext", "Q_abs")
+TORQUE, EXTINCTION, ABSORPTION = slice(0, 3), QUANTITIES.index("Q_ext"), QUANTITIES.index("Q_abs")
+
 # A sphere has no torque to measure an error against, so the measure stops at this share of Q_ext.
 _LEAST_TORQUE = 0.05
 
@@ -38,7 +42,7 @@ def sample(coefficients: Floats, cos_theta: Floats, beta_deg: Floats) -> Floats:
     """A field as (cos Θ, β, quantity), with its first three quantities along e1, e2 and e3."""
     body = frames.body_in_scattering(np.arccos(cos_theta)[:, None], np.radians(beta_deg))
     values = harmonics.synthesise(coefficients, body[..., 0])
-    values[..., :3] = np.einsum("...i,...ij->...j", values[..., :3], body)
+    values[..., TORQUE] = np.einsum("...i,...ij->...j", values[..., TORQUE], body)
     return values
 
 
@@ -57,7 +61,9 @@ def stacked(expansions: list[Floats]) -> Floats:
 def largest_torque(coefficients: Floats) -> float:
     """The measure of errors: the largest component of Q_Γ on the paper's grid."""
     values = on_grid(coefficients)
-    return float(max(abs(values[..., :3]).max(), _LEAST_TORQUE * values[..., 3].mean()))
+    return float(
+        max(abs(values[..., TORQUE]).max(), _LEAST_TORQUE * values[..., EXTINCTION].mean())
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +80,7 @@ class TorqueField:
 
     def torque(self, light: Floats) -> Floats:
         """Q_Γ in body axes, for light (..., 3) in body axes."""
-        return harmonics.synthesise(self.coefficients[:, :3], light)
+        return harmonics.synthesise(self.coefficients[:, TORQUE], light)
 
     @property
     def isotropic(self) -> Floats:
@@ -92,7 +98,7 @@ class TorqueField:
 
         count = harmonics.degree_of(len(self.coefficients)) + 2
         nodes = np.polynomial.chebyshev.chebpts1(count)
-        means = sample(self.coefficients[:, :3], nodes, Grid(beta_nodes=count).beta_deg).mean(
+        means = sample(self.coefficients[:, TORQUE], nodes, Grid(beta_nodes=count).beta_deg).mean(
             axis=1
         )
         series = np.polynomial.chebyshev.chebfit(nodes, means / envelope(nodes), count - 1)

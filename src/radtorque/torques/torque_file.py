@@ -7,7 +7,17 @@ from radtorque.errors import RadtorqueError, log
 from radtorque.files.netcdf import described, stamped
 from radtorque.grain.lattice import Inertia
 from radtorque.harmonics import Floats
-from radtorque.torques.field import LABELS, Grid, TorqueField, on_grid, stacked
+from radtorque.torques.field import (
+    ABSORPTION,
+    EXTINCTION,
+    LABELS,
+    QUANTITIES,
+    TORQUE,
+    Grid,
+    TorqueField,
+    on_grid,
+    stacked,
+)
 
 KIND = "torques"
 
@@ -38,12 +48,12 @@ def from_samples(
     first, orientation = fields[0], "wavelength cos_theta beta"
     expansion = "wavelength harmonic quantity"
     variables = {
-        "Q_gamma": described(f"{orientation} component", samples[..., :3], "torque efficiency"),
-        "Q_ext": described(orientation, samples[..., 3], "extinction efficiency"),
-        "Q_abs": described(orientation, samples[..., 4], "absorption efficiency"),
+        "Q_gamma": described(f"{orientation} component", samples[..., TORQUE], "torque efficiency"),
+        "Q_ext": described(orientation, samples[..., EXTINCTION], "extinction efficiency"),
+        "Q_abs": described(orientation, samples[..., ABSORPTION], "absorption efficiency"),
         "Q_iso": described(
             "wavelength axis",
-            [field.isotropic[:3] for field in fields],
+            [field.isotropic[TORQUE] for field in fields],
             "torque efficiency in isotropic light",
         ),
         "coefficients": described(
@@ -66,12 +76,21 @@ def from_samples(
             variables[name] = described(
                 "wavelength", [field.facts[name] for field in fields], meaning
             )
+    if all("Q_iso_error" in field.facts for field in fields):
+        variables["Q_iso_error"] = described(
+            "wavelength axis",
+            [field.facts["Q_iso_error"] for field in fields],
+            "estimated error of Q_iso",
+        )
     if "node_weight" in first.facts:
         variables["node_wavelength"] = described(
             "node", first.facts["node_wavelength"], "wavelengths computed", "um"
         )
         variables["node_weight"] = described(
             "node", first.facts["node_weight"], "their weights in the torque"
+        )
+        variables["node_torque"] = described(
+            "node", first.facts["node_torque"], "Q_e1 at each, with the light along a1"
         )
     labels = {name: first.facts[name] for name in LABELS if name in first.facts}
     coordinates = {
@@ -85,7 +104,7 @@ def from_samples(
         ),
         "component": ["e1", "e2", "e3"],
         "axis": ["a1", "a2", "a3"],
-        "quantity": ["Q_a1", "Q_a2", "Q_a3", "Q_ext", "Q_abs"],
+        "quantity": list(QUANTITIES),
     }
     return stamped(xr.Dataset(variables, coordinates), KIND, **labels)
 

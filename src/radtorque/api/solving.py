@@ -1,0 +1,114 @@
+"""A user's request for a grain's T-matrices, shared by every function that solves for them."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from radtorque import machine
+from radtorque.errors import RadtorqueError, log
+from radtorque.grain.grain import Grain
+from radtorque.inputs.grains import MaterialSpec, load_grain
+from radtorque.inputs.input_file import Spec, as_setting, files_among
+from radtorque.inputs.spectra import load_spectrum
+from radtorque.light.spectra import Spectrum
+from radtorque.scattering import refinement
+from radtorque.scattering.costs import Light
+from radtorque.scattering.settings import Solver
+
+if TYPE_CHECKING:
+    from radtorque.tmatrix.matrix import TMatrices
+
+_LOOSEST_ACCURACY = 0.5
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `radtorque.compute_torques`, which describes them."""
+
+    shape: Spec
+    material: MaterialSpec | Sequence[MaterialSpec]
+    radius_um: float
+    wavelength_um: float | Sequence[float] | None = None
+    spectrum: Spec | None = None
+    resolution: int | None = None
+    accuracy: float | None = None
+    tolerance: float = Solver.tolerance
+    max_iterations: int = Solver.max_iterations
+    surface: str = Solver.surface
+    threads: int | None = None
+    progress: bool = False
+    checkpoint_folder: str | Path | None = None
+
+    def solve(self) -> tuple[TMatrices, dict[str, str]]:
+        """The T-matrices, and the attributes that record how they were made."""
+        light = self._light()
+        shown = [light.mean_wavelength] if isinstance(light, Spectrum) else light
+        grain = load_grain(self.shape, self.material, self.radius_um, shown)
+        solver = self._solver(grain, light)
+
+        # The solver is slow to import, so a mistake in the request is reported first.
+        from radtorque.dipoles.checkpoints import Checkpoints
+        from radtorque.dipoles.response import Resources
+        from radtorque.scattering import stage
+
+        folder = None if self.checkpoint_folder is None else Path(self.checkpoint_folder)
+        threads = machine.usable_threads(self.threads)
+        resources = Resources(threads, self.progress, Checkpoints(folder), _import_file_libraries)
+        matrices = stage.solve(grain, light, solver, resources)
+
+        from radtorque.files import netcdf
+
+        settings = {
+            "shape": as_setting(self.shape),
+            "material": as_setting(self.material),
+            "radius_um": self.radius_um,
+            "wavelength_um": [] if isinstance(light, Spectrum) else light,
+            "spectrum": as_setting(self.spectrum),
+            **vars(solver),
+        }
+        files = files_among(self.shape, self.material, self.spectrum)
+        return matrices, netcdf.provenance(settings, files)
+
+    def _light(self) -> Light:
+        if (self.wavelength_um is None) == (self.spectrum is None):
+            raise RadtorqueError("Give either wavelengths or a spectrum.")
+        if self.spectrum is not None:
+            return load_spectrum(self.spectrum)
+        if not (wavelengths := np.ravel(np.array(self.wavelength_um, float)).tolist()):
+            raise RadtorqueError("The list of wavelengths is empty. Give at least one.")
+        return wavelengths
+
+    def _solver(self, grain: Grain, light: Light) -> Solver:
+        resolution, accuracy = self.resolution, self.accuracy
+        if accuracy is not None and accuracy > _LOOSEST_ACCURACY:
+            raise RadtorqueError(
+                f"The accuracy is {accuracy}. Give a fraction such as 0.02, up to "
+                f"{_LOOSEST_ACCURACY}."
+            )
+        if resolution is None and accuracy is None and (own := grain.shape.own_resolution):
+            shortest = float(light.breaks[0]) if isinstance(light, Spectrum) else min(light)
+            if refinement.phase_step(grain, shortest, own) <= 1:
+                resolution = own
+                log.info(
+                    "Using the file's own lattice. State an accuracy to refine it and estimate "
+                    "its error."
+                )
+        return Solver(
+            resolution,
+            Solver.accuracy if accuracy is None else accuracy,
+            self.tolerance,
+            max_iterations=self.max_iterations,
+            surface=self.surface,
+        )
+
+
+def _import_file_libraries() -> None:
+    """They take half a second, which one thread can spend while the others solve."""
+    for name in ("xarray", "netCDF4"):
+        importlib.import_module(name)
