@@ -30,7 +30,6 @@ from radtorque.inputs.materials import load_material
 from radtorque.inputs.shapes import load_shape
 from radtorque.scattering.settings import Solver
 from radtorque.scattering.solve import scatter
-from radtorque.tmatrix.matrix import phases
 from radtorque.torques import efficiencies
 from radtorque.torques.field import on_grid
 
@@ -134,14 +133,28 @@ def test_a_clear_grain_conserves_energy():
 
 
 def test_reciprocity():
-    """T is symmetric in the real waves, so extinction is the same for light from either side."""
-    t_matrix, coefficients, _ = solve(load_shape("shape1").lattice(3), [1.7 + 0.2j], 0.4)
-    phases = phases(harmonics.degree_of(len(t_matrix) // 2 + 1))
-    real_form = phases[:, None] * t_matrix * phases.conj()
-    np.testing.assert_allclose(real_form, real_form.T, atol=1e-14)
-    values = harmonics.synthesise(coefficients, np.array([[0.6, 0, 0.8], [-0.6, 0, -0.8]]))
-    assert values[0, 3] == pytest.approx(values[1, 3], rel=1e-10)
-    assert values[0, 4] != pytest.approx(values[1, 4], rel=1e-3)
+    """The solver makes T symmetric, so hold its elements against a dense solve that does not.
+
+    Light from n polarised along e, seen toward n' along e', equals the reverse path.
+    """
+    lattice, indices, k = random_lattice((4, 5, 4), 3), np.array([1.7 + 0.2j, 1.4]), 0.5
+    t_matrix = solve(lattice, indices, k, tolerance=1e-6)[0]
+    order = harmonics.degree_of(len(t_matrix) // 2 + 1)
+    inverse = np.linalg.inv(dense_matrix(lattice, indices, k, "filtered"))
+
+    def on_dipoles(light, polarisation):
+        return np.outer(np.exp(1j * k * lattice.positions @ light), polarisation).ravel()
+
+    def in_modes(light, polarisation):
+        basis = 4 * np.pi * harmonics.evaluate(order + 1, light[None])[:, 0]
+        return polarisation @ [part.T @ basis for part in waves.amplitudes(order)]
+
+    n, e, e_out = np.array([[2, -1, 2], [2, 2, -1], [-1, 2, 2]]) / 3
+    n_out = np.array([0, 1, -1]) / np.sqrt(2)
+    direct = 4j * np.pi * k**3 * on_dipoles(n_out, e_out).conj() @ inverse @ on_dipoles(n, e)
+    forward = in_modes(n_out, e_out) @ t_matrix @ in_modes(n, e)
+    reverse = in_modes(-n, e) @ t_matrix @ in_modes(-n_out, e_out)
+    np.testing.assert_allclose([forward, reverse], direct, rtol=1e-4)
 
 
 def test_a_mirrored_grain_feels_the_mirrored_torque():

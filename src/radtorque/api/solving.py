@@ -22,6 +22,7 @@ from radtorque.scattering.costs import Light
 from radtorque.scattering.settings import Solver
 
 if TYPE_CHECKING:
+    from radtorque.scattering.solve import Measure
     from radtorque.tmatrix.matrix import TMatrices
 
 _LOOSEST_ACCURACY = 0.5
@@ -45,7 +46,7 @@ class Request:
     progress: bool = False
     checkpoint_folder: str | Path | None = None
 
-    def solve(self) -> tuple[TMatrices, dict[str, str]]:
+    def solve(self, measure: Measure | None = None) -> tuple[TMatrices, dict[str, str]]:
         """The T-matrices, and the attributes that record how they were made."""
         light = self._light()
         shown = [light.mean_wavelength] if isinstance(light, Spectrum) else light
@@ -60,7 +61,7 @@ class Request:
         folder = None if self.checkpoint_folder is None else Path(self.checkpoint_folder)
         threads = machine.usable_threads(self.threads)
         resources = Resources(threads, self.progress, Checkpoints(folder), _import_file_libraries)
-        matrices = stage.solve(grain, light, solver, resources)
+        matrices = stage.solve(grain, light, solver, resources, measure)
 
         from radtorque.files import netcdf
 

@@ -1,6 +1,7 @@
 """One grain at one wavelength, on a stated lattice or to a stated accuracy."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 from radtorque import machine
@@ -15,6 +16,8 @@ from radtorque.tmatrix.matrix import TMatrix
 from radtorque.torques import derive
 from radtorque.torques.field import TorqueField
 
+Measure = Callable[[TMatrix], float]  # a relative error, from a matrix and its coarser one
+
 _MOST_LATTICES = 8
 
 
@@ -26,8 +29,17 @@ def scatter(
         return derive.field_of(refined(grain, wavelength_um, solver, resources), pool)
 
 
-def refined(grain: Grain, wavelength_um: float, solver: Solver, resources: Resources) -> TMatrix:
-    """The T-matrix, with an estimate of its lattice error unless the resolution is stated."""
+def refined(
+    grain: Grain,
+    wavelength_um: float,
+    solver: Solver,
+    resources: Resources,
+    measure: Measure | None = None,
+) -> TMatrix:
+    """The T-matrix, with an estimate of its lattice error unless the resolution is stated.
+
+    The error that is held under the accuracy is the torque's, or `measure`'s.
+    """
     if solver.resolution:
         return _on_lattice(grain, wavelength_um, solver.resolution, solver, resources)
     order = refinement.convergence_order(grain)
@@ -38,7 +50,9 @@ def refined(grain: Grain, wavelength_um: float, solver: Solver, resources: Resou
         fine = _on_lattice(grain, wavelength_um, finer, solver, resources)
         both = replace(fine, coarser=coarse, error_factor=1 / ((finer / resolution) ** order - 1))
         with machine.workers(resources.threads) as pool:
-            error = derive.field_of(both, pool).facts["relative_error"]
+            error = (
+                measure(both) if measure else derive.field_of(both, pool).facts["relative_error"]
+            )
         if error <= solver.accuracy:
             return both
         coarse, resolution = fine, finer

@@ -11,7 +11,7 @@ from radtorque.light.spectra import Spectrum
 from radtorque.scattering import refinement
 from radtorque.scattering.costs import Light
 from radtorque.scattering.settings import Solver
-from radtorque.scattering.solve import refined
+from radtorque.scattering.solve import Measure, refined
 from radtorque.scattering.spectral_plan import SpectralPlan
 from radtorque.tmatrix.matrix import TMatrices, TMatrix
 from radtorque.torques import derive, spectral
@@ -20,10 +20,15 @@ from radtorque.torques.field import TorqueField
 _EFFORTS = (1, 2, 4)
 
 
-def solve(grain: Grain, light: Light, solver: Solver, resources: Resources) -> TMatrices:
-    """The T-matrices at these wavelengths, or at the nodes that a spectrum's average needs."""
+def solve(
+    grain: Grain, light: Light, solver: Solver, resources: Resources, measure: Measure | None = None
+) -> TMatrices:
+    """The T-matrices at these wavelengths, or at the nodes that a spectrum's average needs.
+
+    At stated wavelengths, `measure` may replace the torque's error as the one that is refined.
+    """
     if not isinstance(light, Spectrum):
-        known = _scatter_all(grain, dict.fromkeys(light, solver), resources)
+        known = _scatter_all(grain, dict.fromkeys(light, solver), resources, measure)
         return TMatrices(tuple(known.values()))
     known = {}
     for effort in _EFFORTS:
@@ -52,12 +57,13 @@ def over_spectrum(
 
 
 def _scatter_all(
-    grain: Grain, solvers: dict[float, Solver], resources: Resources
+    grain: Grain, solvers: dict[float, Solver], resources: Resources, measure: Measure | None = None
 ) -> dict[float, TMatrix]:
     for wavelength, solver in solvers.items():
         refinement.check(grain, wavelength, solver, resources.threads, machine.usable_memory())
     quiet = not resources.progress or len(solvers) < 2
     cases = tqdm(solvers.items(), unit="wavelength", leave=False, disable=quiet)
     return {
-        wavelength: refined(grain, wavelength, solver, resources) for wavelength, solver in cases
+        wavelength: refined(grain, wavelength, solver, resources, measure)
+        for wavelength, solver in cases
     }
