@@ -4,6 +4,7 @@ Near the poles Q_e2 is proportional to sin Θ, which a straight line in cos Θ c
 option shows what that does to a map.
 """
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +23,7 @@ def about_a1(field: TorqueField, grid: Grid, cos_theta: Floats) -> Floats:
     return np.stack([np.interp(cos_theta, grid.cos_theta, part) for part in rows.T], axis=-1)
 
 
+@functools.lru_cache(maxsize=1)
 def bilinear(field: TorqueField, grid: Grid) -> TorqueField:
     """The harmonic expansion of the field that is linear in cos Θ and in β between the nodes."""
     from scipy.interpolate import RegularGridInterpolator  # slow to import

@@ -30,36 +30,38 @@ def thermal_means(
     """⟨F⟩^φ/sin ξ, ⟨H⟩^φ and τ_φ, as (3, flip, J, cos ξ). `cos_xi` runs from pole to pole."""
     degree = averages.series.shape[-1] - 1
     light, sin_xi = _light(psi, cos_xi, max(phi_nodes, degree + 2))
-    polynomials = legendre.legvander(light[..., 2].ravel(), degree).T.copy()
+    free = averages.q_mean * rates.precession
     means = np.empty((3, len(FLIPS), j.size, cos_xi.size))
-    for flip, row in np.ndindex(len(FLIPS), j.size):
-        along, towards, across = (averages.series[flip, row] @ polynomials).reshape(
-            3, *light.shape[:2]
-        )
-        f, g, h = components(along, towards, across, light)
-        free = float(averages.q_mean[row] * rates.precession)
-        speed = free + rates.directed / (j[row] * sin_xi[:, None]) * g  # eq. 107
-        speed[[0, -1]] = free
+    series = np.moveaxis(averages.series, 2, 0).copy()  # H, U and V first
+    polynomials = legendre.legvander(light[..., 2], degree)
+    for column, (directions, sine) in enumerate(zip(light, sin_xi, strict=True)):
+        h, u, v = series @ polynomials[column].T
+        f, g, h = components(h, u, v, directions)
+        at_pole = column in (0, cos_xi.size - 1)  # where φ has no meaning
+        speed = free[:, None] + (not at_pole) * rates.directed / (j[:, None] * sine) * g  # eq. 107
         weights, period = _dwell(speed, free)
-        means[:, flip, row] = np.vecdot(weights, f) / sin_xi, np.vecdot(weights, h), period
+        means[..., column] = np.vecdot(weights, f) / sine, np.vecdot(weights, h), period
     return means
 
 
-def _dwell(speed: Floats, free: float) -> tuple[Floats, Floats]:
-    """The share of time at each φ, and τ_φ, from dφ/dt as (cos ξ, φ).
+def _dwell(speed: Floats, free: Floats) -> tuple[Floats, Floats]:
+    """The share of time at each φ, and τ_φ, from dφ/dt as (flip, J, φ) and ⟨q⟩Ω_B at each J.
 
     Where dφ/dt changes sign, φ rests at its stable zero (as in eq. C10), which it reaches in about
     one period of free precession; that period then stands for τ_φ.
     """
     weights = 1 / np.maximum(abs(speed), 1e-150)
-    period = 2 * np.pi * weights.mean(axis=1)
-    if (locked := (speed.min(axis=1) < 0) & (speed.max(axis=1) > 0)).any():
+    total = weights.sum(axis=-1)
+    period = 2 * np.pi * total / speed.shape[-1]
+    if speed.min() < 0:
+        locked = (speed.min(axis=-1) < 0) & (speed.max(axis=-1) > 0)
         here, ahead = speed[locked], np.roll(speed[locked], -1, axis=1)
         stable = (here > 0) & (ahead <= 0)
         onward = np.divide(here, here - ahead, out=np.zeros_like(here), where=stable)
         weights[locked] = stable - onward + np.roll(onward, 1, axis=1)
-        period[locked] = 2 * np.pi / max(free, 1e-150)
-    return weights / weights.sum(axis=1, keepdims=True), period
+        total[locked] = weights[locked].sum(axis=-1)
+        period = np.where(locked, 2 * np.pi / np.maximum(free, 1e-150), period)
+    return weights / total[..., None], period
 
 
 def pole_torque(averages: ThermalAverages, psi: float) -> Floats:

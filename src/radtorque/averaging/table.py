@@ -10,6 +10,7 @@ import xarray as xr
 from radtorque.averaging import interpolation, precession, thermal
 from radtorque.errors import RadtorqueError
 from radtorque.files.netcdf import described, stamped
+from radtorque.harmonics import Floats
 from radtorque.rotation.conditions import Environment, Physics
 from radtorque.rotation.rates import Rates
 from radtorque.torques.field import LABELS, Grid, TorqueField
@@ -45,28 +46,41 @@ def rates_for(field: TorqueField, environment: Environment, physics: Physics) ->
     )
 
 
+def as_read(field: TorqueField, settings: Averaging) -> TorqueField:
+    """The torques that a table reads: the field itself, or its linear interpolation."""
+    return interpolation.bilinear(field, Grid()) if settings.interpolation == "linear" else field
+
+
+def _z_nodes(settings: Averaging) -> Floats:
+    t = np.linspace(0, 1, settings.j_nodes)[:-1]
+    return np.append(HALFWAY_Z * (t / (1 - t)) ** 2, thermal.LARGEST_Z)
+
+
+def thermal_averages(field: TorqueField, settings: Averaging) -> thermal.ThermalAverages:
+    """The part of a table that is the same for every ψ and every environment."""
+    return thermal.average(as_read(field, settings), _z_nodes(settings))
+
+
 def tabulate(
     field: TorqueField,
     psi_deg: float,
     environment: Environment,
     physics: Physics,
     settings: Averaging,
+    averages: thermal.ThermalAverages | None = None,
 ) -> xr.Dataset:
-    """Thermal and φ averages, and Paper II's."""
+    """Thermal and φ averages, and Paper II's. Several tables may share `thermal_averages`."""
     if not 0 <= psi_deg <= 180:
         raise RadtorqueError(f"ψ is {psi_deg}°. Give an angle from 0 to 180.")
     psi, about_a1 = np.radians(psi_deg), field.about_a1
     if settings.interpolation == "linear":
         about_a1 = functools.partial(interpolation.about_a1, field, Grid())
-        field = interpolation.bilinear(field, Grid())
-    rates = rates_for(field, environment, physics)
-    t = np.linspace(0, 1, settings.j_nodes)
-    z = np.append(HALFWAY_Z * (t[:-1] / (1 - t[:-1])) ** 2, thermal.LARGEST_Z)
+    rates, z = rates_for(as_read(field, settings), environment, physics), _z_nodes(settings)
     j = rates.dust_momentum * np.sqrt(z)
     cos_xi = np.linspace(-1, 1, settings.cos_xi_nodes)
     fine_cos_xi = np.linspace(-1, 1, _ALIGNED_REFINEMENT * (cos_xi.size - 1) + 1)
 
-    averages = thermal.average(field, z)
+    averages = averages or thermal_averages(field, settings)
     # dφ/dt has no limit at J = 0, so that row takes the weights of the next.
     f, h, period = precession.thermal_means(
         averages, np.maximum(j, j[1]), rates, psi, cos_xi, settings.phi_nodes
@@ -115,10 +129,10 @@ def tabulate(
 
 def rates_of(table: xr.Dataset) -> Rates:
     """The rates that a table was made with."""
-    held = table.attrs
+    facts = table.attrs
     return Rates(
         table["alpha"].values,
-        **{name: float(held[name]) for name in ("radius_um", "wavelength_um", "q_abs", "q_iso")},
-        environment=Environment(**json.loads(held["environment"])),
-        physics=Physics(**json.loads(held["physics"])),
+        **{name: float(facts[name]) for name in ("radius_um", "wavelength_um", "q_abs", "q_iso")},
+        environment=Environment(**json.loads(facts["environment"])),
+        physics=Physics(**json.loads(facts["physics"])),
     )

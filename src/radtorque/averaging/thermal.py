@@ -9,6 +9,7 @@ and by the Funk-Hecke theorem H, U and V are Legendre series in μ. Their coeffi
 means of the harmonics of n̂.
 """
 
+import functools
 import itertools
 from dataclasses import dataclass
 
@@ -103,6 +104,7 @@ def _octant(alpha: Floats, degree: int, below_separatrix: bool) -> tuple[Floats,
     )
 
 
+@functools.cache
 def _graded_rule(degree: int) -> tuple[Floats, Floats]:
     """Gauss panels on [0, 1], each a quarter of the last, down to the peak's width at LARGEST_Z."""
     nodes, weights = [], []
