@@ -1,0 +1,209 @@
+"""Reading and writing tmat.h5, the format in which scattering codes exchange T-matrices.
+
+A file's matrices are about the grain's centroid and in the shape's own axes.
+"""
+
+import io
+from dataclasses import replace
+from pathlib import Path
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from radtorque import __version__, harmonics
+from radtorque.errors import RadtorqueError, log
+from radtorque.files import atomic
+from radtorque.files.text import read_bytes
+from radtorque.grain.grain import Grain, require_positive
+from radtorque.grain.shapes import Shape
+from radtorque.light.spectra import Spectrum
+from radtorque.light.tabulated import rule_through
+from radtorque.tmatrix import exchange_layout as layout
+from radtorque.tmatrix.exchange_basis import Modes, change_of_basis
+from radtorque.tmatrix.exchange_layout import Unfit
+from radtorque.tmatrix.matrix import TMatrices, TMatrix
+
+SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+_GAIN = 0.05  # share of the extinction by which a rough solver's scattering may exceed it
+_LAST_ORDER_SHARE = 0.01  # of the extinction; more than this, and the series has not ended
+_LARGEST_Q_EXT = 6.0  # of the sphere that encloses the grain; only resonances come near it
+_CHUNK = 128  # rows and columns of a compressed piece; a piece of zeros is not stored
+
+
+def write(matrices: TMatrices, grain: Grain, path: Path) -> None:
+    """Write the grain's T-matrices in the parity basis, padded with zeros to a common order."""
+    members = matrices.members
+    modes = Modes.standard(max(member.order for member in members))
+    content, size = io.BytesIO(), modes.ell.size
+    with h5py.File(content, "w") as file:
+        file.attrs.update(
+            name=grain.shape.name,
+            description=f"A grain of {grain.labels['material']} with the volume of a sphere of "
+            f"radius {grain.radius_um:g} um, about its centroid",
+            storage_format_version="v1",
+        )
+        file["vacuum_wavelength"] = matrices.wavelengths_um
+        file["vacuum_wavelength"].attrs["unit"] = "um"
+        file["modes/l"], file["modes/m"] = modes.ell, modes.m
+        file["modes/polarization"] = modes.polarisation
+        file["embedding/relative_permittivity"] = file["embedding/relative_permeability"] = 1.0
+        file["embedding"].attrs["name"] = "Vacuum"
+        stored = file.create_dataset(
+            "tmatrix",
+            (len(members), size, size),
+            complex,
+            chunks=(1, min(size, _CHUNK), min(size, _CHUNK)),
+            compression="gzip",
+            compression_opts=1,
+            fletcher32=True,
+        )
+        for i, member in enumerate(members):
+            change = change_of_basis(
+                Modes.standard(member.order), member.order, member.inertia.axes
+            )
+            own = len(member.matrix)
+            stored[i, :own, :own] = change @ member.matrix @ change.conj().T
+        _describe(file, matrices, grain)
+    atomic.write(path, content.getbuffer())
+
+
+def _describe(file: h5py.File, matrices: TMatrices, grain: Grain) -> None:
+    """The groups that say what was computed, and how. The format asks for a mesh among them."""
+    members = matrices.members
+    computation = file.create_group("computation")
+    computation.attrs.update(
+        method="DDA, Discrete Dipole Approximation",
+        software=f"radtorque={__version__}, h5py={h5py.__version__}",
+    )
+    parameters = computation.create_group("method_parameters")
+    for name in ("resolution", "dipoles", "tolerance"):
+        if all(name in member.facts for member in members):
+            parameters[name] = [member.facts[name] for member in members]
+    resolution = max(member.facts["resolution"] for member in members)
+    lattice = grain.shape.lattice(resolution)
+    spacing = grain.radius_um / (grain.shape.radius * resolution)
+    indices = np.array([grain.indices(member.wavelength_um) for member in members])
+    for number, material in enumerate(grain.materials):
+        group = file.create_group("scatterer" if indices.shape[1] == 1 else f"scatterer_{number}")
+        group["material/relative_permittivity"] = indices[:, number] ** 2
+        group["material/relative_permeability"] = 1.0
+        group["material"].attrs["name"] = material.name
+        centres = spacing * lattice.positions[lattice.materials == number]
+        mesh = group.create_dataset("geometry/mesh", data=centres, dtype="f4", compression="gzip")
+        mesh.attrs.update(
+            unit="um",
+            description="Centres in the grain of the finest lattice's cells",
+            spacing=spacing,
+        )
+        group["geometry"].attrs.update(name=grain.shape.name, unit="um")
+
+
+def read(path: Path, shape: Shape, radius_um: float, spectrum: Spectrum | None = None) -> TMatrices:
+    """The T-matrices of a grain of this shape and size, weighted for a spectrum if one is given."""
+    require_positive("radius", radius_um)
+    content = read_bytes(path)
+    try:
+        with h5py.File(io.BytesIO(content)) as file:
+            members = _members(file, path, shape, radius_um)
+    except Unfit as reason:
+        raise RadtorqueError(f"{path} {reason}") from None
+    except (OSError, KeyError, ValueError, TypeError, AttributeError, RuntimeError, IndexError):
+        if not content.startswith(SIGNATURE[: len(content)]):
+            raise RadtorqueError(f"{path} is not an HDF5 file. Give a .tmat.h5 file.") from None
+        raise RadtorqueError(
+            f"{path} is cut short or damaged. Copy it or write it again."
+        ) from None
+    members.sort(key=lambda member: member.wavelength_um)
+    if spectrum is None:
+        return TMatrices(tuple(members))
+    wavelengths = np.array([member.wavelength_um for member in members])
+    return TMatrices(tuple(members), rule_through(wavelengths, spectrum, str(path)))
+
+
+def _members(file: h5py.File, path: Path, shape: Shape, radius_um: float) -> list[TMatrix]:
+    if "tmatrix" not in file:
+        if kind := file.attrs.get("radtorque_kind"):
+            raise Unfit(
+                f"is radtorque's {layout.text(kind)} file, with no T-matrix in the tmat.h5 format. "
+                "Write one with `radtorque torques --tmatrix`."
+            )
+        raise Unfit("has no T-matrix: the dataset 'tmatrix' is missing. Give a .tmat.h5 file.")
+    stored = file["tmatrix"]
+    layout.require_vacuum(file, str(path))
+    layout.require_one_centre(file)
+    scattered, incident = layout.modes_of(file, "scattered"), layout.modes_of(file, "incident")
+    if stored.shape[-2:] != (scattered.ell.size, incident.ell.size):
+        size = " × ".join(map(str, stored.shape[-2:]))
+        raise Unfit(
+            f"is cut short or mislabelled: its matrix is {size}, "
+            f"and it lists {scattered.ell.size} × {incident.ell.size} modes. Write it again."
+        )
+    members, facts = [], {"shape": shape.name, "material": f"that of {path.name}"}
+    for place, wavelength in np.ndenumerate(layout.wavelengths_um(file, stored.shape[:-2])):
+        matrix = layout.numbers(stored[place])
+        if not (np.isfinite(matrix).all() and matrix.any()):
+            raise Unfit(f"has a matrix at {wavelength:g} µm that is empty or not finite.")
+        # A file pads the matrices of its longer wavelengths with zeros.
+        used = [*scattered.ell[matrix.any(axis=1)], *incident.ell[matrix.any(axis=0)]]
+        rows, columns = (
+            change_of_basis(modes, int(max(used)), shape.inertia.axes)
+            for modes in (scattered, incident)
+        )
+        ours = np.ascontiguousarray(rows.conj().T @ matrix @ columns)
+        member = TMatrix(ours, float(wavelength), radius_um, shape.inertia, facts)
+        _check_physics(member, shape, path)
+        members.append(_with_truncation_error(member))
+    return members
+
+
+def _degrees(member: TMatrix) -> NDArray[np.int64]:
+    """l of each mode."""
+    return np.tile(harmonics.indices(member.order)[0][1:], 2)
+
+
+def _with_truncation_error(member: TMatrix) -> TMatrix:
+    """Take what the last order adds as the error. The file's own solver may have made more."""
+    if member.order == 1:
+        return member
+    kept = _degrees(member) < member.order
+    shorter = replace(member, matrix=member.matrix[np.ix_(kept, kept)])
+    return replace(member, coarser=shorter, error_factor=1.0)
+
+
+def _check_physics(member: TMatrix, shape: Shape, path: Path) -> None:
+    """Refuse a matrix that cannot be that of a passive grain of the stated size."""
+    where = f"at {member.wavelength_um:g} µm"
+    # Means over all orientations, in units of λ²/2π.
+    by_mode, scattering = -member.matrix.diagonal().real, (abs(member.matrix) ** 2).sum()
+    extinction = by_mode.sum()
+    # Rounding alone may spoil the extinction of a tiny grain that does not absorb.
+    if scattering > (1 + _GAIN) * extinction + 1e-6 * np.sqrt(scattering):
+        raise Unfit(
+            f"scatters more light than it removes {where}, so it is not a passive grain's "
+            "T-matrix in the format's convention. Check its sign and its normalisation."
+        )
+    outer = member.size_parameter * shape.reach / shape.radius  # k × the farthest point's distance
+    last = by_mode[_degrees(member) == member.order].sum()
+    if last > _LAST_ORDER_SHARE * extinction > 0:
+        if member.order < outer:
+            raise Unfit(
+                f"is cut short {where}: it ends at l = {member.order}, and a grain of this size "
+                f"needs about {int(outer) + 3}. Compute more orders, or check the radius."
+            )
+        log.warning(
+            "The last order of %s, l = %d, gives %.0f%% of the extinction %s. Torques need more.",
+            path,
+            member.order,
+            100 * last / extinction,
+            where,
+        )
+    if 2 * extinction / outer**2 > _LARGEST_Q_EXT:
+        log.warning(
+            "%s gives Q_ext = %.3g %s, which is unlikely. Check that the radius is %g µm.",
+            path,
+            2 * extinction / member.size_parameter**2,
+            where,
+            member.radius_um,
+        )
