@@ -3,6 +3,9 @@
 import errno
 import json
 import os
+import subprocess
+import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -59,6 +62,43 @@ def test_a_full_disk_leaves_the_old_file(tmp_path, paper_torques, monkeypatch):
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(RadtorqueError, match=r"q\.nc: No space left on device\. Free"):
         radtorque.save(paper_torques, tmp_path / "q.nc")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_result_can_be_appended_to(tmp_path, paper_torques, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    radtorque.save(paper_torques, tmp_path / "q.nc")
+    assert os.listdir(tmp_path) == ["q.nc"]
+    extra = xr.Dataset({"Q_sca": paper_torques["Q_ext"] - paper_torques["Q_abs"]})
+    extra.to_netcdf(tmp_path / "q.nc", mode="a")
+    xr.testing.assert_identical(radtorque.load(tmp_path / "q.nc"), paper_torques.assign(extra))
+
+
+def test_a_result_is_saved_without_a_temporary_folder(tmp_path, paper_torques, monkeypatch, caplog):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
+    radtorque.save(paper_torques, tmp_path / "q.nc")
+    xr.testing.assert_identical(radtorque.load(tmp_path / "q.nc"), paper_torques)
+    assert "cannot be appended to" in caplog.text
+
+
+def test_a_write_that_fails_inside_hdf5_reports_its_true_cause(tmp_path):
+    """HDF5 itself says only "HDF error"."""
+    program = f"""
+import resource, sys, radtorque
+torques = radtorque.load({str(DATA / "format1_torques.nc")!r})
+resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+try:
+    radtorque.save(torques, "q.nc")
+except radtorque.RadtorqueError as error:
+    sys.exit(str(error))
+"""
+    (tmp_path / "q.nc").write_text("old")
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    run = subprocess.run(
+        [sys.executable, "-B", "-c", program], cwd=tmp_path, env=environment, capture_output=True
+    )
+    assert run.returncode == 1
+    assert run.stderr == b"Cannot write q.nc: File too large. Free some space and run again.\n"
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 

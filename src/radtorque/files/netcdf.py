@@ -1,11 +1,13 @@
 """Result files: netCDF with a kind, a format version and a record of how they were made.
 
-Files pass through memory, so HDF5 never locks one, and a failed write reports its true cause.
+HDF5 never opens a result's own file. So it needs no locks on that file system, and a failed write
+reports its true cause.
 """
 
 import hashlib
 import json
 import sys
+import tempfile
 from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
@@ -14,13 +16,14 @@ from typing import Any
 import xarray as xr
 
 from radtorque import __version__
-from radtorque.errors import RadtorqueError
+from radtorque.errors import RadtorqueError, log
 from radtorque.files import atomic
 from radtorque.files.text import read_bytes
 
 FORMAT_VERSION = 1
 
 _LIBRARIES = ("numpy", "scipy", "numba", "xarray", "netCDF4", "matplotlib", "miepython", "trimesh")
+_COMPRESSION = ("zlib", "complevel", "shuffle")
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
@@ -60,13 +63,29 @@ def stamped(dataset: xr.Dataset, kind: str, **attributes: Any) -> xr.Dataset:
 
 
 def save(dataset: xr.Dataset, path: Path) -> None:
-    """Write a result whole, with a checksum on each array."""
+    """Write a result whole, with a checksum on each array, compressed if its encoding says so."""
     encoding = {
         name: {"fletcher32": True, "_FillValue": None}
+        | {key: variable.encoding[key] for key in _COMPRESSION if key in variable.encoding}
         for name, variable in dataset.variables.items()
         if variable.dtype.kind in "fi" and variable.ndim and variable.size
     }
-    atomic.write(path, dataset.to_netcdf(engine="netcdf4", encoding=encoding))
+    # A file that netCDF makes in memory lacks the order of its variables, and netCDF then refuses
+    # to append to it. So it is made among the temporary files, if there is room.
+    try:
+        with tempfile.TemporaryDirectory(prefix="radtorque-", ignore_cleanup_errors=True) as folder:
+            draft = Path(folder, "draft.nc")
+            dataset.to_netcdf(draft, engine="netcdf4", encoding=encoding)
+            content = draft.read_bytes()
+    except (OSError, RuntimeError):
+        atomic.write(path, dataset.to_netcdf(engine="netcdf4", encoding=encoding))
+        log.warning(
+            "%s is whole, but cannot be appended to, since no temporary file could be written. "
+            "Set TMPDIR to a local folder with room.",
+            path,
+        )
+    else:
+        atomic.write(path, content)
 
 
 def load(path: Path, kind: str | None = None) -> xr.Dataset:
