@@ -1,68 +1,73 @@
-"""Numba kernels, with a cache that parallel jobs can share.
+"""Decorators that compile functions with Numba."""
 
-Numba's own cache misses edits in other files and has no lock. Ours is keyed by every source
-file of the kernel's folder, and one process at a time fills it.
-"""
-
-import contextlib
-import fcntl
 import functools
-import hashlib
-import inspect
 import os
-import tempfile
 import threading
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
+
+from radtorque.compile_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-_INNER: dict[str, Any] = {
-    "_nrt": False,
-    "forceinline": True,
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-}
+
+# These only add speed, and a later Numba may drop them. Without `_nrt`, each call to a function
+# counts the references to its arrays, which can cost more than the function's own work.
+_TUNING = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+@functools.cache
+def _known_options() -> frozenset[str]:
+    dispatcher: Any = numba.njit(lambda: None)
+    try:
+        return frozenset(dir(dispatcher.targetdescr.options))
+    except AttributeError:
+        return frozenset()
+
+
+def _if_known(**options: bool) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name in _known_options()}
+
+
+def can_tune() -> bool:
+    """Whether to use the tuned dipole kernel: Numba has its options, and RADTORQUE_PLAIN is off."""
+    plain = os.environ.get("RADTORQUE_PLAIN", "") not in ("", "0")
+    return not plain and _known_options() >= _TUNING.keys()
 
 
 def inner(function: Function) -> Function:
     """Compile a function for kernels to call. It counts no references, so it may not allocate."""
-    return cast(Function, numba.njit(**_OPTIONS, **_INNER)(function))
+    return cast(Function, numba.njit(**_OPTIONS, **_if_known(**_TUNING))(function))
+
+
+def jitable(function: Function) -> Function:
+    """Like `inner`, but the function stays plain Python when Python calls it."""
+    options = _if_known(_nrt=False, forceinline=True)
+    return cast(Function, register_jitable(error_model="numpy", **options)(function))
+
+
+def allocating(function: Function) -> Function:
+    """Like `jitable`, for a function that allocates memory."""
+    return cast(Function, register_jitable(inline="never", **_if_known(_nrt=True))(function))
 
 
 def kernel(function: Function) -> Function:
     """Compile a function for Python to call, on first use, through the cache."""
-    folder = _cache_folder(Path(inspect.getfile(function)).parent)
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)  # type: ignore[attr-defined]
-    try:
-        dispatcher: Any = numba.njit(**_OPTIONS, cache=True)(function)
-    finally:
-        numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+    # If a later Numba stops asking `_cache`, the kernel is merely compiled in every process.
+    cache = dispatcher._cache = KernelCache(function, (_OPTIONS, _if_known(**_TUNING)))
     loading = threading.Lock()
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         with loading:
             if not dispatcher.overloads:
-                with open(folder / f"{function.__name__}.lock", "w") as lock:
-                    with contextlib.suppress(OSError):  # some network file systems have no locks
-                        fcntl.flock(lock, fcntl.LOCK_EX)
+                with cache.locked():
                     dispatcher.compile(tuple(numba.typeof(value) for value in arguments))
         return dispatcher(*arguments)
 
     return cast(Function, call)
-
-
-@functools.cache
-def _cache_folder(sources: Path) -> Path:
-    files = [Path(__file__), *sorted(sources.glob("*.py"))]
-    key = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
-    root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
-    folder = Path(os.path.expanduser(root), "radtorque", key)
-    with contextlib.suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-    return folder if os.access(folder, os.W_OK) else Path(tempfile.mkdtemp(prefix="radtorque-"))
