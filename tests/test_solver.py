@@ -19,10 +19,12 @@ from radtorque.dipoles import (
     response,
     sizes,
     strategy,
+    waves,
 )
 from radtorque.dipoles.checkpoints import Checkpoints
 from radtorque.dipoles.problem import NotConverged
 from radtorque.dipoles.response import Resources
+from radtorque.dipoles.system import build_system
 from radtorque.grain.grain import Grain
 from radtorque.grain.lattice import Lattice
 from radtorque.grain.shapes import BUILT_IN, Blocks, spheres
@@ -74,7 +76,7 @@ def field_of(shape, material, wavelength, **settings):
 @pytest.mark.parametrize("kind", ["filtered", "lattice_dispersion"])
 def test_the_fft_product_equals_the_dense_one(box, kind):
     lattice, indices = random_lattice(box, sum(box)), np.array([1.6 + 0.1j, 2.2 + 1j])
-    system = product.build_system(lattice, indices, 0.4, kind)
+    system = build_system(lattice, indices, 0.4, kind)
     given, found = random_product(system)
     np.testing.assert_allclose(found, dense_matrix(lattice, indices, 0.4, kind) @ given, atol=5e-5)
 
@@ -86,7 +88,7 @@ def test_the_preconditioner_inverts_the_nearest_circulant(box):
     dense = dense_matrix(lattice, index, k, "filtered").reshape(*box, 3, *box, 3)
     shifted = [np.roll(dense, shift * 2, (0, 1, 2, 4, 5, 6)) for shift in np.ndindex(box)]
     nearest = np.mean(shifted, axis=0).reshape(3 * len(lattice), -1)
-    system = product.build_system(lattice, index, k, "filtered")
+    system = build_system(lattice, index, k, "filtered")
     given, found = random_product(circulant.preconditioner(system, k, "filtered"))
     np.testing.assert_allclose(nearest @ found, given, atol=5e-5)
 

@@ -9,9 +9,7 @@ import math
 import numpy as np
 
 from radtorque.dipoles import fft, green
-from radtorque.dipoles.product import System
-
-_MATRIX = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])  # places in green.COMPONENTS
+from radtorque.dipoles.system import System
 
 
 def preconditioner(system: System, k: float, kind: str) -> System:
@@ -20,13 +18,19 @@ def preconditioner(system: System, k: float, kind: str) -> System:
     periods = x.length, y.length, z.length
     cells = math.prod(periods)
     coupling = cells * green.spectrum((x.extent, y.extent, z.extent), periods, k, kind, True)
-    mean_polarizability = np.mean(1 / system.diagonal, dtype=complex)
-    inverse = np.linalg.inv(np.eye(3) / mean_polarizability - coupling[..., _MATRIX])
+    filled = system.weights.astype(float) ** 2
+    mean_polarizability = np.average(1 / system.diagonal.astype(complex), weights=filled**8)
+    inverse = np.linalg.inv(np.eye(3) / mean_polarizability - coupling[..., green.MATRIX])
     rows, columns = np.transpose(green.COMPONENTS)
+    # The empty share of a cell feels no other dipole, so there A is nearly its own diagonal.
+    own = system.diagonal
+    if len(system.tensors):
+        own = own + system.tensors[:, green.MATRIX.diagonal()].mean(axis=1)
     return system._replace(
         x=x,
         y=y,
         z=z,
-        diagonal=np.zeros_like(system.diagonal),
+        diagonal=((1 - filled) / own).astype(np.complex64),
+        tensors=system.tensors[:0],
         green=np.ascontiguousarray(-inverse[..., rows, columns] / cells, np.complex64),
     )

@@ -11,7 +11,8 @@ from radtorque.harmonics import Floats
 
 Complexes = NDArray[np.complex128]
 
-COMPONENTS = ((0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2))
+COMPONENTS = ((0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2))  # of a symmetric tensor
+MATRIX = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])  # each element's place among them
 
 
 def inverse_polarizability(index: Complexes, k: float, kind: str) -> Complexes:

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from radtorque.dipoles import lanes, product
 from radtorque.dipoles.checkpoints import State
 from radtorque.dipoles.green import Complexes
+from radtorque.dipoles.system import System
 from radtorque.dipoles.waves import CHUNK, Waves
 from radtorque.harmonics import Floats
 
@@ -30,8 +31,8 @@ class NotConverged(Exception):
 class Problem:
     """B's columns are unit vectors, given as coefficients of the scalar waves."""
 
-    system: product.System
-    preconditioner: Callable[[], product.System]  # built on first use
+    system: System
+    preconditioner: Callable[[], System]  # built on first use
     waves: Waves
     basis: Floats
     goals: Floats  # the residual allowed in each column

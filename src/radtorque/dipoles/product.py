@@ -1,4 +1,4 @@
-"""The product A p = p/α - G p, by FFTs that never touch the padding.
+"""The product A p, by FFTs that never touch the padding.
 
 The box is transformed along z, then one plane at a time along y, then one line at a time along x,
 where it meets G. So the x and y transforms and the multiplication stay in the cache.
@@ -9,23 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from radtorque.compiled import inner, kernel
-from radtorque.dipoles import fft, green, lanes
+from radtorque.compiled import can_tune, inner, kernel
+from radtorque.dipoles import lanes, plain_product
 from radtorque.dipoles.fft import Axis, transform
 from radtorque.dipoles.lanes import Block, conjugate, load, scaled, splat, store
-from radtorque.grain.lattice import Lattice
-
-
-class System(NamedTuple):
-    """The matrix A, or its preconditioner. Dipoles are sorted by x, then y, then z."""
-
-    x: Axis
-    y: Axis
-    z: Axis
-    column_starts: NDArray[np.int64]  # the first dipole of each (x, y) column, then the total
-    heights: NDArray[np.int64]  # z of each dipole
-    diagonal: NDArray[np.complex64]  # 1/α of each dipole
-    green: NDArray[np.complex64]
+from radtorque.dipoles.system import System
 
 
 class Workspace(NamedTuple):
@@ -34,22 +22,6 @@ class Workspace(NamedTuple):
     volume: Block
     plane: Block
     line: Block
-
-
-def build_system(lattice: Lattice, indices: green.Complexes, k: float, kind: str) -> System:
-    """A for a lattice with these refractive indices, at wavenumber k in lattice units."""
-    x, y, z = (fft.plan(extent, halves=2) for extent in lattice.box)
-    columns = lattice.sites[:, 0] * y.extent + lattice.sites[:, 1]
-    diagonal = green.inverse_polarizability(indices, k, kind).astype(np.complex64)
-    return System(
-        x,
-        y,
-        z,
-        np.searchsorted(columns, np.arange(x.extent * y.extent + 1)),
-        lattice.sites[:, 2].copy(),
-        diagonal[lattice.materials],
-        green.spectrum(lattice.box, (2 * x.length, 2 * y.length, 2 * z.length), k, kind),
-    )
 
 
 def workspace(system: System) -> Workspace:
@@ -62,14 +34,28 @@ def workspace(system: System) -> Workspace:
     )
 
 
-@kernel
 def multiply(system: System, work: Workspace, vectors: Block, result: Block) -> None:
     """Set result = A vectors, both (dipole, 3, 2, WIDTH)."""
+    if can_tune():
+        _multiply(system, work, vectors, result)
+    else:
+        plain_product.multiply(system, vectors, result)
+
+
+@kernel
+def _multiply(system: System, work: Workspace, vectors: Block, result: Block) -> None:
     for parity in range(system.z.halves):
         _columns_forward(system, work, vectors, parity)
         for level in range(system.z.length):
             _convolve_plane(system, work, level, parity * system.z.length + level)
         _columns_backward(system, work, vectors, result, parity)
+    for dipole in range(len(system.tensors)):
+        tensor, i = system.tensors[dipole], 3 * dipole
+        if tensor[0] != 0 or tensor[3] != 0 or tensor[5] != 0:
+            a, b, c = load(vectors, i), load(vectors, i + 1), load(vectors, i + 2)
+            store(result, i, load(result, i) + _row(tensor, 0, 1, 2, a, b, c))
+            store(result, i + 1, load(result, i + 1) + _row(tensor, 1, 3, 4, a, b, c))
+            store(result, i + 2, load(result, i + 2) + _row(tensor, 2, 4, 5, a, b, c))
 
 
 @inner
@@ -80,7 +66,7 @@ def _columns_forward(system: System, work: Workspace, vectors: Block, parity: in
             store(line, i, splat(0))
         for dipole in range(starts[column], starts[column + 1]):
             height = system.heights[dipole]
-            shift = splat(z.shift[height * parity])
+            shift = scaled(splat(z.shift[height * parity]), system.weights[dipole])
             for c in range(3):
                 store(line, 3 * height + c, load(vectors, 3 * dipole + c) * shift)
         if starts[column] < starts[column + 1]:
@@ -104,7 +90,8 @@ def _columns_backward(
         transform(line, 0, z, True)
         for dipole in range(starts[column], starts[column + 1]):
             height = system.heights[dipole]
-            shift, diagonal = splat(z.shift[height * parity]), splat(system.diagonal[dipole])
+            shift = scaled(splat(z.shift[height * parity]), system.weights[dipole])
+            diagonal = splat(system.diagonal[dipole])
             for c in range(3):
                 i = 3 * dipole + c
                 so_far = load(result, i) if parity else load(vectors, i) * diagonal

@@ -13,10 +13,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from tqdm import tqdm
 
-from radtorque.dipoles import circulant, cocg, product, sizes, strategy, waves
+from radtorque.dipoles import circulant, cocg, sizes, strategy, waves
 from radtorque.dipoles.checkpoints import Checkpoints
 from radtorque.dipoles.green import Complexes
 from radtorque.dipoles.problem import Problem
+from radtorque.dipoles.system import build_system
 from radtorque.grain.lattice import Lattice
 from radtorque.harmonics import Floats
 from radtorque.scattering.settings import Solver
@@ -46,6 +47,7 @@ def t_matrix(
     inputs = (
         lattice.sites,
         lattice.materials,
+        lattice.filled,
         axes,
         indices,
         np.array(f"{k} {solver}"),
@@ -57,13 +59,15 @@ def t_matrix(
 
     neglected = solver.tolerance / sizes.MARGIN
     k_positions = k * lattice.positions
-    order = solver.order or waves.choose_order(np.linalg.norm(k_positions, axis=1), neglected)
+    order = solver.order or waves.choose_order(
+        np.linalg.norm(k_positions, axis=1), lattice.filled, neglected
+    )
     pool.submit(cocg.load_kernels)
-    system = pool.submit(product.build_system, lattice, indices, k, solver.polarizability)
-    regular = waves.Waves.on(k_positions, axes, order, pool)
+    system = pool.submit(build_system, lattice, indices, k, solver.polarizability)
+    regular = waves.Waves.on(k_positions, lattice.filled, axes, order, pool)
     power, modes = regular.principal_modes(pool)
-    # 2π is a mode's mean |a|² in a plane wave, whose own square sums to N.
-    goals = _goals(2 * np.pi * power / len(lattice), neglected)
+    # 2π is a mode's mean |a|² in a plane wave, whose own square sums to the volume.
+    goals = _goals(2 * np.pi * power / lattice.filled.sum(), neglected)
     power, modes = power[: goals.size], modes[:, : goals.size]
     basis, loadings = regular.coefficients(modes / np.sqrt(power)), modes * np.sqrt(power)
     products: list[int] = []

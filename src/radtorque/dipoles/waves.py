@@ -39,11 +39,11 @@ def amplitudes(order: int) -> list[sparse.csr_array]:
     return [sparse.hstack(pair, format="csr") for pair in zip(magnetic, electric, strict=True)]
 
 
-def choose_order(kr: Floats, neglected: float) -> int:
+def choose_order(kr: Floats, filled: Floats, neglected: float) -> int:
     """The least order that leaves less than this r.m.s. part of a plane wave out, on this grain."""
-    counts, edges = np.histogram(kr, bins=128, range=(0, kr.max() + 1e-12))
+    counts, edges = np.histogram(kr, bins=128, range=(0, kr.max() + 1e-12), weights=filled)
     ell = np.arange(int(2 * kr.max()) + 20)
-    power = (2 * ell + 1) * (spherical_jn(ell[:, None], edges[1:]) ** 2 @ counts) / kr.size
+    power = (2 * ell + 1) * (spherical_jn(ell[:, None], edges[1:]) ** 2 @ counts) / counts.sum()
     return max(3, int(np.argmax(np.cumsum(power[::-1])[::-1] < neglected**2)))
 
 
@@ -56,8 +56,13 @@ class Waves:
     mixing: sparse.csr_array  # (lattice component × harmonic, mode)
 
     @classmethod
-    def on(cls, k_positions: Floats, axes: Floats, order: int, pool: Executor) -> "Waves":
-        """Waves about the body `axes`, at k × the dipoles' positions in the lattice's frame."""
+    def on(
+        cls, k_positions: Floats, filled: Floats, axes: Floats, order: int, pool: Executor
+    ) -> "Waves":
+        """Waves about the body `axes`, at k × the dipoles' positions in the lattice's frame.
+
+        Each dipole's values carry the root of its cell's filled share, as its row of A does.
+        """
         ell = harmonics.indices(order + 1)[0]
         signs = sparse.diags_array(np.array([1, 1j, -1, -1j])[ell % 4])
         in_body = [
@@ -65,7 +70,8 @@ class Waves:
             for part in amplitudes(order)
         ]
         mixing = sparse.kron(axes.T, sparse.eye_array(ell.size)) @ sparse.vstack(in_body)
-        return cls(order, _scalar_waves(k_positions @ axes.T, order + 1, pool), mixing.tocsr())
+        scalars = _scalar_waves(k_positions @ axes.T, np.sqrt(filled), order + 1, pool)
+        return cls(order, scalars, mixing.tocsr())
 
     def principal_modes(self, pool: Executor) -> tuple[Floats, Floats]:
         """The SVD of w, strongest first: squared singular values, and vectors (mode, vector)."""
@@ -102,7 +108,9 @@ class Waves:
         return self.mixing.T @ by_component.reshape(3 * len(projection), -1)
 
 
-def _scalar_waves(k_positions: Floats, degree: int, pool: Executor) -> NDArray[np.float32]:
+def _scalar_waves(
+    k_positions: Floats, weights: Floats, degree: int, pool: Executor
+) -> NDArray[np.float32]:
     kr = np.linalg.norm(k_positions, axis=1)
     directions = k_positions / np.maximum(kr, 1e-300)[:, None]
     # A Chebyshev series gives j_l to rounding error, far faster than one call for each dipole.
@@ -116,6 +124,7 @@ def _scalar_waves(k_positions: Floats, degree: int, pool: Executor) -> NDArray[n
     def fill(first: int) -> None:
         rows = slice(first, first + 4 * CHUNK)
         bessel = series.T @ chebyshev.chebvander(2 * kr[rows] / reach - 1, terms).T
+        bessel *= weights[rows]
         bessel[abs(bessel) < 1e-15] = 0  # products of such noise are denormal, and slow
         waves[rows] = (harmonics.evaluate(degree, directions[rows]) * bessel[ell]).T
 

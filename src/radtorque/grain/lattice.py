@@ -67,19 +67,25 @@ class Lattice:
         return tuple(int(top) + 1 for top in self.sites.max(axis=0))
 
     @property
+    def filled(self) -> Floats:
+        """The share of each cell that the grain fills."""
+        return np.ones(len(self))
+
+    @property
     def radius(self) -> float:
         """The radius of the sphere of equal volume, in lattice spacings."""
-        return float((3 * len(self) / (4 * np.pi)) ** (1 / 3))
+        return float((3 * self.filled.sum() / (4 * np.pi)) ** (1 / 3))
 
     @property
     def positions(self) -> Floats:
         """The sites about their centroid."""
-        return self.sites - self.sites.mean(axis=0)
+        return self.sites - np.average(self.sites, axis=0, weights=self.filled)
 
     def inertia(self) -> Inertia:
         """The inertia of solid cubes at the sites."""
-        positions = self.positions
-        return Inertia.from_moments(positions.T @ positions / len(self) + np.eye(3) / 12, len(self))
+        positions, volume = self.positions, self.filled.sum()
+        spread = (positions.T * self.filled) @ positions / volume
+        return Inertia.from_moments(spread + np.eye(3) / 12, volume)
 
     def divided(self, parts: int) -> "Lattice":
         """Each cube cut into parts³."""

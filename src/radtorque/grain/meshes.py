@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from radtorque.errors import RadtorqueError
 from radtorque.grain.lattice import Inertia
-from radtorque.grain.shapes import Solid
+from radtorque.grain.shapes import Body, Solid
 from radtorque.harmonics import Floats
 
 
@@ -21,17 +21,15 @@ def solid(name: str, mesh: trimesh.Trimesh) -> Solid:
     inertia = Inertia.from_moments(np.trace(tensor) / 2 * np.eye(3) - tensor, mesh.volume)
     reach = np.linalg.norm(mesh.vertices - mesh.center_mass, axis=1).max()
     triangles = np.array(mesh.triangles)
-    shape = Solid.of(
-        name,
-        lambda x, y, z: np.int16(1) * (_winding(triangles, x, y, z) > 0),
-        np.array(mesh.bounds),
-        inertia,
-        mesh.volume,
-        reach,
-    )
+
+    def in_axes(axes: Floats) -> Body:
+        turned = triangles @ axes.T
+        bounds = np.array([turned.min(axis=(0, 1)), turned.max(axis=(0, 1))])
+        return Body(lambda x, y, z: (_winding(turned, x, y, z) > 0).astype(np.int16), bounds)
+
     if mesh.body_count > 1:
-        _refuse_overlap(name, triangles, shape.bounds)
-    return shape
+        _refuse_overlap(name, triangles, np.array(mesh.bounds))
+    return Solid.of(name, in_axes, inertia, mesh.volume, reach)
 
 
 def _refuse_overlap(name: str, triangles: Floats, bounds: Floats) -> None:

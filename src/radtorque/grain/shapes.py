@@ -4,14 +4,18 @@ A shape's resolution is the number of dipoles along one block's edge. A shape th
 blocks is measured in cubes of 1/13 of its volume, so it gets as many dipoles as shape 1 does.
 """
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from radtorque.errors import RadtorqueError
+from radtorque.grain import cells
+from radtorque.grain.cells import Sampler, cell_centres
 from radtorque.grain.lattice import Inertia, Integers, Lattice
 from radtorque.harmonics import Floats
 
@@ -44,7 +48,16 @@ class Shape(ABC):
 
     @abstractmethod
     def lattice(self, resolution: int) -> Lattice:
-        """The dipoles at this resolution."""
+        """The dipoles at this resolution, each a whole cell."""
+
+    def cells(self, resolution: int) -> tuple[Lattice, Floats]:
+        """The lattice that stands best for the shape, and a1, a2 and a3 in the lattice's frame."""
+        return self.lattice(resolution), self.inertia.axes
+
+    @property
+    def least_extent(self) -> Floats:
+        """The bounding box of those cells."""
+        return self.extent
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,82 +80,103 @@ class Blocks(Shape):
         return self.cubes.divided(resolution)
 
 
-# The material number (from 1; 0 is vacuum) on the grid of these x, y and z.
-Sampler = Callable[[Floats, Floats, Floats], NDArray[np.int16]]
+class Body(NamedTuple):
+    """A smooth body in one frame and unit of length."""
+
+    sample: Sampler
+    bounds: Floats  # the low and high corners
 
 
 @dataclass(frozen=True, eq=False)
 class Solid(Shape):
-    """A smooth body, sampled at the centres of the lattice's cells."""
+    """A smooth body, which can be sampled at any points."""
 
-    sample: Sampler
-    bounds: Floats  # the low and high corners, in the sampler's units
-    edge: float  # a block's edge in those units
+    body: Body
+    upright: Body | None  # the same in its principal axes, if its box is smaller there
+    edge: float  # a block's edge in the body's units
 
     @classmethod
     def of(
         cls,
         name: str,
-        sample: Sampler,
-        bounds: Floats,
+        in_axes: Callable[[Floats], Body],
         inertia: Inertia,
         volume: float,
         reach: float,
         material_count: int = 1,
     ) -> "Solid":
-        """From a sampler, with the bounds, volume and reach in its units."""
+        """From a function that gives the body in any axes, and its volume and reach."""
         edge = (volume / NOMINAL_BLOCKS) ** (1 / 3)
-        extent = (bounds[1] - bounds[0]) / edge
+        body, upright = in_axes(np.eye(3)), in_axes(inertia.axes)
+        box, upright_box = (np.ptp(one.bounds, axis=0).prod() for one in (body, upright))
         return cls(
             name,
             inertia,
             NOMINAL_BLOCKS,
-            extent,
+            np.ptp(body.bounds, axis=0) / edge,
             reach / edge,
             material_count,
             None,
-            sample,
-            bounds,
+            body,
+            upright if upright_box < 0.9 * box else None,
             edge,
         )
 
+    @property
+    def least_extent(self) -> Floats:
+        return np.ptp((self.upright or self.body).bounds, axis=0) / self.edge
+
     def lattice(self, resolution: int) -> Lattice:
-        filled = self.sample(*_cell_centres(self.bounds, self.edge / resolution))
-        if not filled.any():
+        filled = self.body.sample(*cell_centres(self.body.bounds, self.edge / resolution))
+        self._require_some(filled.any(), resolution)
+        return Lattice.of(np.argwhere(filled), filled[filled > 0] - 1)
+
+    @functools.lru_cache(maxsize=12)  # noqa: B019 - a spectrum's wavelengths share their lattices
+    def cells(self, resolution: int) -> tuple[Lattice, Floats]:
+        body = self.upright or self.body
+        lattice = cells.fill(*body, self.edge / resolution, self.material_count)
+        self._require_some(len(lattice), resolution)
+        return lattice, np.eye(3) if self.upright else self.inertia.axes
+
+    def _require_some(self, dipoles: int, resolution: int) -> None:
+        if not dipoles:
             raise RadtorqueError(
                 f"{self.name} is thinner than one dipole at resolution {resolution}. Raise it."
             )
-        return Lattice.of(np.argwhere(filled), filled[filled > 0] - 1)
 
 
-def _cell_centres(bounds: Floats, spacing: float) -> list[Floats]:
-    counts = np.ceil((bounds[1] - bounds[0]) / spacing - 1e-3).astype(int)
-    return [
-        middle + spacing * (np.arange(count) - (count - 1) / 2)
-        for middle, count in zip(bounds.mean(axis=0), counts, strict=True)
-    ]
+def spheroid(name: str, ratio: float) -> Solid:
+    """A spheroid whose equatorial semi-axis is `ratio` times its polar one, which lies along x."""
+    if not 0.01 <= ratio <= 100:
+        raise RadtorqueError(f"{name} has the axial ratio {ratio:g}. Give one from 0.01 to 100.")
+    semi_axes = np.array([1, ratio, ratio])
+
+    def in_axes(axes: Floats) -> Body:
+        a, b, c = abs(axes) @ semi_axes  # its principal axes are the frame's, in some order
+
+        def sample(x: Floats, y: Floats, z: Floats) -> NDArray[np.int16]:
+            x, y, z = np.ix_(x / a, y / b, z / c)
+            return (x**2 + y**2 < 1 - z**2).astype(np.int16)
+
+        return Body(sample, np.array([[-a, -b, -c], [a, b, c]]))
+
+    volume = 4 / 3 * np.pi * semi_axes.prod()
+    inertia = Inertia.from_moments(np.diag(semi_axes**2 / 5), volume)
+    return Solid.of(name, in_axes, inertia, volume, semi_axes.max())
 
 
 def spheres(name: str, centres: Floats, radii: Floats, materials: Integers) -> Solid:
     """A union of spheres. Where they overlap, the later one's material holds."""
 
-    def sample(*axes: Floats) -> NDArray[np.int16]:
-        filled = np.zeros([axis.size for axis in axes], np.int16)
-        for centre, radius, material in zip(centres, radii, materials, strict=True):
-            box = tuple(
-                slice(*np.searchsorted(axis, [middle - radius, middle + radius]))
-                for axis, middle in zip(axes, centre, strict=True)
-            )
-            x, y, z = np.ix_(*(axes[i][box[i]] - centre[i] for i in range(3)))
-            filled[box][x**2 + y**2 + z**2 < radius**2] = material + 1
-        return filled
+    def in_axes(axes: Floats) -> Body:
+        return _spheres_body(centres @ axes.T, radii, materials)
 
-    bounds = np.array([(centres - radii[:, None]).min(0), (centres + radii[:, None]).max(0)])
     if _overlap(centres, radii):
+        sample, bounds = in_axes(np.eye(3))
         spacing = float(np.prod(bounds[1] - bounds[0]) / 8e6) ** (1 / 3)
-        axes = _cell_centres(bounds, spacing)
+        axes = cell_centres(bounds, spacing)
         inside = np.nonzero(sample(*axes))
-        points = np.column_stack([axis[cells] for axis, cells in zip(axes, inside, strict=True)])
+        points = np.column_stack([axis[found] for axis, found in zip(axes, inside, strict=True)])
         volumes, own_variance = np.full(len(points), spacing**3), spacing**2 / 12
     else:
         points, volumes = centres, 4 / 3 * np.pi * radii**3
@@ -151,7 +185,25 @@ def spheres(name: str, centres: Floats, radii: Floats, materials: Integers) -> S
     spread = ((points - centroid).T * volumes) @ (points - centroid) / volumes.sum()
     inertia = Inertia.from_moments(spread + own_variance * np.eye(3), volumes.sum())
     reach = (np.linalg.norm(centres - centroid, axis=1) + radii).max()
-    return Solid.of(name, sample, bounds, inertia, volumes.sum(), reach, int(materials.max()) + 1)
+    return Solid.of(name, in_axes, inertia, volumes.sum(), reach, int(materials.max()) + 1)
+
+
+def _spheres_body(centres: Floats, radii: Floats, materials: Integers) -> Body:
+    def sample(*axes: Floats) -> NDArray[np.int16]:
+        filled = np.zeros([axis.size for axis in axes], np.int16)
+        in_reach = (centres[:, 0] + radii > axes[0][0]) & (centres[:, 0] - radii < axes[0][-1])
+        for number in np.flatnonzero(in_reach):
+            centre, radius = centres[number], radii[number]
+            box = tuple(
+                slice(*np.searchsorted(axis, [middle - radius, middle + radius]))
+                for axis, middle in zip(axes, centre, strict=True)
+            )
+            x, y, z = np.ix_(*(axes[i][box[i]] - centre[i] for i in range(3)))
+            filled[box][x**2 + y**2 + z**2 < radius**2] = materials[number] + 1
+        return filled
+
+    low, high = (centres - radii[:, None]).min(axis=0), (centres + radii[:, None]).max(axis=0)
+    return Body(sample, np.array([low, high]))
 
 
 def _overlap(centres: Floats, radii: Floats) -> bool:

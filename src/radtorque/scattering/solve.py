@@ -68,11 +68,15 @@ def _on_lattice(
     case, started = refinement.describe(grain, wavelength_um), time.perf_counter()
     size = Size.of(grain, wavelength_um, resolution, solver.tolerance)
     size.check(case, resources.threads, machine.usable_memory())
-    lattice, x = grain.shape.lattice(resolution), grain.size_parameter(wavelength_um)
+    if solver.surface == "staircase":
+        lattice, axes = grain.shape.lattice(resolution), grain.shape.inertia.axes
+    else:
+        lattice, axes = grain.shape.cells(resolution)
+    x = grain.size_parameter(wavelength_um)
     inertia, indices = grain.shape.inertia, grain.indices(wavelength_um)
     with machine.workers(resources.threads) as pool:
         t_matrix, products = response.t_matrix(
-            lattice, inertia.axes, indices, x / lattice.radius, solver, resources, pool
+            lattice, axes, indices, x / lattice.radius, solver, resources, pool
         )
     facts = grain.labels | {
         "resolution": resolution,
