@@ -167,10 +167,14 @@ def test_a_numba_without_its_private_option(toy):
     without = """
 from numba.core import cpu
 del cpu.CPUTargetOptions.__base__._nrt
-from radtorque import compiled
-print(compiled.can_tune())
 """
-    assert printed(toy.run_apart(without)).split() == ["False", "6.0", "True"]
+    assert printed(toy.run_apart(without)) == "6.0 True"
+
+
+def test_a_kernel_that_cannot_be_compiled_gets_a_message(toy):
+    toy.edit("steps.py", "SCALE * same(x)", "open(x)")
+    with pytest.raises(compiled.CannotCompile, match=r"cannot compile `compute`.*Install"):
+        toy.run()
 
 
 def test_the_tuned_kernel_can_be_switched_off(monkeypatch):

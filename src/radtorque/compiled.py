@@ -10,14 +10,19 @@ import numba
 from numba.extending import register_jitable
 
 from radtorque.compile_cache import KernelCache
+from radtorque.errors import RadtorqueError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
-# These only add speed, and a later Numba may drop them. Without `_nrt`, each call to a function
-# counts the references to its arrays, which can cost more than the function's own work.
+# These only add speed, and `_nrt`, which stops the counting of references, is private to Numba.
+# So each is passed only if the installed Numba knows it.
 _TUNING = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+class CannotCompile(RadtorqueError):
+    """The installed Numba cannot compile a kernel."""
 
 
 @functools.cache
@@ -34,9 +39,8 @@ def _if_known(**options: bool) -> dict[str, Any]:
 
 
 def can_tune() -> bool:
-    """Whether to use the tuned dipole kernel: Numba has its options, and RADTORQUE_PLAIN is off."""
-    plain = os.environ.get("RADTORQUE_PLAIN", "") not in ("", "0")
-    return not plain and _known_options() >= _TUNING.keys()
+    """Whether to try the tuned dipole kernel. RADTORQUE_PLAIN=1 asks for the plain product."""
+    return os.environ.get("RADTORQUE_PLAIN", "") in ("", "0")
 
 
 def inner(function: Function) -> Function:
@@ -52,7 +56,8 @@ def jitable(function: Function) -> Function:
 
 def allocating(function: Function) -> Function:
     """Like `jitable`, for a function that allocates memory."""
-    return cast(Function, register_jitable(inline="never", **_if_known(_nrt=True))(function))
+    options = _if_known(_nrt=True)
+    return cast(Function, register_jitable(error_model="numpy", **options)(function))
 
 
 def kernel(function: Function) -> Function:
@@ -67,7 +72,19 @@ def kernel(function: Function) -> Function:
         with loading:
             if not dispatcher.overloads:
                 with cache.locked():
-                    dispatcher.compile(tuple(numba.typeof(value) for value in arguments))
+                    _compile(dispatcher, arguments)
         return dispatcher(*arguments)
 
     return cast(Function, call)
+
+
+def _compile(dispatcher: Any, arguments: tuple[Any, ...]) -> None:
+    try:
+        dispatcher.compile(tuple(numba.typeof(value) for value in arguments))
+    except MemoryError:
+        raise
+    except Exception as error:  # Numba's own errors, and any other from a change inside it
+        raise CannotCompile(
+            f"Numba {numba.__version__} cannot compile `{dispatcher.__name__}` "
+            f"({type(error).__name__}). Install the version in radtorque's envs/requirements.txt."
+        ) from error
