@@ -10,7 +10,7 @@ grains:                             # each shape at each radius
   random_ellipsoids: 0              # adds ellipsoid-1, ellipsoid-2, ...
   random_aggregates: 0              # adds aggregate-1, aggregate-2, ...
   radii_um: [0.2]                   # of the sphere of equal volume
-  material: silicate                # or a file, or an index such as 1.7+0.03j; a list for several
+  material: silicate                # astrodust, a file, or an index such as 1.7+0.03j; or a list
 
 light:
   spectra: [1.2]                    # each a wavelength in µm, isrf, or a file
@@ -36,6 +36,7 @@ environment:
 physics:
   directed_torque: true             # eq. 79
   isotropic_torque: true            # eq. 86
+  omit_isotropic_in_positive_state: false  # in eq. 109; see docs/comparison.md
   gas_drag: true                    # eq. 56
   infrared_drag: false              # eq. 57
   drag_scales_with_q: false         # -<q>J/τ as in §4.2, in place of eq. 109's -J/τ
@@ -61,8 +62,9 @@ scattering:
   tolerance: 1e-6                   # the same for one solve; Q_iso needs this much
   order: null                       # of the multipoles; null: as `tolerance` needs
   polarizability: filtered          # or filtered_ddscat, or lattice_dispersion
+  surface: smooth                   # partly filled cells; or staircase, with whole dipoles only
   max_iterations: 2000
-  spectrum_effort: 1                # plan a spectral average for accuracy / this
+  spectrum_effort: 1                # with DDSCAT: plan a spectral average for accuracy / this
   checkpoint_minutes: 2
   ddscat:
     executable: ddscat              # a path, or a name on PATH
@@ -101,4 +103,4 @@ ensemble:                           # for the output `survey`: grains from therm
   duration_drag_times: 100          # noise takes this long to lift grains to high J
   step_fraction: 0.02
   samples: 201
-  suprathermal_j: 5                 # an attractor above this J is a high one
+  suprathermal_j: 5                 # in maps, the comparison and the survey, a J above this is high

@@ -9,7 +9,7 @@ import xarray as xr
 import yaml
 
 import radtorque
-from planning.configuration import merged
+from support.configuration import merged
 
 ROOT = Path(__file__).resolve().parents[1]
 CASE = "dynamics/shape1_a0.2/1.2um/default/psi70"
@@ -27,7 +27,7 @@ ONE_MAP = merged(SMALL, {"outputs": ["maps"], "maps": {"methods": ["flips"]}})
 def launch_command(folder, *arguments, root=ROOT):
     """`./run` without its install, since the tests already run in the environment."""
     start = "import sys; sys.path[:0] = sys.argv[1:3]; del sys.argv[1:3]; "
-    start += "from planning.launch import main; main()"
+    start += "from support.launch import main; main()"
     paths = [str(root / "workflow"), str(root / "src")]
     return [sys.executable, "-c", start, *paths, f"--directory={folder}", *map(str, arguments)]
 

@@ -5,15 +5,14 @@ from dataclasses import asdict
 import pytest
 import yaml
 
-from planning import configuration
-from planning.resources import StudyNeeds
-from planning.study import Study
 from radtorque import Environment, Physics, RadtorqueError
 from radtorque.averaging.table import Averaging
 from radtorque.ddscat.settings import Ddscat
+from radtorque.planning.study import Study
 from radtorque.survey.settings import Ensemble
 from resaving import RESAVED
 from studies import ROOT
+from support import configuration
 
 DEFAULTS = configuration.complete({})
 
@@ -26,13 +25,13 @@ def load(folder, content):
 
 def test_the_schema_and_the_defaults_have_the_same_keys():
     def compare(schema, values):
-        if "properties" in schema:
+        if schema.get("type") == "object" and "properties" in schema:
             assert schema["properties"].keys() == values.keys()
             assert schema["additionalProperties"] is False
             for key, value in values.items():
                 compare(schema["properties"][key], value)
 
-    compare(yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text()), DEFAULTS)
+    compare(configuration.schema(), DEFAULTS)
 
 
 def test_the_package_has_the_same_defaults():
@@ -50,10 +49,9 @@ def test_the_package_has_the_same_defaults():
     "path", sorted((ROOT / "config").glob("*.yaml")), ids=lambda path: path.stem
 )
 def test_each_shipped_study_plans_in_its_own_folder(path):
-    assert (
-        Study(configuration.complete(configuration.read(path), [path])).folder
-        == f"results/{path.stem}"
-    )
+    study = Study(configuration.complete(configuration.read(path), [path]))
+    study.check_solves()
+    assert study.config["study"] == path.stem
 
 
 def test_a_file_however_it_was_saved(tmp_path):
@@ -114,17 +112,6 @@ def test_a_file_of_dipoles_is_not_divided_without_a_notice(tmp_path, caplog):
     assert not caplog.text
     Study(load(tmp_path, "grains: {shapes: bar.geom}"))
     assert "each dipole of bar becomes 4,096" in caplog.text
-
-
-def test_retries_reach_what_a_much_refined_aggregate_takes_with_one_to_spare(tmp_path):
-    """Of 180 solves, this overran most. Snakemake's benchmark of it: 4,805 MB and 12.3 minutes."""
-    grains = "grains: {shapes: [], random_aggregates: 1, radii_um: 0.03}\nlight: {spectra: isrf}\n"
-    solver = "scattering: {resolution: null, accuracy: 0.1, tolerance: 1e-4}"
-    needs = StudyNeeds(Study(load(tmp_path, grains + solver)))
-    case = {"grain": "aggregate-1_a0.03", "wavelength": "0.146468"}
-    retries = yaml.safe_load((ROOT / "workflow/profiles/slurm/config.yaml").read_text())["retries"]
-    assert needs.scatter.mem_mb(case, threads=1, attempt=retries) > 4805
-    assert needs.scatter.runtime(case, threads=1, attempt=retries) > 12.3
 
 
 def test_conda_and_pip_pin_the_same_versions_of_all_that_the_package_needs():

@@ -13,9 +13,9 @@ import time
 import psutil
 import pytest
 
-from planning import owners
 from radtorque import RadtorqueError
 from studies import ONE_MAP, ROOT, configure, launch_command, run_study, same_numbers
+from support import owners
 
 STUDY = {
     "scattering": {"resolution": 8, "checkpoint_minutes": 0},

@@ -1,18 +1,30 @@
+"""From a grain to its torques by the user's DDSCAT, which gives no T-matrix."""
+
+import hashlib
+
+RUN_DDSCAT = Needs(lambda w: ddscat.runs(w.grain, w.wavelength).cost)
+PROGRAM_SHA256 = hashlib.sha256(Path(ddscat.program).read_bytes()).hexdigest()
+
+
 rule write_ddscat_input:
     """ddscat.par, the shape and the materials, for some values of β."""
     output:
-        directory(path(f"{PART}/input")),
+        folder=directory("<results>/scattering/{grain}/{wavelength}um/part{part}/input"),
     params:
-        settings=settings("write_ddscat_input"),
+        grain=unrecorded(lambda w: study.grain(w.grain)),
+        wavelength_um=lambda w: float(w.wavelength),
+        resolution=lambda w: ddscat.runs(w.grain, w.wavelength).resolution,
+        betas=lambda w: list(ddscat.runs(w.grain, w.wavelength).betas[int(w.part)]),
+        ddscat=ddscat.settings.physical,
+        content_sha256=lambda w: study.grain_content(w.grain),
+        code_sha256=code("write_ddscat_input.py"),
     localrule: True
-    threads: 1
     resources:
-        mem_mb=needs.small.mem_mb,
-        runtime=needs.small.runtime,
+        **SMALL.resources,
     log:
-        path.log(f"{PART}/write"),
+        "<logs>/scattering/{grain}/{wavelength}um/part{part}/write.log",
     benchmark:
-        path.benchmark(f"{PART}/write")
+        "<benchmarks>/scattering/{grain}/{wavelength}um/part{part}/write.tsv"
     conda:
         CONDA
     script:
@@ -20,21 +32,21 @@ rule write_ddscat_input:
 
 
 rule run_ddscat:
-    """One run of the user's DDSCAT. Its own files stay in output/."""
+    """One run of DDSCAT. Its own files stay in output/, beside the result."""
     input:
-        path(f"{PART}/input"),
+        folder="<results>/scattering/{grain}/{wavelength}um/part{part}/input",
     output:
-        path(f"{PART}/orientations.nc"),
+        orientations="<results>/scattering/{grain}/{wavelength}um/part{part}/orientations.nc",
     params:
-        settings=settings("run_ddscat"),
-    threads: 1
+        program=unrecorded(ddscat.program),
+        program_sha256=PROGRAM_SHA256,
+        code_sha256=code("run_ddscat.py"),
     resources:
-        mem_mb=needs.ddscat.mem_mb,
-        runtime=needs.ddscat.runtime,
+        **RUN_DDSCAT.resources,
     log:
-        path.log(f"{PART}/run"),
+        "<logs>/scattering/{grain}/{wavelength}um/part{part}/run.log",
     benchmark:
-        path.benchmark(f"{PART}/run")
+        "<benchmarks>/scattering/{grain}/{wavelength}um/part{part}/run.tsv"
     conda:
         CONDA
     script:
@@ -42,23 +54,53 @@ rule run_ddscat:
 
 
 rule merge_ddscat:
-    """The torque file that the built-in solver would write."""
+    """The torques at one wavelength, fitted to all the orientations."""
     input:
-        path.ddscat_parts,
+        parts=lambda w: expand(
+            "<results>/scattering/{{grain}}/{{wavelength}}um/part{part}/orientations.nc",
+            part=range(len(ddscat.runs(w.grain, w.wavelength).betas)),
+        ),
     output:
-        path(f"{SCATTERING}.nc"),
+        torques="<results>/scattering/{grain}/{wavelength}um.nc",
     params:
-        settings=settings("merge_ddscat"),
+        grain=unrecorded(lambda w: study.grain(w.grain)),
+        code_sha256=code("merge_ddscat.py"),
     localrule: True
-    threads: 1
     resources:
-        mem_mb=needs.small.mem_mb,
-        runtime=needs.small.runtime,
+        **SMALL.resources,
     log:
-        path.log(SCATTERING),
+        "<logs>/scattering/{grain}/{wavelength}um.log",
     benchmark:
-        path.benchmark(SCATTERING)
+        "<benchmarks>/scattering/{grain}/{wavelength}um.tsv"
     conda:
         CONDA
     script:
         "../scripts/merge_ddscat.py"
+
+
+rule average_spectrum:
+    """Eqs. 73-75, on wavelengths that are fixed beforehand."""
+    input:
+        nodes=lambda w: expand(
+            "<results>/scattering/{{grain}}/{wavelength}um.nc",
+            wavelength=ddscat.wavelengths(w.grain, w.spectrum),
+        ),
+    output:
+        torques="<results>/torques/{grain}/{spectrum}.nc",
+    params:
+        spectrum=unrecorded(lambda w: study.spectrum(w.spectrum)),
+        accuracy=config["scattering"]["accuracy"],
+        effort=config["scattering"]["spectrum_effort"],
+        content_sha256=physical_content,
+        code_sha256=code("average_spectrum.py"),
+    localrule: True
+    resources:
+        **SMALL.resources,
+    log:
+        "<logs>/torques/{grain}/{spectrum}.log",
+    benchmark:
+        "<benchmarks>/torques/{grain}/{spectrum}.tsv"
+    conda:
+        CONDA
+    script:
+        "../scripts/average_spectrum.py"

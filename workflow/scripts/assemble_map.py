@@ -1,5 +1,15 @@
+"""Put a map together from its batches of trajectories."""
+
+from pathlib import Path
+
 import job
 from radtorque.dynamics import maps
 
-batches = [job.load(name, "trajectories") for name in job.inputs.batches]
-job.save(maps.assemble(job.load(job.inputs.averages, "averages"), batches))
+
+def assemble_map(table: Path, batches: list[Path], suprathermal_j: float, chart: Path) -> None:
+    loaded = [job.load(batch, "trajectories") for batch in batches]
+    job.save(maps.assemble(job.load(table, "averages"), loaded, suprathermal_j), chart)
+
+
+if __name__ == "__main__":
+    job.run(assemble_map)

@@ -1,18 +1,27 @@
+"""Average DDSCAT's torques over a spectrum."""
+
+from pathlib import Path
+from typing import Any
+
 import job
-from radtorque.inputs.grains import load_grain
 from radtorque.inputs.spectra import load_spectrum
-from radtorque.scattering.settings import Solver
-from radtorque.scattering.spectral_plan import SpectralPlan
+from radtorque.light import quadrature
 from radtorque.torques import spectral, torque_file
 
-nodes = [job.load(name, torque_file.KIND) for name in job.inputs]
-if isinstance(job.settings["spectrum"], str):
-    grain, solver = load_grain(**job.settings["grain"]), Solver(**job.settings["solver"])
-    plan = SpectralPlan.of(
-        grain, load_spectrum(job.settings["spectrum"]), solver, job.settings["effort"]
-    )
-    mean = spectral.average(plan, [torque_file.to_field(node) for node in nodes])
-    spectral.require_converged(mean, solver.accuracy, "Double scattering.spectrum_effort.")
-    job.save(torque_file.from_fields([mean]))
-else:
-    job.save(nodes[0])  # monochromatic light is its own average
+
+def average_spectrum(
+    nodes: list[Path], spectrum: Any, accuracy: float, effort: float, torques: Path
+) -> None:
+    loaded = [job.load(node, torque_file.KIND) for node in nodes]
+    if isinstance(spectrum, int | float):
+        job.save(loaded[0], torques)  # monochromatic light is its own average
+        return
+    fields = [torque_file.to_field(node) for node in loaded]
+    rule = quadrature.plan(load_spectrum(spectrum), fields[0].radius_um, accuracy / effort)
+    mean = spectral.average(rule, fields)
+    spectral.require_converged(mean, accuracy, "Double scattering.spectrum_effort.")
+    job.save(torque_file.from_fields([mean]), torques)
+
+
+if __name__ == "__main__":
+    job.run(average_spectrum)

@@ -1,6 +1,16 @@
+"""Compute the paper's curves of averaged torques."""
+
+from pathlib import Path
+
 import job
 from radtorque.paper import torque_curves
 from radtorque.torques import torque_file
 
-field = torque_file.to_field(job.load(job.inputs.torques, torque_file.KIND))
-job.save(torque_curves.compute(field, job.load(job.inputs.averages, "averages")))
+
+def compute_torque_curves(torques: Path, table: Path, curves: Path) -> None:
+    field = torque_file.to_field(job.load(torques, torque_file.KIND))
+    job.save(torque_curves.compute(field, job.load(table, "averages")), curves)
+
+
+if __name__ == "__main__":
+    job.run(compute_torque_curves)

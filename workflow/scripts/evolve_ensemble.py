@@ -1,6 +1,15 @@
+"""Evolve grains from thermal starts."""
+
+from pathlib import Path
+
 import job
 from radtorque.survey import ensemble
 from radtorque.survey.settings import Ensemble
 
-table = job.load(job.inputs.averages, "averages")
-job.save(ensemble.run(table, Ensemble(**job.settings["ensemble"]), job.settings["seed"]))
+
+def evolve_ensemble(table: Path, settings: job.Settings, seed: int, histories: Path) -> None:
+    job.save(ensemble.run(job.load(table, "averages"), Ensemble(**settings), seed), histories)
+
+
+if __name__ == "__main__":
+    job.run(evolve_ensemble)

@@ -1,76 +1,158 @@
-"""What every script shares. Import it first: it opens the rule's log and finds the package."""
+"""Calls a script's function with a rule's named inputs, outputs and params.
+
+The function is a plain one: it can be imported and called without Snakemake. Each job also writes
+its arguments to its log, so a job that failed can be run again by itself, from the same folder:
+
+    python -m pdb workflow/scripts/scatter.py results/paper/logs/tmatrices/shape1_a0.2/1.2um.log
+
+Import this module first, since it finds the package and sets its libraries' threads.
+"""
 
 import atexit
 import gc
+import inspect
 import json
 import logging
 import os
 import signal
 import sys
 import traceback
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from types import TracebackType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-snakemake: Any = sys.modules["__main__"].snakemake
-settings: dict[str, Any] = json.loads(snakemake.params.settings)
-inputs, outputs = snakemake.input, snakemake.output
-
-# The checksums in `settings` are of this checkout's code, so that is the code to run.
-sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "src"))
+# The rules' checksums are of this checkout's code, so that is the code to run.
+_PACKAGE = Path(__file__).resolve().parents[2] / "src" / "radtorque"
+sys.path.insert(0, str(_PACKAGE.parent))
 for _variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):  # sums must not depend on the cores
     os.environ[_variable] = "1"
-
-_console = os.fdopen(os.dup(2), "w")
-_log = os.open(snakemake.log[0], os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o666)
-os.dup2(_log, 1)
-os.dup2(_log, 2)
-logging.basicConfig(format="%(message)s")
-logging.getLogger("radtorque").setLevel(logging.INFO)
-_notices = logging.StreamHandler(_console)
-_notices.setLevel(logging.WARNING)
-logging.getLogger("radtorque").addHandler(_notices)
-
-
-def _report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-    """The reason goes to the console first, since the disk may be too full for the log."""
-    expected = kind.__name__ == "RadtorqueError" or issubclass(kind, OSError | MemoryError)
-    reason = f"Error: {error or 'out of memory'}" if expected else f"{kind.__name__}: {error}"
-    print(reason, file=_console, flush=True)
-    os.write(
-        2, (reason + "\n" if expected else "".join(traceback.format_exception(error))).encode()
-    )
-
-
-def _terminated(*_: object) -> None:
-    os.write(2, b"Stopped by SIGTERM: the job was cancelled, or ran out of time.\n")
-    os._exit(128 + signal.SIGTERM)
-
-
-gc.set_threshold(50_000)  # as in the command line: short jobs spend their time in imports
+gc.set_threshold(50_000)  # short jobs spend their time in imports
 atexit.register(gc.freeze)
-sys.excepthook = _report
-signal.signal(signal.SIGTERM, _terminated)
 
 import xarray as xr  # noqa: E402
 
+from radtorque.errors import RadtorqueError, log  # noqa: E402
 from radtorque.files import netcdf  # noqa: E402
+from radtorque.inputs.input_file import files_among  # noqa: E402
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Settings = dict[str, Any]
+
+_MARK = "Arguments: "
+_job: Settings = {"input": {}, "output": {}, "params": {}}  # the one that this process runs
 
 
-def load(name: str, kind: str | None = None) -> xr.Dataset:
-    """One of the rule's inputs."""
-    return netcdf.load(Path(name), kind)
+def run(work: Callable[..., None]) -> None:
+    """Do the job that Snakemake started this script for, or the one whose log is the argument.
+
+    `work` gets paths as Path, or as lists of Path. It gets `threads`, and params that end in
+    `_sha256` and serve to trigger reruns, only if it names them.
+    """
+    snakemake = vars(sys.modules["__main__"]).get("snakemake")
+    _job.update(_asked_by(snakemake) if snakemake else _logged(sys.argv[1:]))
+    offered = {"threads": _job["threads"], **_job["params"]}
+    named = inspect.signature(work).parameters
+    arguments = {
+        name: value
+        for name, value in offered.items()
+        if name in named or not (name == "threads" or name.endswith("_sha256"))
+    }
+    for name, path in (_job["input"] | _job["output"]).items():
+        arguments[name] = Path(path) if isinstance(path, str) else [Path(one) for one in path]
+    logging.basicConfig(format="%(message)s")
+    log.setLevel(logging.INFO)
+    if snakemake:
+        _log_to(snakemake.log[0])
+    work(**arguments)
 
 
 def provenance() -> dict[str, str]:
-    """The rule's settings, and the checksums of all that it read."""
-    files = [Path(name) for name in dict.fromkeys([*inputs, *settings.get("files", ())])]
-    return netcdf.provenance(
-        settings,
-        [file for path in files for file in (sorted(path.iterdir()) if path.is_dir() else [path])],
-    )
+    """The job's settings, and the checksums of all that it read."""
+    if "provenance" not in _job:
+        params = _job["params"]
+        grain = params.get("grain", params)
+        given = grain.get("shape"), grain.get("material"), params.get("spectrum")
+        paths = [Path(name) for names in _job["input"].values() for name in _listed(names)]
+        files = [
+            file
+            for path in dict.fromkeys([*paths, *files_among(*filter(None, given))])
+            for file in (sorted(path.iterdir()) if path.is_dir() else [path])
+        ]
+        _job["provenance"] = netcdf.provenance(params, files)
+    return _job["provenance"]
 
 
-def save(result: xr.Dataset, name: str | None = None) -> None:
-    """Write a result, by default to the rule's first output."""
-    netcdf.save(result.assign_attrs(provenance()), Path(name or outputs[0]))
+def load(path: Path, kind: str | None = None) -> xr.Dataset:
+    """Read a result of this kind, or of any."""
+    return netcdf.load(path, kind)
+
+
+def save(result: xr.Dataset, path: Path) -> None:
+    """Write a result, with the job's provenance."""
+    netcdf.save(result.assign_attrs(provenance()), path)
+
+
+def draw(paths: Iterable[Path], drawing: Callable[..., "Figure"], *results: xr.Dataset) -> None:
+    """Draw results in the project's style, and write the figure under each of these names."""
+    from radtorque.figures import style  # Matplotlib is slow to import
+
+    with style.styled():
+        figure = drawing(*results)
+        for path in paths:
+            style.save(figure, path, provenance())
+
+
+def _listed(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _asked_by(snakemake: Any) -> Settings:
+    def paths(files: Any) -> Settings:
+        return {key: one if isinstance(one, str) else list(one) for key, one in files.items()}
+
+    return {
+        "input": paths(snakemake.input),
+        "output": paths(snakemake.output),
+        "params": dict(snakemake.params.items()),
+        "threads": snakemake.threads,
+    }
+
+
+def _logged(words: list[str]) -> Settings:
+    text = Path(words[0]).read_text() if len(words) == 1 and os.path.isfile(words[0]) else ""
+    lines = [line for line in text.splitlines() if line.startswith(_MARK)]
+    if not lines:
+        sys.exit("Error: give the log of one of this script's jobs, from results/<study>/logs/.")
+    return json.loads(lines[-1].removeprefix(_MARK))
+
+
+def _log_to(name: str) -> None:
+    """Send all that is printed to the log, and warnings and errors to the console as well."""
+    console = os.fdopen(os.dup(2), "w")
+    file = os.open(name, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o666)
+    os.dup2(file, 1)
+    os.dup2(file, 2)
+    notices = logging.StreamHandler(console)
+    notices.setLevel(logging.WARNING)
+    # What the readers have to say was shown when the study was planned.
+    notices.addFilter(lambda record: not Path(record.pathname).is_relative_to(_PACKAGE / "inputs"))
+    log.addHandler(notices)
+
+    def report(kind: type[BaseException], error: BaseException, _: object) -> None:
+        """The reason goes to the console first, since the disk may be too full for the log."""
+        expected = issubclass(kind, RadtorqueError | OSError | MemoryError)
+        said = str(error) or "out of memory"
+        reason = f"Error: {said}" if expected else f"{kind.__name__}: {error}"
+        print(reason, file=console, flush=True)
+        whole = reason + "\n" if expected else "".join(traceback.format_exception(error))
+        os.write(2, whole.encode())
+
+    def terminated(*_: object) -> None:
+        os.write(2, b"Stopped by SIGTERM: the job was cancelled, or ran out of time.\n")
+        os._exit(128 + signal.SIGTERM)
+
+    sys.excepthook = report
+    signal.signal(signal.SIGTERM, terminated)
+    os.write(2, f"{_MARK}{json.dumps(_job, default=str)}\n".encode())

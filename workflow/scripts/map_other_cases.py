@@ -1,7 +1,32 @@
+"""Map the cases that the paper states without a figure, and the inferred Figs. 14-16."""
+
+from pathlib import Path
+
 import job
-from radtorque.paper import other_cases
+from radtorque.dynamics.settings import SeedGrid
+from radtorque.paper import inferred, other_cases
 from radtorque.paper.claims import Case
 
-case = Case.of(job.load(job.inputs.torques, "torques"), job.settings)
-for chart, name in zip(other_cases.charts(case), job.outputs, strict=True):
-    job.save(chart, name)
+
+def map_other_cases(
+    torques: Path,
+    table: Path,
+    settings: job.Settings,
+    starts: dict[str, job.Settings],
+    others: list[Path],
+    inferred_no_flips: Path,
+    inferred_flips: Path,
+) -> None:
+    case = Case.of(job.load(torques, "torques"), settings)
+    for chart, path in zip(other_cases.charts(case), others, strict=True):
+        job.save(chart, path)
+    averages = job.load(table, "averages")
+    for method, path in {"no_flips": inferred_no_flips, "flips": inferred_flips}.items():
+        grid, high_j = SeedGrid(**starts[method]), settings["suprathermal_j"]
+        job.save(
+            inferred.chart(averages, method, grid, case.stepping, case.study_seed, high_j), path
+        )
+
+
+if __name__ == "__main__":
+    job.run(map_other_cases)

@@ -1,11 +1,15 @@
+"""Run the user's DDSCAT once."""
+
 from pathlib import Path
 
 import job
 from radtorque.ddscat import reading, running
 
-folder = Path(job.outputs[0]).with_name("output")
-job.save(
-    reading.to_dataset(
-        running.run(job.settings["program"], Path(job.inputs[0]).glob("[!.]*"), folder)
-    )
-)
+
+def run_ddscat(program: str, folder: Path, orientations: Path) -> None:
+    run = running.run(program, folder.glob("[!.]*"), orientations.with_name("output"))
+    job.save(reading.to_dataset(run), orientations)
+
+
+if __name__ == "__main__":
+    job.run(run_ddscat)

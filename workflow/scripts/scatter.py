@@ -1,24 +1,36 @@
+"""Solve for one grain's T-matrices."""
+
 from pathlib import Path
+from typing import Any
 
 import job
 from radtorque import machine
 from radtorque.dipoles.checkpoints import Checkpoints
 from radtorque.dipoles.response import Resources
 from radtorque.inputs.grains import load_grain
+from radtorque.inputs.spectra import load_spectrum
 from radtorque.scattering import stage
 from radtorque.scattering.settings import Solver
-from radtorque.torques import torque_file
+from radtorque.tmatrix import stored
 
-# The interval does not change the result, so it is not among the settings that rerun a job.
-interval_s = 60 * job.snakemake.config["scattering"]["checkpoint_minutes"]
-checkpoints = Checkpoints(
-    Path(job.outputs[0] + ".checkpoint"), interval_s, job.settings["code_sha256"]
-)
-resources = Resources(machine.usable_threads(job.snakemake.threads), True, checkpoints)
-grain, solver = load_grain(**job.settings["grain"]), Solver(**job.settings["solver"])
-job.save(
-    torque_file.from_fields(
-        stage.at_wavelengths(grain, [job.settings["wavelength_um"]], solver, resources)
-    )
-)
-checkpoints.clear()
+
+def scatter(
+    grain: job.Settings,
+    spectrum: Any,
+    solver: job.Settings,
+    tmatrices: Path,
+    checkpoint_minutes: float = 2,
+    threads: int = 1,
+    code_sha256: str = "",
+) -> None:
+    """`spectrum` is a wavelength in µm, `isrf` or a file. Other code's checkpoints are not used."""
+    checkpoints = Checkpoints(Path(f"{tmatrices}.checkpoint"), 60 * checkpoint_minutes, code_sha256)
+    resources = Resources(machine.usable_threads(threads), True, checkpoints)
+    light = [spectrum] if isinstance(spectrum, int | float) else load_spectrum(spectrum)
+    solved = stage.solve(load_grain(**grain), light, Solver(**solver), resources)
+    job.save(stored.to_dataset(solved), tmatrices)
+    checkpoints.clear()
+
+
+if __name__ == "__main__":
+    job.run(scatter)

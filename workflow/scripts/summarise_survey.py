@@ -1,30 +1,41 @@
-import functools
+"""Gather the survey's table, and fit the torque's power law."""
+
 from pathlib import Path
 
 import job
 from radtorque.files import atomic, netcdf, tables
 from radtorque.survey import alignment, columns, polaris
-from radtorque.torques import torque_file
-from radtorque.torques.field import TorqueField
+from radtorque.tmatrix import stored
+from radtorque.torques import derive, torque_file
 
 
-@functools.cache
-def field(name: str) -> TorqueField:
-    return torque_file.to_field(job.load(name, torque_file.KIND))
+def summarise_survey(
+    ensembles: list[Path],
+    torques: list[Path],
+    tmatrices: list[Path],
+    cases: list[list[str]],
+    shapes: list[str],
+    suprathermal_j: float,
+    table: Path,
+    dataset: Path,
+    polaris_settings: Path,
+) -> None:
+    fields = {path: torque_file.to_field(job.load(path, torque_file.KIND)) for path in set(torques)}
+    rows = [
+        alignment.row(names, fields[path], job.load(ensemble, "ensemble"))
+        for names, path, ensemble in zip(cases, torques, ensembles, strict=True)
+    ]
+    nodes = [
+        (shape, field)
+        for shape, path in zip(shapes, tmatrices, strict=True)
+        for field in derive.node_fields(stored.from_dataset(job.load(path, stored.KIND)))
+    ]
+    survey = columns.to_dataset(rows).merge(polaris.torque_law(nodes))
+    survey = netcdf.stamped(survey, "survey", suprathermal_j=suprathermal_j)
+    tables.write_csv(table, [list(rows[0]), *(row.values() for row in rows)])
+    atomic.write(polaris_settings, polaris.settings_text(survey))
+    job.save(survey, dataset)
 
 
-rows = [
-    alignment.row(names, field(torques), job.load(ensemble, "ensemble"))
-    for names, torques, ensemble in zip(
-        job.settings["cases"], job.inputs.torques, job.inputs.ensembles, strict=True
-    )
-]
-law = polaris.torque_law(
-    list(zip(job.settings["node_shapes"], map(field, job.inputs.nodes), strict=True))
-)
-survey = netcdf.stamped(
-    columns.to_dataset(rows).merge(law), "survey", suprathermal_j=job.settings["suprathermal_j"]
-)
-tables.write_csv(Path(job.outputs.table), [list(rows[0]), *(row.values() for row in rows)])
-atomic.write(Path(job.outputs.polaris), polaris.settings_text(survey))
-job.save(survey, job.outputs.dataset)
+if __name__ == "__main__":
+    job.run(summarise_survey)

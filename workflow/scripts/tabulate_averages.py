@@ -1,9 +1,23 @@
+"""Tabulate the averaged torques for one environment and ψ."""
+
+from pathlib import Path
+
 import job
 from radtorque.averaging.table import Averaging, tabulate
 from radtorque.rotation.conditions import Environment, Physics
 from radtorque.torques import torque_file
 
-given = job.settings
-field = torque_file.to_field(job.load(job.inputs.torques, torque_file.KIND))
-conditions = Environment(**given["environment"]), Physics(**given["physics"])
-job.save(tabulate(field, given["psi_deg"], *conditions, Averaging(**given["averaging"])))
+
+def tabulate_averages(
+    torques: Path, conditions: job.Settings, psi_deg: float, averaging: job.Settings, table: Path
+) -> None:
+    field = torque_file.to_field(job.load(torques, torque_file.KIND))
+    environment, physics = (
+        Environment(**conditions["environment"]),
+        Physics(**conditions["physics"]),
+    )
+    job.save(tabulate(field, psi_deg, environment, physics, Averaging(**averaging)), table)
+
+
+if __name__ == "__main__":
+    job.run(tabulate_averages)

@@ -1,3 +1,5 @@
+"""Write the files that one run of DDSCAT reads."""
+
 from pathlib import Path
 
 import job
@@ -6,13 +8,21 @@ from radtorque.ddscat.writing import input_files
 from radtorque.files import atomic
 from radtorque.inputs.grains import load_grain
 
-given = job.settings
-files = input_files(
-    load_grain(**given["grain"]),
-    given["wavelength_um"],
-    given["resolution"],
-    Ddscat(**given["ddscat"]),
-    range(*given["betas"]),
-)
-for name, text in files.items():
-    atomic.write(Path(job.outputs[0], name), text)
+
+def write_ddscat_input(
+    grain: job.Settings,
+    wavelength_um: float,
+    resolution: int,
+    betas: list[int],
+    ddscat: job.Settings,
+    folder: Path,
+) -> None:
+    """`betas` are consecutive places in the grid's values of β."""
+    part = range(betas[0], betas[-1] + 1)
+    files = input_files(load_grain(**grain), wavelength_um, resolution, Ddscat(**ddscat), part)
+    for name, text in files.items():
+        atomic.write(folder / name, text)
+
+
+if __name__ == "__main__":
+    job.run(write_ddscat_input)

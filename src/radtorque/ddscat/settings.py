@@ -3,11 +3,13 @@
 import math
 import os
 import shutil
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 from radtorque.dipoles.sizes import Size
 from radtorque.errors import RadtorqueError
 from radtorque.torques.field import Grid
+
+_MOST_ANGLES = 100  # values of Θ, or of β, in one run: DDSCAT's MXTHET and MXBETA
 
 
 @dataclass(frozen=True)
@@ -23,10 +25,33 @@ class Ddscat:
     beta_nodes: int = 32
     minutes_per_job: float = 5.0
 
+    def check(self) -> None:
+        """Refuse the values on which DDSCAT 7.3.3 stops."""
+        for name, valid, cure in (
+            (
+                "cos_theta_nodes",
+                self.cos_theta_nodes <= _MOST_ANGLES,
+                f"at most {_MOST_ANGLES - 1}",
+            ),
+            ("etasca", self.etasca > 1e-3, "above 1e-3"),
+            ("tolerance", self.tolerance >= 1e-10, "of at least 1e-10"),
+        ):
+            if not valid:
+                raise RadtorqueError(
+                    f"scattering.ddscat.{name} is {getattr(self, name):g}, which DDSCAT does not "
+                    f"accept. Give a number {cure}."
+                )
+
     @property
     def grid(self) -> Grid:
         """The orientations."""
         return Grid(self.cos_theta_nodes, self.beta_nodes)
+
+    @property
+    def physical(self) -> dict[str, object]:
+        """The settings that can change a result."""
+        others = ("executable", "minutes_per_job")
+        return {name: value for name, value in asdict(self).items() if name not in others}
 
     def program(self) -> str:
         """The executable's full path."""
@@ -40,7 +65,7 @@ class Ddscat:
     def jobs(self, size: Size) -> list[range]:
         """Runs of the grid's values of β, of nearly equal length. Each job takes every Θ."""
         wanted = self.beta_nodes * self.seconds_per_beta(size) / (60 * self.minutes_per_job)
-        count = min(math.ceil(wanted), self.beta_nodes)
+        count = min(math.ceil(max(wanted, self.beta_nodes / _MOST_ANGLES)), self.beta_nodes)
         return [
             range(n * self.beta_nodes // count, (n + 1) * self.beta_nodes // count)
             for n in range(count)

@@ -3,16 +3,16 @@
 import argparse
 import errno
 import fcntl
-import hashlib
-import json
 import os
 import sys
 from pathlib import Path
 
-from planning import configuration, owners
 from radtorque import machine
 from radtorque.errors import RadtorqueError
-from radtorque.files import atomic
+from support import configuration, owners, session
+
+_CORES = {"--cores", "-c", "--jobs", "-j"}
+_ONLY_LOOKING = {"-n", "--dry-run", "--dryrun", "--lint", "--help", "-h", "--dag", "--rulegraph"}
 
 
 def _parse(arguments: list[str]) -> tuple[argparse.Namespace, list[str]]:
@@ -22,22 +22,6 @@ def _parse(arguments: list[str]) -> tuple[argparse.Namespace, list[str]]:
     parser.add_argument("--directory", "-d", type=Path)
     parser.add_argument("--profile", action="append", default=[])
     return parser.parse_known_args(arguments)
-
-
-def _frozen_configuration(files: list[Path], folder: Path) -> Path:
-    """A checked copy, which Snakemake can read however the files were saved, and which a cluster's
-    jobs still see after those are edited."""
-    changes: configuration.Config = {}
-    for file in files:
-        changes = configuration.merged(changes, configuration.read(file))
-    config = configuration.complete(changes, files)
-    text = json.dumps(config, indent=1)
-    copy = (
-        folder / ".snakemake" / "studies" / f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
-    )
-    if not copy.exists():
-        atomic.write(copy, text)
-    return copy
 
 
 def _hold(folder: Path) -> None:
@@ -69,35 +53,26 @@ def command(arguments: list[str]) -> list[str]:
     ]
     files = [Path(word) for word in options.configfile if word not in targets]
     flags = {word.partition("=")[0] if word.startswith("--") else word[:2] for word in rest}
+    # Snakemake gets a checked copy, which it can read however the files were saved.
+    config = configuration.complete(configuration.read_all(files), files)
     own = [
         f"--snakefile={configuration.ROOT / 'Snakefile'}",
         f"--directory={folder}",
-        f"--configfile={_frozen_configuration(files, folder)}",
-        "--rerun-incomplete",
+        f"--configfile={session.frozen(config, folder)}",
     ]
-    for profile in options.profile:
+    profiles = options.profile or list(filter(None, [os.environ.get("SNAKEMAKE_PROFILE")]))
+    for profile in profiles:
         shipped = configuration.ROOT / "workflow" / "profiles" / profile
         own.append(
             f"--profile={shipped if shipped.is_dir() and not Path(profile).exists() else profile}"
         )
-    if not options.profile and not flags & {"--executor", "-e"}:
-        if not flags & {"--cores", "-c", "--jobs", "-j"}:
-            own.append(f"--cores={machine.usable_threads()}")
-        own.append(f"--resources=mem_mb={machine.usable_memory() // 10**6}")
-    if not flags & {
-        "-n",
-        "--dry-run",
-        "--dryrun",
-        "--lint",
-        "--help",
-        "-h",
-        "--dag",
-        "--rulegraph",
-    }:
+    if not set(profiles) - {"none"} and not flags & {"--executor", "-e", *_CORES}:
+        own.append(f"--cores={machine.usable_threads()}")
+    if not flags & _ONLY_LOOKING:
         _hold(folder)
         if "--unlock" not in flags:
             owners.clear_dead_lock(folder)
-    return [sys.executable, "-m", "snakemake", *own, "--scheduler=greedy", *targets, *rest]
+    return [sys.executable, "-m", "snakemake", *own, "--rerun-incomplete", *targets, *rest]
 
 
 def main() -> None:

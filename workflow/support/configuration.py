@@ -4,23 +4,24 @@ import difflib
 import math
 import os
 import re
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, reduce
 from pathlib import Path
 from typing import Any
 
 import jsonschema
 import yaml
 
-from radtorque.errors import RadtorqueError
+from radtorque.errors import RadtorqueError, log
 from radtorque.files.text import read_text
-from radtorque.inputs.materials import constant_index
+from radtorque.inputs.materials import is_named_material
 from radtorque.inputs.shapes import is_named_shape
 
 Config = dict[str, Any]
 
 ROOT = Path(__file__).resolve().parents[2]
 DEFAULTS = ROOT / "config" / "paper.yaml"
+SCHEMAS = ROOT / "workflow" / "schemas"
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eEdD][-+]?\d+)?")
 _TYPES = {
@@ -32,6 +33,7 @@ _TYPES = {
     "string": "text",
     "null": "null",
 }
+_FAST_LOADER = yaml.CSafeLoader if yaml.__with_libyaml__ else yaml.SafeLoader
 _LIMITS = {"minimum": "at least", "maximum": "at most", "exclusiveMinimum": "above"}
 
 
@@ -58,10 +60,7 @@ _Loader.add_constructor(
 
 def read(path: Path) -> Config:
     """One file, however it was saved."""
-    text = read_text(path).expandtabs(2)
-    title = re.match(r"\s*([^\W\d]\w*)[^:\n]* [^:\n]*\n", text)
-    if title and title[1] not in _schema()["properties"]:  # else it is a key without its colon
-        text = f"{text[: title.start(1)]}# {text[title.start(1) :]}"
+    text = _without_title(read_text(path).expandtabs(2), path)
     text = re.sub(
         r"\[[-+\d,.eEdD ]*;[-+\d,.eEdD; ]*\]",
         lambda m: m[0].replace(",", ".").replace(";", ", "),
@@ -82,18 +81,47 @@ def read(path: Path) -> Config:
     return content
 
 
-def complete(changes: Config, files: Sequence[Path] = ()) -> Config:
+def read_all(files: Sequence[Path]) -> Config:
+    """Several files, of which a later one overrules an earlier."""
+    changes: Config = {}
+    for file in files:
+        changes = merged(changes, read(file))
+    return changes
+
+
+def _without_title(text: str, path: Path) -> str:
+    """Turn a first line of plain words into a comment, unless it could be a mistyped setting."""
+    title = re.match(r"\s*(([^\W\d][\w.]*)([^:\n]* [^:\n]*))\n", text)
+    if not title:
+        return text
+    line, first, rest = title[1].strip(), title[2], title[3].partition("#")[0].strip(" :")
+    keys = {key for key, _ in keys_of(schema())}
+    like_key = "_" in first or difflib.get_close_matches(first.lower().split(".")[-1], keys, 1, 0.7)
+    like_value = len(rest.split()) < 2 or re.search(r"^[-+.\d]|^is ", rest)
+    place = f"{path}, line {text[: title.start(1)].count(chr(10)) + 1}"
+    if re.search(r"[=\[{]", rest) or (like_key and (like_value or first.islower())):
+        raise RadtorqueError(
+            f"{place}: '{line}' could be a setting. Write it as `key: value` or, if it is a "
+            "title, start it with #."
+        )
+    log.warning(f"{place}: '{line}' is taken as a title. Start it with # if that is right.")
+    return f"{text[: title.start(1)]}# {text[title.start(1) :]}"
+
+
+def complete(changes: Mapping[str, Any], files: Sequence[Path] = ()) -> Config:
     """The defaults with these changes, checked, and with the full path of each file they name.
 
     `files` are where the changes came from. The last one names the study, if they do not.
     """
     named = {"study": files[-1].stem} if files else {}
-    config = _coerced(merged(read(DEFAULTS), named | changes), _schema())
-    for error in jsonschema.Draft202012Validator(_schema()).iter_errors(config):
+    config = _coerced(merged(defaults(), {**named, **changes}), schema())
+    for error in jsonschema.Draft202012Validator(schema()).iter_errors(config):
         raise RadtorqueError(_explain(error, files))
     folders = [*(file.absolute().parent for file in reversed(files)), Path.cwd(), ROOT]
 
     def located(key: str, spec: Any, is_name: bool) -> Any:
+        if isinstance(spec, dict):
+            return spec | {"file": located(key, spec["file"], False)}
         for folder in [] if is_name else folders:
             if (path := folder / os.path.expanduser(spec)).is_file():
                 return os.path.abspath(path)
@@ -108,7 +136,7 @@ def complete(changes: Config, files: Sequence[Path] = ()) -> Config:
     materials = grains["material"] if isinstance(grains["material"], list) else [grains["material"]]
     grains["shapes"] = [located("grains.shapes", s, is_named_shape(s)) for s in grains["shapes"]]
     grains["material"] = [
-        located("grains.material", m, m == "silicate" or constant_index(m) is not None)
+        located("grains.material", m, not isinstance(m, dict) and is_named_material(m))
         for m in materials
     ]
     light["spectra"] = [
@@ -121,7 +149,7 @@ def complete(changes: Config, files: Sequence[Path] = ()) -> Config:
     return config
 
 
-def merged(base: Config, changes: Config) -> Config:
+def merged(base: Config, changes: Mapping[str, Any]) -> Config:
     """Sections merge key by key. The named environments are replaced as a whole."""
     result = dict(base)
     for key, value in changes.items():
@@ -131,8 +159,35 @@ def merged(base: Config, changes: Config) -> Config:
 
 
 @cache
-def _schema() -> Config:
-    return yaml.safe_load((ROOT / "workflow" / "schemas" / "config.schema.yaml").read_text())
+def schema() -> Config:
+    """config.schema.yaml, with the sections and outputs that the other schemas add to it."""
+
+    def joined(one: Any, other: Any) -> Any:
+        if isinstance(one, dict) and isinstance(other, dict):
+            return one | {key: joined(one.get(key), value) for key, value in other.items()}
+        return one + other if isinstance(one, list) else other
+
+    main = SCHEMAS / "config.schema.yaml"
+    files = [main, *sorted(set(SCHEMAS.glob("*.schema.yaml")) - {main})]
+    return reduce(joined, (yaml.load(file.read_bytes(), _FAST_LOADER) for file in files))
+
+
+def keys_of(section: Config) -> Iterator[tuple[str, Config]]:
+    """Each key of a schema, at any depth, with its own schema."""
+    for key, own in section.get("properties", {}).items():
+        yield key, own
+        yield from keys_of(own)
+
+
+def defaults() -> Config:
+    """The paper's study, and the `default` that a schema gives to any key that the paper lacks."""
+
+    def stated(section: Config) -> Config:
+        inner = {key: stated(own) for key, own in section.get("properties", {}).items()}
+        return section.get("default", {key: own for key, own in inner.items() if own != {}})
+
+    paper = read(DEFAULTS)
+    return merged(paper, merged(stated(schema()), paper))
 
 
 def _coerced(value: Any, schema: Any) -> Any:
@@ -183,6 +238,8 @@ def _explain(error: jsonschema.ValidationError, files: Sequence[Path]) -> str:
             cure = f"a number {_LIMITS[str(rule)]} {wanted}"
         elif rule == "enum":
             cure = "one of " + ", ".join(schema["enum"])
+        elif rule == "required":
+            cure = f"the key {' and '.join(map(str, schema['required']))} too"
         elif rule == "type":
             cure = " or ".join(words for kind, words in _TYPES.items() if kind in schema["type"])
         else:

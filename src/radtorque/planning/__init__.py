@@ -1,0 +1,1 @@
+"""What is decided about a study before anything is computed: its cases, and their costs."""

@@ -1,0 +1,83 @@
+"""Guesses at the time and memory of each kind of work in a study."""
+
+from functools import cache
+from typing import NamedTuple
+
+from radtorque.grain.grain import Grain
+from radtorque.planning.study import Study
+from radtorque.scattering import costs
+
+BASE_MB = 700  # Python, the libraries and the compiler
+_STEPS_PER_S = 4e6  # of a trajectory, with room for a slower processor
+_ROOM = 1.3  # over the solver's own estimate of its memory
+
+
+class Cost(NamedTuple):
+    """On one thread. The default is that of a job that does little but start."""
+
+    seconds: float = 10.0
+    megabytes: float = BASE_MB
+    megabytes_per_thread: float = 0.0  # for each further thread
+
+
+def solve(study: Study, grain: str, spectrum: str) -> Cost:
+    """One grain's T-matrices in one spectrum."""
+    return _solve(study, study.stand_in(grain), spectrum)
+
+
+@cache
+def _solve(study: Study, grain: Grain, spectrum: str) -> Cost:
+    one, two = (costs.estimate(grain, study.light(spectrum), study.solver, n) for n in (1, 2))
+    megabytes, more = _ROOM * one.memory / 1e6, _ROOM * (two.memory - one.memory) / 1e6
+    return Cost(one.seconds, BASE_MB / 2 + megabytes, more)
+
+
+def from_tmatrices(study: Study, grain: str, spectrum: str) -> Cost:
+    """Deriving something from those T-matrices, which takes a small share of what they took."""
+    solving = solve(study, grain, spectrum)
+    return Cost(10 + solving.seconds / 20, BASE_MB + solving.megabytes / 4)
+
+
+def table(study: Study) -> Cost:
+    """The averages for one ψ."""
+    cells = study.config["averaging"]["j_nodes"] * study.config["averaging"]["cos_xi_nodes"]
+    return Cost(5 + 3e-5 * cells, BASE_MB + 3e-4 * cells)
+
+
+def trajectories(study: Study, count: int) -> Cost:
+    """This many trajectories of a map."""
+    evolution = study.config["evolution"]
+    seconds = 10 + count * _steps(evolution) / _STEPS_PER_S
+    return Cost(seconds, BASE_MB + 2e-4 * count * evolution["samples"])
+
+
+def assembly(study: Study, method: str) -> Cost:
+    """Putting a map together from its trajectories, or drawing it."""
+    samples = len(study.seeds(method)) * study.config["evolution"]["samples"]
+    return Cost(10 + 2e-6 * samples, BASE_MB + 1.5e-4 * samples)
+
+
+def maps(study: Study, cases: int, methods: list[str]) -> Cost:
+    """A table and a map by each method, for several cases in turn."""
+    one = trajectories(study, sum(len(study.seeds(method)) for method in methods))
+    return Cost(cases * one.seconds, one.megabytes + table(study).megabytes - BASE_MB)
+
+
+def ensemble(study: Study) -> Cost:
+    """The grains of one case, from thermal starts."""
+    own = study.config["ensemble"]
+    seconds = 10 + own["grains"] * _steps(own) / _STEPS_PER_S
+    return Cost(seconds, BASE_MB + 1e-4 * own["grains"] * own["samples"])
+
+
+def claims(study: Study) -> Cost:
+    """Several solves at half the first grain's resolution, and several tables."""
+    solving = solve(study, study.first_case["grain"], study.first_case["spectrum"])
+    return Cost(60 + solving.seconds, BASE_MB + solving.megabytes / 3)
+
+
+def _steps(section: dict[str, float]) -> float:
+    """Of one trajectory. With an automatic step, strong torques take the most."""
+    step_yr = section.get("time_step_yr")
+    per_drag_time = 2e5 / step_yr if step_yr else 200 / section["step_fraction"]
+    return section["duration_drag_times"] * per_drag_time

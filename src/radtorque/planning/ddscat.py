@@ -1,0 +1,72 @@
+"""The wavelengths, lattices and runs of a study whose back end is DDSCAT."""
+
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+from radtorque.ddscat.settings import Ddscat
+from radtorque.dipoles.sizes import Size
+from radtorque.inputs.grains import load_grain
+from radtorque.light import quadrature
+from radtorque.light.spectra import Spectrum
+from radtorque.planning.costs import BASE_MB, Cost
+from radtorque.planning.names import number
+from radtorque.planning.study import Study
+from radtorque.scattering import refinement
+
+
+class Runs(NamedTuple):
+    """One grain at one wavelength."""
+
+    resolution: int
+    betas: list[range]  # the values of β of each run
+    cost: Cost  # of the longest run
+
+
+class DdscatPlan:
+    """Making one checks the settings, the program, and that the materials cover the light."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self.settings = Ddscat(**study.config["scattering"]["ddscat"])
+        self.settings.check()
+        self.program = self.settings.program()
+        self._nodes: dict[tuple[str, str], list[str]] = {}  # of each grain and spectrum
+        self._accuracies: dict[tuple[str, str], float] = {}  # of each grain and wavelength
+        self.runs = cache(self._runs)
+        for grain in study.grains:
+            for spectrum in study.spectra:
+                self._add(grain, spectrum)
+
+    def wavelengths(self, grain: str, spectrum: str) -> list[str]:
+        """Those behind one spectrum, as they appear in paths."""
+        self._study.grain(grain)
+        return self._nodes.get((grain, spectrum)) or [number(self._study.spectrum(spectrum))]
+
+    def _add(self, name: str, spectrum: str) -> None:
+        study = self._study
+        grain, light = study.stand_in(name), study.light(spectrum)
+        if isinstance(light, Spectrum):
+            aim = study.solver.accuracy / study.config["scattering"]["spectrum_effort"]
+            rule = quadrature.plan(light, grain.radius_um, aim)
+            sizes = grain.size_parameter(1) / rule.wavelengths_um
+            wavelengths = rule.wavelengths_um.tolist()
+            accuracies = quadrature.share_accuracy(sizes, abs(rule.weights), aim).tolist()
+        else:
+            wavelengths, accuracies = list(light), [study.solver.accuracy]
+        self._nodes[name, spectrum] = [number(wavelength) for wavelength in wavelengths]
+        for wavelength, accuracy in zip(wavelengths, accuracies, strict=True):
+            grain.indices(wavelength)
+            case = name, number(wavelength)  # spectra that share it get the stricter solve
+            self._accuracies[case] = min(max(accuracy, 1e-4), self._accuracies.get(case, 1))
+
+    def _runs(self, name: str, wavelength: str) -> Runs:
+        study = self._study
+        grain = load_grain(**study.grain(name))
+        accuracy = self._accuracies.get((name, wavelength), study.solver.accuracy)
+        solver = replace(study.solver, accuracy=accuracy)
+        resolution = refinement.likely_resolution(grain, float(wavelength), solver)
+        size = Size.of(grain, float(wavelength), resolution, solver.tolerance)
+        betas = self.settings.jobs(size)
+        seconds = self.settings.seconds_per_beta(size) * max(map(len, betas))
+        return Runs(resolution, betas, Cost(seconds, BASE_MB + 1.5e-3 * size.box))

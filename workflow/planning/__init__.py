@@ -1,1 +1,0 @@
-"""What the workflow decides before any job starts. None of this is a public interface."""

@@ -1,0 +1,1 @@
+"""What the rules need that is about Snakemake and not about dust."""
