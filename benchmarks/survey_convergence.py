@@ -16,8 +16,9 @@ from threadpoolctl import threadpool_limits
 
 import radtorque
 from radtorque import machine
-from radtorque.survey import alignment, ensemble
-from radtorque.survey.settings import Ensemble
+from radtorque.alignment import ensemble
+from radtorque.alignment.settings import Ensemble
+from radtorque.survey import alignment
 
 MEASURES = (
     "high_J_share",

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from radtorque.alignment import ensemble
+from radtorque.alignment.settings import Ensemble
 from radtorque.averaging.table import rates_of
 from radtorque.dynamics import maps
-from radtorque.figures.survey import ensemble as ensemble_figure
-from radtorque.survey import alignment, columns, ensemble, polaris
-from radtorque.survey.settings import Ensemble
+from radtorque.figures import ensemble as ensemble_figure
+from radtorque.survey import alignment, columns, polaris
 
 DARK = {"directed_torque": False, "isotropic_torque": False, "paramagnetic_dissipation": False}
 NOISY = {"gas_noise": True, "h2_noise": True, "infrared_noise": True, "infrared_drag": True}

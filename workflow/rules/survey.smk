@@ -1,6 +1,9 @@
 """Alignment over shapes, sizes, environments and ψ."""
 
-ENSEMBLE = Needs(costs.ensemble(study))
+
+include: "alignment.smk"
+
+
 SUMMARY = Needs(lambda _: costs.Cost(10 + 0.3 * len(study.cases()), 2 * costs.BASE_MB))
 ATLAS_ROWS = 8
 
@@ -24,30 +27,6 @@ def atlas_maps(_):
 def shown_ensemble(_):
     largest = max(study.grains, key=lambda name: study.grains[name]["radius_um"])
     return f"{CASE}/ensemble.nc".format(**study.first_case | {"grain": largest})
-
-
-rule evolve_ensemble:
-    """Grains from thermal starts, for one case."""
-    input:
-        table="<results>/dynamics/{grain}/{spectrum}/{environment}/psi{psi}/averages.nc",
-    output:
-        histories="<results>/dynamics/{grain}/{spectrum}/{environment}/psi{psi}/ensemble.nc",
-    params:
-        settings=config["ensemble"],
-        seed=config["seed"],
-        code_sha256=code("evolve_ensemble.py"),
-    group:
-        ENSEMBLE.group("dynamics")
-    resources:
-        **ENSEMBLE.resources,
-    log:
-        "<logs>/dynamics/{grain}/{spectrum}/{environment}/psi{psi}/ensemble.log",
-    benchmark:
-        "<benchmarks>/dynamics/{grain}/{spectrum}/{environment}/psi{psi}/ensemble.tsv"
-    conda:
-        CONDA
-    script:
-        "../scripts/evolve_ensemble.py"
 
 
 rule summarise_survey:

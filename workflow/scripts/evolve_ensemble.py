@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import job
-from radtorque.survey import ensemble
-from radtorque.survey.settings import Ensemble
+from radtorque.alignment import ensemble
+from radtorque.alignment.settings import Ensemble
 
 
 def evolve_ensemble(table: Path, settings: job.Settings, seed: int, histories: Path) -> None:

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 import job
-from radtorque.figures.survey import alignment, atlas, ensemble, torque_law
+from radtorque.figures import ensemble
+from radtorque.figures.survey import alignment, atlas, torque_law
 
 
 def plot_survey(survey: Path, maps: list[Path], histories: Path, **figures: list[Path]) -> None:

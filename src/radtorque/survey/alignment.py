@@ -7,16 +7,14 @@ error is their standard deviation over the root of their number.
 import numpy as np
 import xarray as xr
 
+from radtorque.alignment.ensemble import grain_measures
 from radtorque.dynamics.maps import points_of
-from radtorque.dynamics.stationary import AT_REST
 from radtorque.harmonics import Floats
 from radtorque.survey.columns import Row
 from radtorque.torques.field import TorqueField
 
 _RESAMPLES = 200
 _LEAST_REDUCTION = 0.01
-_NEAR_IN_J, _NEAR_IN_COS_XI = 2.0, 0.25  # a factor, and a difference, from an attractor
-_NEAR_ZERO = 0.05  # flips jostle a grain at the attractor J = 0 by less than this
 
 
 def row(case: list[str], field: TorqueField, ensemble: xr.Dataset) -> Row:
@@ -34,18 +32,11 @@ def row(case: list[str], field: TorqueField, ensemble: xr.Dataset) -> Row:
 
 def summarise(ensemble: xr.Dataset) -> Row:
     """The map's points, and the measures of alignment."""
-    j, cos_xi, time = (ensemble[name].values.astype(float) for name in ("J", "cos_xi", "time"))
+    time, measures = ensemble["time"].values, grain_measures(ensemble)
     attractors = [point[:2] for point in points_of(ensemble, "attractor")]
     high = [point for point in attractors if point[0] > ensemble.attrs["suprathermal_j"]]
     low = [point for point in attractors if 0 < point[0] <= ensemble.attrs["suprathermal_j"]]
-    arrived = np.zeros(j.shape, bool)
-    for point_j, point_cos_xi in high:
-        near_in_j = (point_j / _NEAR_IN_J < j) & (j < point_j * _NEAR_IN_J)
-        arrived |= near_in_j & (abs(cos_xi - point_cos_xi) < _NEAR_IN_COS_XI)
-    # At rest, J has no direction.
-    spinning = j > (_NEAR_ZERO if any(point[0] == 0 for point in attractors) else AT_REST)
-    with_field = np.where(spinning, 1.5 * cos_xi**2 - 0.5, 0)
-    with_axis = np.where(spinning, 1.5 * ensemble["cos2_gamma"].values.astype(float) - 0.5, 0)
+    j, with_field = measures["J_alignment"], measures["J_alignment"]
     row: Row = {
         "map_class": ensemble.attrs["map_class"],
         "high_J_attractors": len(high),
@@ -60,12 +51,6 @@ def summarise(ensemble: xr.Dataset) -> Row:
     }
     late = time >= 0.75 * time[-1]
     before = ~late & (time >= min(0.5 * time[-1], time[~late][-1]))
-    measures = {
-        "high_J_share": arrived,
-        "J_alignment": with_field,
-        "axis_alignment": with_axis,
-        "rayleigh_reduction": with_field * with_axis,
-    }
     for name, values in measures.items():
         row[name], row[f"{name}_error"] = _mean(values[:, late].mean(axis=1))
     if high:  # if no grain, or every grain, arrives, the spread says nothing of the error

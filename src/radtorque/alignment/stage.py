@@ -1,0 +1,114 @@
+"""From a grain's torques to its alignment."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from radtorque.alignment import directions
+from radtorque.alignment.dataset import to_dataset
+from radtorque.alignment.motion import Motion
+from radtorque.alignment.refinement import ERROR_WEIGHTS, Solution
+from radtorque.alignment.settings import MEASURES, Request
+from radtorque.averaging.table import Averaging, rates_for, tabulate, thermal_averages
+from radtorque.averaging.thermal import ThermalAverages
+from radtorque.errors import RadtorqueError
+from radtorque.rotation.conditions import Environment, Physics
+from radtorque.torques.field import TorqueField
+
+MOST_LOCKED = 0.5  # the share of grains with φ locked above which a solution means nothing
+_USE_TRAJECTORIES = "Trajectories serve here: `radtorque ensemble`, or compute_ensemble."
+
+
+class Aligner:
+    """Solves for one grain in any environment. It takes the thermal averages once."""
+
+    def __init__(self, field: TorqueField, averaging: Averaging | None = None) -> None:
+        self.field, self.averaging = field, averaging or Averaging()
+        self.averages: ThermalAverages = thermal_averages(field, self.averaging)
+
+    def table(self, psi_deg: float, environment: Environment, physics: Physics) -> xr.Dataset:
+        """The table of averaged torques that maps and ensembles read."""
+        return tabulate(self.field, psi_deg, environment, physics, self.averaging, self.averages)
+
+    def obstacle(self, environment: Environment, physics: Physics) -> str | None:
+        """Why the Fokker-Planck equation cannot be solved in these conditions, if it cannot."""
+        rates = rates_for(self.field, environment, physics)
+        if not rates.diffusion:
+            return (
+                "The alignment solver needs random torques: switch on gas_noise, h2_noise, or "
+                "infrared_noise with its drag."
+            )
+        if not rates.drag:
+            return "The alignment solver needs drag: switch on gas_drag or infrared_drag."
+        return None
+
+    def align(
+        self,
+        environment: Environment,
+        physics: Physics,
+        request: Request,
+        detailed: bool = True,
+        on_each_psi: Callable[[], object] = lambda: None,
+    ) -> xr.Dataset:
+        """The alignment file; without the distribution and its moments unless `detailed`.
+
+        Pass the result to `caveats`, or read its `locked_share` and its errors.
+        """
+        if obstacle := self.obstacle(environment, physics):
+            raise RadtorqueError(f"{obstacle} {_USE_TRAJECTORIES}")
+        no_angles = replace(self.averaging, cos_xi_nodes=3)  # Motion takes its own means over φ
+        table = tabulate(self.field, 0.0, environment, physics, no_angles, self.averages)
+        times = np.array(request.time_yr, float)
+
+        def solve(psi_deg: float) -> Solution:
+            on_each_psi()
+            return Solution(Motion(table, psi_deg, request.suprathermal_j), times)
+
+        solutions = {}
+        for psi_deg in request.psi_deg:
+            solutions[psi_deg] = solve(psi_deg)
+            solutions[psi_deg].refine_to(request.accuracy)
+        if request.mean:
+            directions.refine_mean(solutions, solve, request.accuracy)
+        return to_dataset(solutions, request, detailed)
+
+
+def locked_share(alignment: xr.Dataset) -> float:
+    """The share of grains with φ locked: over all directions, or else at the worst ψ."""
+    locked = alignment["locked_share"]
+    return float(locked @ alignment["psi_weight"] if "psi_weight" in alignment else locked.max())
+
+
+def refuse_if_locked(alignment: xr.Dataset) -> None:
+    """Raise where φ locks for so many grains that the solution means nothing."""
+    if (locked := locked_share(alignment)) > MOST_LOCKED:
+        raise RadtorqueError(
+            f"For up to {locked:.0%} of the grains the torque rivals the precession about the "
+            f"field, so φ locks and the alignment solver does not apply. {_USE_TRAJECTORIES}"
+        )
+
+
+def caveats(alignment: xr.Dataset, request: Request) -> list[str]:
+    """What a user must know of a result."""
+    found = []
+    if (locked := locked_share(alignment)) > request.accuracy:
+        found.append(
+            f"For up to {locked:.1%} of the grains the torque rivals the precession about the "
+            "field, so φ can lock and the mean over φ fails. The errors leave that out. "
+            + _USE_TRAJECTORIES
+        )
+    asked = alignment.sel(psi=list(request.psi_deg))
+    worst = max(
+        weight * asked[f"{prefix}{when}{name}_error"].values.max(initial=0)
+        for prefix in ("", "mean_")[: 1 + request.mean]
+        for when in ("", "steady_")
+        for name, weight in zip(MEASURES, ERROR_WEIGHTS, strict=True)
+    )
+    if worst > request.accuracy:
+        found.append(
+            f"The finest grids allowed reach an accuracy of {worst:.2g}, not {request.accuracy:g}. "
+            "Each value's error stands beside it."
+        )
+    return found

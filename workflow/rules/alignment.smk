@@ -1,0 +1,85 @@
+"""How well each grain aligns: the Fokker-Planck solution, and the ensembles that check it."""
+
+from radtorque.survey import costs as alignment_costs
+
+ALIGN = Needs(alignment_costs.alignment(study))
+ENSEMBLE = Needs(costs.ensemble(study))
+
+TARGETS["alignment"] = lambda: expand(
+    "<results>/alignment/{grain}/{spectrum}/{environment}.pdf",
+    grain=study.grains,
+    spectrum=study.spectra,
+    environment=config["environments"],
+)
+
+
+rule align:
+    """The distribution of J at each ψ and time, and its mean over the light's direction."""
+    input:
+        torques="<results>/torques/{grain}/{spectrum}.nc",
+    output:
+        alignment="<results>/alignment/{grain}/{spectrum}/{environment}.nc",
+    params:
+        conditions=lambda w: study.conditions(w.environment),
+        psi_deg=config["light"]["psi_deg"],
+        settings=config["alignment"],
+        suprathermal_j=config["ensemble"]["suprathermal_j"],
+        averaging=config["averaging"],
+        code_sha256=code("align.py"),
+    group:
+        ALIGN.group("dynamics")
+    resources:
+        **ALIGN.resources,
+    log:
+        "<logs>/alignment/{grain}/{spectrum}/{environment}.log",
+    benchmark:
+        "<benchmarks>/alignment/{grain}/{spectrum}/{environment}.tsv"
+    conda:
+        CONDA
+    script:
+        "../scripts/align.py"
+
+
+rule plot_alignment:
+    """One grain's distribution, and its measures against time and ψ."""
+    input:
+        alignment="<results>/alignment/{grain}/{spectrum}/{environment}.nc",
+    output:
+        figure=[f"<results>/alignment/{{grain}}/{{spectrum}}/{{environment}}.{kind}" for kind in ("pdf", "png")],
+    params:
+        code_sha256=code("plot_alignment.py"),
+    localrule: True
+    resources:
+        **SMALL.resources,
+    log:
+        "<logs>/alignment/{grain}/{spectrum}/{environment}_figure.log",
+    benchmark:
+        "<benchmarks>/alignment/{grain}/{spectrum}/{environment}_figure.tsv"
+    conda:
+        CONDA
+    script:
+        "../scripts/plot_alignment.py"
+
+
+rule evolve_ensemble:
+    """Grains from thermal starts, for one case."""
+    input:
+        table="<results>/dynamics/{grain}/{spectrum}/{environment}/psi{psi}/averages.nc",
+    output:
+        histories="<results>/dynamics/{grain}/{spectrum}/{environment}/psi{psi}/ensemble.nc",
+    params:
+        settings=config["ensemble"],
+        seed=config["seed"],
+        code_sha256=code("evolve_ensemble.py"),
+    group:
+        ENSEMBLE.group("dynamics")
+    resources:
+        **ENSEMBLE.resources,
+    log:
+        "<logs>/dynamics/{grain}/{spectrum}/{environment}/psi{psi}/ensemble.log",
+    benchmark:
+        "<benchmarks>/dynamics/{grain}/{spectrum}/{environment}/psi{psi}/ensemble.tsv"
+    conda:
+        CONDA
+    script:
+        "../scripts/evolve_ensemble.py"
