@@ -106,9 +106,11 @@ def mean_efficiencies(tmatrix: Array, order: int, x: float) -> Array:
     return 2 * np.pi * efficiencies(np.eye(len(tmatrix)), tmatrix, order, x).sum(axis=0)
 
 
-def over_orientations(tmatrix: Array, order: int, x: float) -> Array:
+def over_orientations(
+    tmatrix: Array, order: int, x: float, cos_theta: Array = COS_THETA, betas: Array = BETA
+) -> Array:
     """Q_e1, Q_e2, Q_e3, Q_ext and Q_abs in unpolarised light, as (cos Θ, β, 5)."""
-    cos, beta = (angle.ravel() for angle in np.meshgrid(COS_THETA, BETA, indexing="ij"))
+    cos, beta = (angle.ravel() for angle in np.meshgrid(cos_theta, betas, indexing="ij"))
     sin = np.sqrt(1 - cos**2)
     e1 = np.array([cos, -sin * np.cos(beta), sin * np.sin(beta)])  # in body axes: eqs. 5 and 6
     e2 = np.array([sin, cos * np.cos(beta), -cos * np.sin(beta)])
@@ -117,7 +119,14 @@ def over_orientations(tmatrix: Array, order: int, x: float) -> Array:
     beams = [treams.pw.to_sw(*waves, *e1, helicity) for helicity in (0, 1)]
     values = np.mean([efficiencies(a, tmatrix @ a, order, x) for a in beams], axis=0)
     values[:, :3] = np.einsum("ijn,nj->ni", frame, values[:, :3])
-    return values.reshape(COS_THETA.size, BETA.size, 5)
+    return values.reshape(cos_theta.size, betas.size, 5)
+
+
+def mean_along_beam(tmatrix: Array, order: int, x: float) -> float:
+    """Q_e1 averaged over all orientations, by a rule that is exact for its degree, 2 × order."""
+    cos_theta, weights = np.polynomial.legendre.leggauss(order + 1)
+    betas = np.linspace(0, 2 * np.pi, 2 * order + 1, endpoint=False)
+    return weights @ over_orientations(tmatrix, order, x, cos_theta, betas)[..., 0].mean(axis=1) / 2
 
 
 def outer_order(reach: float) -> int:
@@ -160,6 +169,9 @@ def main() -> None:
             row |= {f"Q_iso_a{i + 1}": f"{value:.6g}" for i, value in enumerate(isotropic)}
             row["largest_torque"] = f"{largest:.6g}"
             row["Q_iso_change"] = f"{abs(mean - rough_mean)[:3].max():.1e}"
+            along, rough_along = (mean_along_beam(*one, case["x"]) for one in solved)
+            row["Q_e1"] = f"{along if abs(along) > 1e-11 * largest else 0:.6g}"
+            row["Q_e1_change"] = f"{abs(along - rough_along):.1e}"
         rows.append(row | {"change": f"{change:.1e}"})
         print(*rows[-1].values(), flush=True)
     with open(HERE / "answers.csv", "w", newline="") as file:
