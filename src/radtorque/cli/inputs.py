@@ -7,7 +7,10 @@ import click
 from radtorque.cli.options import PATH, check_outputs
 from radtorque.errors import RadtorqueError
 
-SHAPES = "shape1, shape2, ellipsoid-SEED, aggregate-SEED, or a DDSCAT, ADDA, OBJ or STL file."
+SHAPES = (
+    "shape1, shape2, spheroid-R (R > 1 is oblate), ellipsoid-SEED, aggregate-SEED, or a file of "
+    "dipoles, of spheres or of a mesh."
+)
 
 shape_options = click.option("--shape", required=True, help=SHAPES)
 material_options = click.option(
