@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
+from collections.abc import Iterable
+from numbers import Real
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from tqdm import tqdm
 
-from radtorque.dynamics.settings import SeedGrid, Stepping
+from radtorque.dynamics.settings import SUPRATHERMAL_J, Seed, SeedGrid, Stepping
 from radtorque.errors import RadtorqueError
 from radtorque.rotation.conditions import Environment, Physics
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
+
+_HIGHEST_START = 1e8  # in I₁ ω_T; no grain could hold together there
 
 
 def compute_map(
@@ -26,15 +32,69 @@ def compute_map(
     physics: Physics | None = None,
     wavelength_um: float | None = None,
     radius_um: float | None = None,
+    starts: Iterable[Iterable[float]] | None = None,
     duration_drag_times: float = Stepping.duration_drag_times,
+    suprathermal_j: float = SUPRATHERMAL_J,
     seed: int = 0,
     progress: bool = False,
 ) -> xr.Dataset:
-    """The trajectory map and stationary points, with the light at `psi_deg` to the magnetic field.
+    """Find where starlight drives a grain's spin: its trajectories, attractors and basins.
 
-    `method` is flips, no_flips or paper2. `wavelength_um` and `radius_um` choose among several in
-    `torques`. The environment and the physics are the paper's unless given. Light far stronger
-    than the drag needs a shorter `duration_drag_times`; the stationary points do not depend on it.
+    J is the grain's angular momentum in units of I₁ ω_T, so that J = 1 is thermal rotation, and ξ
+    is the angle from the magnetic field to J.
+
+    Parameters
+    ----------
+    torques : xarray.Dataset
+        The grain's torques, from `compute_torques` or `load`.
+    psi_deg : float
+        The angle between the light and the magnetic field, from 0 to 180 degrees.
+    method : {"flips", "no_flips", "paper2"}, default "flips"
+        Thermal averages with thermal flips, or without them; or Paper II's method, which holds
+        J along the axis of largest moment of inertia.
+    environment : Environment, optional
+        The gas, the light and the field. By default the paper's.
+    physics : Physics, optional
+        The terms of the equations of motion. By default the paper's.
+    wavelength_um, radius_um : float, optional
+        Which wavelength and radius, in µm, if `torques` has several.
+    starts : iterable of (J, cos ξ) or (J, cos ξ, flip state), optional
+        Where the trajectories start. The flip state is 1 or -1; without it, both are followed.
+        By default there are 21 even steps in cos ξ, at J = 1 and at a J above every attractor.
+    duration_drag_times : float, default 40
+        The length of each trajectory. Light far stronger than the drag needs a shorter one.
+        The stationary points and the basins do not depend on it.
+    suprathermal_j : float, default 5
+        `draw_map` colours an attractor above this J as a high one.
+    seed : int, default 0
+        The seed of the random flips and torques.
+    progress : bool, default False
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    xarray.Dataset
+        The stationary points are `point_J`, `point_cos_xi`, `point_flip` and `point_kind`. The
+        trajectories are `time` (years), `J`, `cos_xi` and `flip`, along the dimensions `seed` (one
+        for each start) and `sample`. `end_point` is the index of the attractor that each one
+        reaches, or -1, and `basin` is the same for a fine grid of starts. The attribute
+        `map_class` is cyclic, semi-cyclic or non-cyclic, and `caveats` repeats any warnings.
+
+    Raises
+    ------
+    RadtorqueError
+        If an argument is out of range, if `torques` is not a torque dataset or leaves the
+        wavelength or radius open, or if one trajectory would take many minutes.
+
+    Examples
+    --------
+    >>> import radtorque
+    >>> torques = radtorque.compute_torques(
+    ...     "shape1", "silicate", 0.2, wavelength_um=1.2, resolution=4
+    ... )
+    >>> chart = radtorque.compute_map(torques, 70, starts=[(1, 0.5, 1)])
+    >>> chart.attrs["map_class"], round(chart["J"].values[0, -1].item(), 1)
+    ('non-cyclic', 1.4)
     """
     from radtorque.averaging.table import Averaging, tabulate
     from radtorque.dynamics import maps, trajectories
@@ -43,8 +103,13 @@ def compute_map(
 
     if not (isinstance(seed, int | np.integer) and seed >= 0):
         raise RadtorqueError(f"The seed is {seed!r}. Give a whole number, 0 or more.")
-    if not 0 < duration_drag_times < np.inf:
-        raise RadtorqueError(f"The duration is {duration_drag_times}. Give a number above 0.")
+    for name, value in {
+        "The duration": duration_drag_times,
+        "suprathermal_j": suprathermal_j,
+    }.items():
+        if not (isinstance(value, Real) and 0 < value < math.inf):
+            raise RadtorqueError(f"{name} is {value!r}. Give a number above 0.")
+    seeds = SeedGrid().seeds() if starts is None else _seeds(starts)
     stepping = Stepping(duration_drag_times=duration_drag_times)
     field = torque_file.to_field(
         netcdf.checked(torques, torque_file.KIND, "The dataset"), wavelength_um, radius_um
@@ -53,8 +118,8 @@ def compute_map(
     table = tabulate(
         field, psi_deg, environment or Environment(), physics or Physics(), Averaging()
     )
-    seeds = tqdm(SeedGrid().seeds(), unit="trajectory", leave=False, disable=not progress)
-    chart = maps.assemble(table, [trajectories.run(table, method, seeds, stepping, seed)])
+    counted = tqdm(seeds, unit="trajectory", leave=False, disable=not progress)
+    batch = trajectories.run(table, method, counted, stepping, seed)
     settings = {
         "psi_deg": psi_deg,
         "method": method,
@@ -62,11 +127,62 @@ def compute_map(
         **vars(Averaging()),
         **vars(stepping),
     }
-    return chart.assign_attrs(netcdf.provenance(settings))
+    return maps.assemble(table, [batch], suprathermal_j).assign_attrs(netcdf.provenance(settings))
+
+
+def _seeds(starts: Any) -> list[Seed]:
+    """A seed for each start and flip state. A repeated start gets a random stream of its own."""
+    form = "Give each start as (J, cos ξ) or (J, cos ξ, flip state)"
+    try:
+        rows = [tuple(float(number) for number in start) for start in starts]
+    except (TypeError, ValueError):
+        raise RadtorqueError(f"The starts are {starts!r:.60}. {form}, in a list.") from None
+    if not rows:
+        raise RadtorqueError("The list of starts is empty. Give at least one.")
+    seeds, repeats = [], Counter[tuple[float, float, int]]()
+    for row in rows:
+        valid = len(row) in (2, 3) and 0 < row[0] <= _HIGHEST_START and abs(row[1]) <= 1
+        if not (valid and row[2:] in [(), (1,), (-1,)]):
+            raise RadtorqueError(
+                f"A start is {row}. {form}, with J above 0 and up to {_HIGHEST_START:g}, cos ξ "
+                "from -1 to 1, and a flip state of 1 or -1."
+            )
+        for flip in row[2:] or (1, -1):
+            place = row[0], row[1], int(flip)
+            seeds.append(Seed(*place, repeats[place]))
+            repeats[place] += 1
+    return seeds
 
 
 def draw_map(chart: xr.Dataset, path: str | Path | None = None) -> Figure:
-    """The map as a Matplotlib figure, also saved to `path` (.pdf, .png or .svg) if given."""
+    """Draw a map: its trajectories, its stationary points and the basin of each attractor.
+
+    Parameters
+    ----------
+    chart : xarray.Dataset
+        A map, from `compute_map` or `load`. One saved by release 1.0.0 has no basins to shade.
+    path : str or pathlib.Path, optional
+        Also save the figure there. The name must end in .pdf, .png or .svg.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The whole map, and beside it the part at low J. The upper half-plane is the positive flip
+        state, and the lower the negative.
+
+    Raises
+    ------
+    RadtorqueError
+        If `chart` is not a map, or if `path` has another ending or cannot be written.
+
+    Examples
+    --------
+    >>> import radtorque
+    >>> torques = radtorque.compute_torques(
+    ...     "shape1", "silicate", 0.2, wavelength_um=1.2, resolution=4
+    ... )
+    >>> figure = radtorque.draw_map(radtorque.compute_map(torques, 70), "map.png")
+    """
     from radtorque.figures import maps, style
     from radtorque.files import netcdf
 

@@ -53,12 +53,12 @@ def average(field: TorqueField, z: Floats) -> ThermalAverages:
     z = np.minimum(z, LARGEST_Z)[:, None]
 
     # Both flip states share the even part of the weight. The odd part lies below the separatrix.
-    n, excess, weights = _octant(alpha, degree, below_separatrix=False)
+    n, excess, weights = octant(alpha, degree, below_separatrix=False)
     weights = weights * np.exp(-z * excess)
     total = weights.sum(axis=1, keepdims=True)
     weights /= total
     even = np.tensordot(weights, _contributions(kernel, n, parity=0), 1)
-    cap, cap_excess, cap_weights = _octant(alpha, degree, below_separatrix=True)
+    cap, cap_excess, cap_weights = octant(alpha, degree, below_separatrix=True)
     cap_weights = cap_weights * np.exp(-z * cap_excess) / total
     odd = np.tensordot(cap_weights, _contributions(kernel, cap, parity=1), 1)
 
@@ -82,7 +82,7 @@ def _contributions(kernel: Floats, n: Floats, parity: int) -> Floats:
     )
 
 
-def _octant(alpha: Floats, degree: int, below_separatrix: bool) -> tuple[Floats, Floats, Floats]:
+def octant(alpha: Floats, degree: int, below_separatrix: bool) -> tuple[Floats, Floats, Floats]:
     """Directions n̂ (point, 3), q - 1 and solid angles, in one octant.
 
     Panels shrink towards a1, and towards the a1-a2 plane, where the weight peaks at large z.
@@ -102,6 +102,9 @@ def _octant(alpha: Floats, degree: int, below_separatrix: bool) -> tuple[Floats,
         (steepness * sine**2).ravel(),
         (turn_weights * gamma_weights * sine).ravel(),
     )
+
+
+_octant = octant
 
 
 @functools.cache

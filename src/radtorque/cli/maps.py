@@ -6,8 +6,17 @@ from pathlib import Path
 import click
 
 from radtorque.cli.options import PATH, check_outputs, environment_options, output_option
-from radtorque.dynamics.settings import METHODS, Stepping
+from radtorque.dynamics.settings import METHODS, SUPRATHERMAL_J, Stepping
 from radtorque.rotation.conditions import Environment
+
+
+def _numbers(
+    _context: click.Context, _option: click.Parameter, texts: list[str]
+) -> list[list[float]]:
+    try:
+        return [[float(part) for part in text.split(",")] for text in texts]
+    except ValueError:
+        raise click.BadParameter("Give numbers with commas between, such as 1.8,0.9.") from None
 
 
 @click.command("map")
@@ -29,9 +38,23 @@ from radtorque.rotation.conditions import Environment
 @click.option("--wavelength", type=float, help="Which wavelength, if the file has several.")
 @click.option("--radius", type=float, help="Which radius, if the file has several.")
 @click.option(
+    "--start",
+    "starts",
+    multiple=True,
+    metavar="J,COS_XI[,FLIP]",
+    callback=_numbers,
+    help="Start a trajectory here, in the flip state 1 or -1, or else in both. May be repeated. "
+    "Default: 21 values of cos ξ, at J = 1 and at a J above every attractor.",
+)
+@click.option(
     "--duration-drag-times",
     default=Stepping.duration_drag_times,
     help="Length of each trajectory. Shorten it in very strong light.",
+)
+@click.option(
+    "--suprathermal-j",
+    default=SUPRATHERMAL_J,
+    help="The figure colours an attractor above this J as a high one.",
 )
 @click.option("--seed", default=0, type=click.IntRange(0), help="Seed of the random flips.")
 @environment_options
@@ -43,7 +66,9 @@ def map_command(
     method: str,
     wavelength: float | None,
     radius: float | None,
+    starts: list[list[float]],
     duration_drag_times: float,
+    suprathermal_j: float,
     seed: int,
     **environment: float,
 ) -> None:
@@ -65,7 +90,9 @@ def map_command(
         environment=Environment(**environment),
         wavelength_um=wavelength,
         radius_um=radius,
+        starts=starts or None,
         duration_drag_times=duration_drag_times,
+        suprathermal_j=suprathermal_j,
         seed=seed,
         progress=sys.stderr.isatty(),
     )
@@ -78,6 +105,12 @@ def map_command(
     )
     for j, cos_xi, flip, kind in points_of(chart):
         click.echo(f"{kind:<10}{j:>10.4g}{cos_xi:>9.3f}  {('rapid flipping', '+', '-')[flip]}")
+    if starts:
+        click.echo(f"\n{'from J':>10}{'cos ξ':>9}{'flip':>6}{'to J':>10}{'cos ξ':>9}")
+        end = chart.isel(sample=-1)
+        names = "initial_J", "initial_cos_xi", "initial_flip", "J", "cos_xi"
+        for row in zip(*(end[name].values for name in names), strict=True):
+            click.echo("{:>10.4g}{:>9.3f}{:>+6d}{:>10.4g}{:>9.3f}".format(*row))
 
 
 COMMANDS = [map_command]

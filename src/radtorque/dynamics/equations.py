@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike, NDArray
 
 from radtorque.averaging.table import HALFWAY_Z, rates_of
 from radtorque.dynamics.settings import METHODS
@@ -77,6 +78,17 @@ def equations(table: xr.Dataset, method: str) -> Equations:
         along_a1=method == "paper2",
         exact_flips=rates.physics.flip_sampler == "exact",
     )
+
+
+def flip_rate(model: Equations, j: ArrayLike) -> Floats:
+    """1/τ_tf at these J, in yr⁻¹."""
+    t, rows = np.divide(j, np.add(j, model.halfway)), np.linspace(0, 1, model.log_flip_rate.size)
+    return np.exp(np.interp(t, rows, model.log_flip_rate))
+
+
+def flips_rapidly(model: Equations, j: ArrayLike, drag_time: float) -> NDArray[np.bool_]:
+    """Whether a flip state at these J lasts for less than the drag time."""
+    return flip_rate(model, j) * drag_time > 1
 
 
 def highest_j(model: Equations) -> float:

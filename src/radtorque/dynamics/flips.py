@@ -3,12 +3,13 @@
 import math
 
 import numpy as np
-from numba.extending import register_jitable
+
+from radtorque.compiled import allocating, jitable
 
 _COUNTLESS = 1e15  # flips in a step, beyond which their parity is lost to rounding
 
 
-@register_jitable(_nrt=False, forceinline=True, error_model="numpy")
+@jitable
 def branches(mean_flips: float) -> tuple[float, float, float, float]:
     """Table 1: the chances of no flip, of an even number and of an odd number, and then f_s.
 
@@ -26,7 +27,7 @@ def branches(mean_flips: float) -> tuple[float, float, float, float]:
     return none, some * some / 2, some * (2 - some) / 2, 1 - elsewhere / some
 
 
-@register_jitable(_nrt=False, forceinline=True, error_model="numpy")
+@jitable
 def draw(mean_flips: float, exact: bool, random: np.random.Generator) -> tuple[float, bool]:
     """The share f₀ of a step spent in its first flip state, and whether it ends in the other."""
     if exact and mean_flips < _COUNTLESS:
@@ -38,7 +39,7 @@ def draw(mean_flips: float, exact: bool, random: np.random.Generator) -> tuple[f
     return (share if chance < even + odd else 1.0), chance < odd
 
 
-@register_jitable(_nrt=True)  # Numba's Poisson sampler allocates
+@allocating  # Numba's Poisson sampler allocates
 def _draw_exactly(mean_flips: float, random: np.random.Generator) -> tuple[float, bool]:
     count = random.poisson(mean_flips)
     if count == 0:

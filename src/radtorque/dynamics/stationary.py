@@ -1,18 +1,19 @@
 """Stationary points and crossovers of the φ-averaged equations, and the class of a map."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.polynomial.legendre import legval
 from scipy.interpolate import RectBivariateSpline
 from scipy.optimize import brentq, root
 
-from radtorque.dynamics.equations import Equations, highest_j
-from radtorque.errors import log
+from radtorque.dynamics.equations import Equations, flips_rapidly, highest_j
 from radtorque.harmonics import Floats
 
 RAPID = 0  # the "flip state" of a grain that flips too fast to have one
 AT_REST = 1e-4  # the J that a torque as small as the solver's own error holds against the drag
+ARRIVED = 0.05  # the `separation` from an attractor that counts as reaching it
 _LEAST_LOCKED_J = 0.02  # of `halfway`; below it the table cannot resolve where φ locks
 _LOCKING_MARGIN = 2  # the weights of eq. 110 peak too sharply for the table before φ locks
 
@@ -63,9 +64,8 @@ class Flow:
         bottom = AT_REST
         at_rest = []
         if abs(self.h(0, [-1, 1])).max() <= self._negligible and (drag := self.model.drag[0]):
-            at_rest = [
-                Point(0.0, 0.0, self.flip, "attractor", (-drag, -drag))
-            ]  # drag alone acts there
+            # With no torque at J = 0, drag alone acts there.
+            at_rest = [Point(0.0, 0.0, self.flip, "attractor", (-drag, -drag))]
         if top <= bottom:
             return at_rest
         j, cos_xi = np.geomspace(bottom, top, 400), self.cos_xi
@@ -140,29 +140,19 @@ class Flow:
         ]
 
 
-def features(
-    model: Equations, method: str, drag_time: float
-) -> tuple[list[Point], list[Crossover]]:
-    """With flips, a point belongs to a flip state only if that state outlasts the drag time."""
+def flows_of(model: Equations, method: str) -> dict[int, Flow]:
+    """The flow of each flip state and, with flips, that of rapid flipping."""
+    return {flip: Flow(model, flip) for flip in ((1, -1, RAPID) if method == "flips" else (1, -1))}
 
-    def flips_rapidly(j: float) -> bool:
-        t = np.linspace(0, 1, model.log_flip_rate.size)
-        return np.interp(j / (j + model.halfway), t, model.log_flip_rate) > -np.log(drag_time)
 
-    flows = {flip: Flow(model, flip) for flip in (1, -1)}
-    if method == "flips":
-        flows[RAPID] = Flow(model, RAPID)
-    points = [point for flow in flows.values() for point in flow.points()]
-    if method == "flips":
-        points = [point for point in points if flips_rapidly(point.j) == (point.flip == RAPID)]
-    if locked := [p.j for p in points if p.j and not flows[p.flip].precesses(p.j, p.cos_xi)]:
-        log.warning(
-            f"The torque rivals the precession about the field at {len(locked)} of the stationary "
-            f"points, up to J = {max(locked):.3g}. The average over φ fails there, so they may be "
-            "spurious. A stronger field or weaker light avoids this."
-        )
-    at_zero = [flows[RAPID]] if method == "flips" else flows.values()
-    return points, [crossover for flow in at_zero for crossover in flow.crossovers()]
+def applies(model: Equations, point: Point, drag_time: float) -> bool:
+    """A point belongs to a flip state only if that state outlasts the drag time."""
+    return bool(flips_rapidly(model, point.j, drag_time)) == (point.flip == RAPID)
+
+
+def separation(j: Any, cos_xi: Any, point_j: Any, point_cos_xi: Any) -> Any:
+    """Distance from a point: relative in J above 1, and in cos ξ unless the point is J = 0."""
+    return np.hypot(np.arcsinh(j) - np.arcsinh(point_j), (cos_xi - point_cos_xi) * (point_j > 0))
 
 
 def map_class(points: list[Point], crossovers: list[Crossover]) -> str:

@@ -1,19 +1,29 @@
 """Trajectory maps. The upper half-plane is the positive flip state, and the lower the negative."""
 
+import json
+import textwrap
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
-from radtorque.dynamics.maps import suprathermal_j_of
-from radtorque.figures.style import COS_XI_LABEL, GUIDE, J_LABEL, PAGE, panels, plain
+from radtorque.dynamics.settings import SUPRATHERMAL_J
+from radtorque.figures.style import COLUMN, COS_XI_LABEL, GUIDE, J_LABEL, PAGE, panels, plain
 
 _MOST_CURVES = 400
-_FATES = {"ends at high $J$": "C0", "ends at low $J$": "C4", "reaches no attractor": "0.45"}
+_ARROW_SPACING = 0.11  # the least distance between arrowheads, where the axes are 2 × 2
+# The colour of each fate, and its words in the legend, in the legend's order.
+_FATES = {
+    "high": ("C0", "ends above $J={high:g}$"),
+    "other high": ("C5", "ends on another above $J={high:g}$"),
+    "low": ("C4", "ends below $J={high:g}$"),
+    "other low": ("C3", "ends on another below $J={high:g}$"),
+    "one crossover": ("C2", "ends after one crossover"),
+    "crossovers": ("C1", "ends after two or more"),
+    "none": ("0.45", "reaches no attractor"),
+}
 _SYMBOLS: dict[str, dict[str, Any]] = {
     "attractor": {"marker": "o", "markerfacecolor": "white", "markersize": 6},
     "saddle": {"marker": "^", "markersize": 5},
@@ -41,6 +51,7 @@ def draw(
 
     An overview has no arrows, and marks attractors only.
     """
+    # An odd stride keeps both flip states, which alternate.
     chart = chart.isel(seed=slice(None, None, -(-chart.sizes["seed"] // _MOST_CURVES) | 1))
     chart = chart.isel(sample=slice(-1))  # the last may lie far beyond the rest
     j, cos_xi, initial_j = chart["J"].values, chart["cos_xi"].values, chart["initial_J"].values
@@ -48,16 +59,17 @@ def draw(
     aligned = chart.attrs["method"] == "paper2"
     side = chart["flip"].values if aligned else chart["initial_flip"].values[:, None] + 0 * j
     height = j if folded else side * j
-    end_j = np.append(chart["point_J"].values, np.nan)[chart["end_point"].values]
-    high = suprathermal_j_of(chart)
-    colours = np.select([end_j > high, end_j <= high], list(_FATES.values())[:2], "0.45")
+    of_points = _fates_of_points(chart)
+    fates = [of_points[point] for point in chart["end_point"].values]
     curves, owners = [], []
     for seed in range(len(j)):
-        pieces = np.split(
-            np.column_stack([cos_xi[seed], height[seed]]), 1 + np.flatnonzero(np.diff(side[seed]))
-        )
+        crossovers = 1 + np.flatnonzero(np.diff(side[seed]))
+        if crossovers.size and fates[seed] != "none":
+            fates[seed] = "one crossover" if crossovers.size == 1 else "crossovers"
+        pieces = np.split(np.column_stack([cos_xi[seed], height[seed]]), crossovers)
         curves += pieces
         owners += [seed] * len(pieces)
+    colours = np.array([_FATES[fate][0] for fate in fates])
     dotted = aligned & (initial_j[owners] > initial_j.min())
     axes.add_collection(
         LineCollection(
@@ -67,38 +79,98 @@ def draw(
             linestyles=np.where(dotted, ":", "-").tolist(),
         )
     )
+    for fate in set(fates):
+        _name_in_legend(axes, chart, fate)
     if not overview:
-        _draw_arrows(axes, cos_xi, height, colours, top)
+        _draw_arrows(axes, cos_xi, height / top, colours, top, folded)
     _draw_points(axes, chart, (np.inf if overview else 0.09 * top, top), folded)
     axes.axhline(0, **GUIDE)
     axes.set(xlim=(-1.04, 1.04), ylim=(0 if folded else -top, top), xticks=np.linspace(-1, 1, 5))
 
 
+def _fates_of_points(chart: xr.Dataset) -> list[str]:
+    """The fate of a grain that ends on each point, and last, at index -1, on none.
+
+    Attractors of one class in one half-plane take two colours by turns.
+    """
+    high, fates = _suprathermal_j(chart), []
+    earlier: list[tuple[str, int]] = []
+    for j, flip, kind in zip(*_columns(chart, "J", "flip", "kind"), strict=True):
+        fate = "high" if j > high else "low"
+        neighbours = sum(other == fate and state * flip >= 0 for other, state in earlier)
+        fates.append(f"other {fate}" if neighbours % 2 else fate)
+        earlier += [(fate, flip)] if kind == "attractor" else []
+    return [*fates, "none"]
+
+
+def _suprathermal_j(chart: xr.Dataset) -> float:
+    return float(chart.attrs.get("suprathermal_j", SUPRATHERMAL_J))  # release 1.0.0 kept none
+
+
+def _columns(chart: xr.Dataset, *names: str) -> list[np.ndarray]:
+    return [chart[f"point_{name}"].values for name in names]
+
+
+def _name_in_legend(axes: Any, chart: xr.Dataset, fate: str) -> None:
+    colour, words = _FATES[fate]
+    axes.plot([], [], color=colour, label=words.format(high=_suprathermal_j(chart)), gid=fate)
+
+
+def shade_basins(axes: Any, chart: xr.Dataset) -> None:
+    """Tint each basin in its attractor's colour, and draw the borders, if the map holds them."""
+    if "basin" not in chart:
+        return
+    fates, cos_xi, j = _fates_of_points(chart), chart["basin_cos_xi"], chart["basin_J"].values
+    for flip, basin in zip(chart["basin_flip"].values, chart["basin"].values, strict=True):
+        for point in np.unique(basin[basin >= 0]):
+            tint = {"colors": [_FATES[fates[point]][0]], "alpha": 0.16, "zorder": -1}
+            axes.contourf(cos_xi, flip * j, basin == point, levels=[0.5, 1.5], **tint)
+            _name_in_legend(axes, chart, fates[point])
+    if chart.sizes["border"]:
+        height = chart["border_flip"] * chart["border_J"]
+        line = {"color": "black", "linewidth": 0.9, "label": "border of a basin", "gid": "border"}
+        axes.plot(chart["border_cos_xi"], height, scaley=False, **line)
+
+
 def _draw_arrows(
-    axes: Any, cos_xi: np.ndarray, height: np.ndarray, colours: np.ndarray, top: float
+    axes: Any, cos_xi: np.ndarray, height: np.ndarray, colours: np.ndarray, top: float, folded: bool
 ) -> None:
-    """One arrowhead on each curve, a little way into its visible part."""
-    moves = np.hypot(np.diff(cos_xi), np.diff(height) / top)
-    travelled = np.cumsum(moves * (abs(height[:, 1:]) < top) * (moves < 0.5), axis=1)
-    rows = np.flatnonzero(travelled[:, -1] > 0.2)
-    at = np.argmax(travelled[rows] > 0.16, axis=1)
-    for row, place in zip(rows, at, strict=True):
-        ends = [(cos_xi[row, i], height[row, i]) for i in (place + 1, place)]
-        head = {
-            "arrowstyle": "-|>",
-            "color": colours[row],
-            "linewidth": 0,
-            "mutation_scale": 7,
-            "shrinkA": 0,
-            "shrinkB": 0,
-        }
-        axes.annotate("", *ends, arrowprops=head).set_in_layout(False)
+    """An arrowhead on each curve, at the first place clear of the others; `height` is over top."""
+    places = np.stack([cos_xi, height * (2 if folded else 1)], axis=-1)
+    moves = np.linalg.norm(np.diff(places, axis=1), axis=-1)
+    visible = (np.maximum(abs(height[:, 1:]), abs(height[:, :-1])) < 0.97) & (moves < 0.5)
+    travelled = np.cumsum(moves * visible, axis=1)
+    suitable = visible & (travelled > 0.16) & (travelled < travelled[:, -1:] - 0.08) & (moves > 0)
+    suitable &= abs(height[:, 1:]) > 0.05  # clear of the crossovers
+    rows, samples = [], []
+    for row, candidates in enumerate(suitable):
+        if candidates.any():
+            rows.append(row)
+            samples.append(candidates.argmax())
+            distance = np.linalg.norm(places[:, :-1] - places[row, samples[-1]], axis=-1)
+            suitable &= distance > _ARROW_SPACING
+    if rows:
+        ahead = np.diff([cos_xi, top * height])[:, rows, samples]
+        axes.quiver(
+            cos_xi[rows, samples],
+            top * height[rows, samples],
+            *ahead / np.hypot(*ahead) * 1e-3,  # so short that the arrow is all head
+            color=colours[rows],
+            angles="xy",
+            pivot="middle",
+            units="inches",
+            scale=1e-3 / 0.055,
+            width=0.011,
+            headwidth=4,
+            headlength=5,
+            headaxislength=4.5,
+            zorder=3,
+        )
 
 
 def _draw_points(axes: Any, chart: xr.Dataset, span: tuple[float, float], folded: bool) -> None:
     """Unstable points below the span are left out, since they would hide the attractors."""
-    columns = (chart[f"point_{name}"].values for name in ("J", "cos_xi", "flip", "kind"))
-    for j, cos_xi, flip, kind in zip(*columns, strict=True):
+    for j, cos_xi, flip, kind in zip(*_columns(chart, "J", "cos_xi", "flip", "kind"), strict=True):
         if j < span[1] and (kind == "attractor" or j > span[0]):
             sides = [1] if folded else [flip] if flip else [1, -1]
             mark(axes, kind, [cos_xi] * len(sides), j * np.array(sides))
@@ -117,52 +189,69 @@ def mark(axes: Any, kind: str, cos_xi: Any, height: Any) -> None:
             color="black",
             markeredgewidth=0.9,
             label=kind,
+            gid=kind,
             zorder=5 if kind == "attractor" else 4,
             **_SYMBOLS[kind],
         )
 
 
-def add_legend(figure: Figure, columns: int = 7) -> None:
-    """The colours and symbols that the figure uses."""
-    drawn = [lines for axes in figure.axes for lines in axes.collections]
-    used = {tuple(colour) for lines in drawn for colour in to_rgba_array(lines.get_edgecolor())}
-    symbols = {line.get_label(): line for axes in figure.axes for line in axes.lines}
-    handles = [
-        Line2D([], [], color=colour, label=fate)
-        for fate, colour in _FATES.items()
-        if to_rgba(colour) in used
+def add_legend(figure: Figure, columns: int = 7, caveats: str = "") -> None:
+    """The colours and symbols that the figure uses, under the first sentence of each caveat."""
+    drawn = {line.get_gid(): line for axes in figure.axes for line in axes.lines}
+    for axes in figure.axes:
+        for line in axes.lines:
+            line.set_gid(None)  # in SVG, an id must be unique
+    width = int(17 * figure.get_figwidth())  # in letters
+    notes = [
+        textwrap.fill(f"Caution: {text.split('. ')[0]}.", width) for text in caveats.splitlines()
     ]
     figure.legend(
-        handles=handles + [symbols[kind] for kind in _SYMBOLS if kind in symbols],
+        handles=[drawn[name] for name in (*_FATES, "border", *_SYMBOLS) if name in drawn],
         loc="outside lower center",
         ncols=columns,
         handletextpad=0.4,
         handlelength=1.4,
+        title="\n".join(notes),
+        title_fontsize=8,
     )
 
 
 def heading(chart: xr.Dataset) -> str:
-    """ψ, the method and the class."""
-    held = chart.attrs
-    return rf"$\psi={held['psi_deg']:g}^\circ$, {_METHODS[held['method']]}: {held['map_class']}"
+    """ψ, the method and the class, and whether the equations are not the printed ones."""
+    facts = chart.attrs
+    text = rf"$\psi={facts['psi_deg']:g}^\circ$, {_METHODS[facts['method']]}: {facts['map_class']}"
+    omitted = json.loads(facts["physics"]).get("omit_isotropic_in_positive_state")
+    if omitted and facts["method"] != "paper2":
+        text += "\nno isotropic torque in the + state"
+    return text
 
 
-def with_detail(chart: xr.Dataset, title: str | None = None, detail_j: float = 4) -> Figure:
-    """A whole map, and beside it the part at low J."""
-    figure, (whole, detail) = panels(1, 2, (PAGE, 4.2))
+def _with_detail(whole: Any, detail: Any, chart: xr.Dataset, detail_j: float) -> None:
     draw(whole, chart)
     draw(detail, chart, top=min(detail_j, whole.get_ylim()[1] / 2))
     for axes, label in ((whole, heading(chart)), (detail, "detail at low $J$")):
-        axes.set(xlabel=COS_XI_LABEL, ylabel=r"$\pm$" + J_LABEL, title=label)
-    if title:
-        figure.suptitle(title)
-    add_legend(figure)
+        axes.set(ylabel=r"$\pm$" + J_LABEL, title=label)
+    detail.set_xlabel(COS_XI_LABEL)
+
+
+def in_one_column(chart: xr.Dataset, detail_j: float = 4) -> Figure:
+    """A map as the paper's captions describe it, and below it the part at low J."""
+    figure, (whole, detail) = panels(2, 1, (COLUMN, 6.6), height_ratios=[3, 2])
+    _with_detail(whole, detail, chart, detail_j)
+    add_legend(figure, 2, chart.attrs.get("caveats", ""))
     return figure
 
 
 def titled(chart: xr.Dataset) -> Figure:
-    """A map for any grain, under its name."""
-    held = chart.attrs
-    light = held.get("spectrum") or f"λ = {held['wavelength_um']:g} µm"
-    names = [held.get("shape"), held.get("material"), f"a = {held['radius_um']:g} µm", light]
-    return with_detail(chart, ", ".join(plain(name) for name in names if name))
+    """A map for any grain, with its basins, under its name; and beside it the part at low J."""
+    figure, (whole, detail) = panels(1, 2, (PAGE, 4.4))
+    for axes in (whole, detail):
+        shade_basins(axes, chart)
+    _with_detail(whole, detail, chart, detail_j=4)
+    whole.set_xlabel(COS_XI_LABEL)
+    facts = chart.attrs
+    light = facts.get("spectrum") or f"λ = {facts['wavelength_um']:g} µm"
+    names = [facts.get("shape"), facts.get("material"), f"a = {facts['radius_um']:g} µm", light]
+    figure.suptitle(", ".join(plain(name) for name in names if name))
+    add_legend(figure, 4, facts.get("caveats", ""))
+    return figure

@@ -28,4 +28,4 @@ def chart(
     """The whole map, from the study's own table of averages."""
     table = with_omission(table)
     batch = trajectories.run(table, method, grid.seeds(), stepping, study_seed)
-    return maps.assemble(table, [batch], suprathermal_j)
+    return maps.collect(table, [batch], suprathermal_j)

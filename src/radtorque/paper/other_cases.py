@@ -25,4 +25,4 @@ def charts(case: claims.Case) -> Iterator[xr.Dataset]:
             case, stepping=replace(case.stepping, time_step_yr=None, duration_drag_times=duration)
         )
         batch = brief.evolve(table, method, SeedGrid((start,), 13).seeds())
-        yield maps.assemble(table, [batch], case.suprathermal_j).assign_attrs(remark=remark)
+        yield maps.collect(table, [batch], case.suprathermal_j).assign_attrs(remark=remark)

@@ -7,4 +7,4 @@ from radtorque.figures import maps
 
 
 def draw(chart: xr.Dataset) -> Figure:
-    return maps.with_detail(chart)
+    return maps.in_one_column(chart)

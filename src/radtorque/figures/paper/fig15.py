@@ -7,4 +7,4 @@ from radtorque.figures import maps
 
 
 def draw(chart: xr.Dataset) -> Figure:
-    return maps.with_detail(maps.starting(chart, highest=True), detail_j=8)
+    return maps.in_one_column(maps.starting(chart, highest=True), detail_j=8)

@@ -12,5 +12,5 @@ def draw(chart: xr.Dataset) -> Figure:
     maps.draw(axes, chart, top=1.25 * float(chart["J"].max()), folded=True)
     maps.mark(axes, "start", chart["initial_cos_xi"].values, chart["initial_J"].values)
     axes.set(xlabel=style.COS_XI_LABEL, ylabel=style.J_LABEL, title=maps.heading(chart))
-    maps.add_legend(figure, columns=3)
+    maps.add_legend(figure, 3, chart.attrs.get("caveats", ""))
     return figure

@@ -1,0 +1,252 @@
+"""Points, basins and warnings, for torques so simple that the answers have closed forms.
+
+Times are in drag times, with F/sin ξ = a (cos ξ - c₀) and H = h₀ + h₁ cos ξ. Then cos ξ = c₀ is
+a path, and J is stationary where it equals H.
+"""
+
+import json
+
+import numpy as np
+import pytest
+import xarray as xr
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
+
+from radtorque.averaging.table import rates_of
+from radtorque.dynamics import basins, maps, stationary, trajectories
+from radtorque.dynamics.equations import equations, flip_rate, highest_j
+from radtorque.dynamics.settings import Seed, SeedGrid, Stepping
+
+C0 = 0.3
+QUIET = {"isotropic_torque": False, "paramagnetic_dissipation": False}
+
+
+@pytest.fixture(scope="module")
+def small_table(table_for):
+    return table_for(j_nodes=33, cos_xi_nodes=17)
+
+
+def switched(table, **physics):
+    return table.assign_attrs(physics=json.dumps(json.loads(table.attrs["physics"]) | physics))
+
+
+@pytest.fixture(scope="module")
+def simple(small_table):
+    def table(f=lambda c: -2 * (c - C0), h=lambda c, flip: 3 + 1.5 * c + flip / 2, **physics):
+        result = switched(small_table, **QUIET | physics)
+        unit, result["F0"] = rates_of(result).drag / rates_of(result).directed, 0 * result["F0"]
+        for prefix, c in (("", result["cos_xi"]), ("aligned_", result["fine_cos_xi"])):
+            for name, values in (("F_over_sin_xi", f(c)), ("H", h(c, result["flip"]))):
+                result[prefix + name] = 0 * result[prefix + name] + unit * values
+        return result
+
+    return table
+
+
+def mapped(table, method, *starts, duration=20, build=maps.collect):
+    stepping = Stepping(rates_of(table).drag_time / 100, duration_drag_times=duration, samples=20)
+    seeds = [Seed(*start, 0) for start in starts]
+    return build(table, [trajectories.run(table, method, seeds, stepping, 0)])
+
+
+@pytest.mark.parametrize("method", ["no_flips", "paper2"])
+def test_the_equations_hold_each_term_of_eq_109(small_table, method):
+    table = switched(small_table, h2_torque=True, drag_scales_with_q=True)
+    model, rates = equations(table, method), rates_of(table)
+    prefix, c1, q = ("aligned_", 1, 1) if method == "paper2" else ("", table["C1"], table["q_mean"])
+    f = rates.directed * table[prefix + "F_over_sin_xi"]
+    h = rates.directed * table[prefix + "H"] + rates.body_torque * c1 * table["flip"]
+    for column, expected in enumerate((f, h)):
+        found = model.averaged[:, 0, :, column] if prefix else model.averaged[..., column]
+        np.testing.assert_allclose(found, expected)
+    np.testing.assert_allclose(model.drag, rates.drag * q)
+    np.testing.assert_allclose(model.precession, rates.precession * q)
+    np.testing.assert_allclose(model.pole, rates.directed * table["F0"])
+    extra = model.series - rates.directed * table["series"].values
+    np.testing.assert_allclose(extra[..., 0, 0], rates.body_torque * table["flip"] * table["C1"])
+    assert model.light == pytest.approx([-np.sin(np.radians(70)), 0, np.cos(np.radians(70))])
+    assert highest_j(model) == pytest.approx(abs(h).max().item() / rates.drag)
+    assert flip_rate(model, 1.0) < 1e-300
+
+
+def test_the_flip_rate_is_read_at_the_tables_own_j(small_table):
+    j = small_table["J"].values[[3, 20]]
+    expected = np.exp(rates_of(small_table).log_flip_rate(j))
+    assert flip_rate(equations(small_table, "flips"), j) == pytest.approx(expected)
+
+
+def test_points_and_their_growth_rates(simple):
+    table = simple(paramagnetic_dissipation=True)
+    rates, chart = rates_of(table), maps.features(table, "no_flips")
+    p = rates.paramagnetic / rates.drag
+
+    def j_at(c):
+        return (3.5 + 1.5 * c) / (1 + p * (1 - c**2))
+
+    c = brentq(lambda c: -2 * (c - C0) / j_at(c) - p * c, 0, 1)
+    j, sine = j_at(c), np.sqrt(1 - c**2)
+    jacobian = [  # in ln J and ξ
+        [-1 - p * sine**2, -sine * (1.5 / j + 2 * p * c)],
+        [2 * (c - C0) / j * sine, sine**2 * (2 / j + p)],
+    ]
+    own = chart.isel(point=chart["point_flip"] == 1)
+    assert own["point_kind"].values.tolist() == ["attractor", "saddle", "attractor"]
+    assert own["point_J"].values == pytest.approx([2, j, 5])
+    assert own["point_cos_xi"].values == pytest.approx([-1, c, 1])
+    growth = [[-2.6 / 2 - p, -1], np.sort(np.linalg.eigvals(jacobian)), [-1, -1.4 / 5 - p]]
+    np.testing.assert_allclose(own["point_growth"] / rates.drag, growth, rtol=1e-5)
+    assert (chart.attrs["map_class"], chart.attrs["caveats"]) == ("non-cyclic", "")
+
+
+def test_rapid_flipping_takes_the_mean_of_the_two_states(simple):
+    found = maps.points_of(maps.features(simple(), "flips"))
+    np.testing.assert_allclose([p[:3] for p in found], [[1.5, -1, 0], [3.45, C0, 0], [4.5, 1, 0]])
+
+
+def test_with_no_torque_a_grain_comes_to_rest(simple):
+    table = simple(lambda c: 0 * c, lambda c, flip: 0 * c)
+    chart = mapped(table, "no_flips", (2, 0.5, -1), build=maps.assemble)
+    assert maps.points_of(chart) == [(0, 0, 1, "attractor"), (0, 0, -1, "attractor")]
+    assert chart["point_growth"].values == pytest.approx(-rates_of(table).drag)
+    assert chart["end_point"].item() == 1
+    assert (chart["basin"] == xr.DataArray([0, 1], dims="basin_flip")).all()
+
+
+@pytest.mark.parametrize(
+    ("sign", "h0", "crossovers", "name"),
+    [
+        (1, -2, [(-1, 0), (C0, 1), (1, 0)], "cyclic"),
+        (-1, -2, [(-1, 1), (C0, 0), (1, 1)], "cyclic"),
+        (-1, 0, [(-1, 1)], "semi-cyclic"),
+        (-1, 2, [], "non-cyclic"),
+    ],
+)
+def test_crossovers_lie_where_f_vanishes_and_h_is_negative(simple, sign, h0, crossovers, name):
+    chart = maps.features(simple(lambda c: sign * (c - C0), lambda c, _: h0 + c), "paper2")
+    found = np.column_stack([chart["crossover_cos_xi"], chart["crossover_attracting"]])
+    np.testing.assert_allclose(found, np.reshape(2 * crossovers, (-1, 2)))
+    assert chart.attrs["map_class"] == name
+
+
+def test_phi_can_lock_where_the_torque_across_j_is_half_the_precessions(small_table):
+    model, j, cos_xi = equations(small_table, "no_flips"), small_table["J"].values[8], 0.6
+    series = np.zeros_like(model.series)
+    series[1, 8, 1:, 0] = np.array([0.6, 0.8]) * j * 0.8 * model.precession[8] / 2
+    for factor, precesses in ((0.99, True), (1.01, False)):
+        flow = stationary.Flow(model._replace(series=factor * series), -1)
+        assert flow.precesses(j, cos_xi) == precesses
+
+
+@pytest.mark.parametrize("method", ["no_flips", "paper2"])
+def test_a_straight_border_parts_the_basins(simple, method):
+    """By Paper II's method the side with H < 0 leads to a crossover, and so is no basin."""
+    table = simple(h=lambda c, flip: 3 * c + (flip / 2 if method == "paper2" else 4))
+    chart = mapped(table, method, (9, 0.5, 1), build=maps.assemble)
+    ends = np.append(chart["point_cos_xi"], np.nan)[chart["basin"].values]
+    left = np.nan if method == "paper2" else -1
+    expected = np.where(chart["basin_cos_xi"] > C0, 1, left)
+    np.testing.assert_array_equal(ends, np.broadcast_to(expected, ends.shape))
+    own_state = chart["point_flip"].values[chart["basin"].values[:, -1, -1]]
+    assert own_state.tolist() == chart["basin_flip"].values.tolist()
+    for flip in (1, -1):
+        border = chart.isel(border=chart["border_flip"] == flip)
+        assert border["border_cos_xi"].values == pytest.approx(C0, abs=1e-3)
+        assert border["border_J"].min() < 0.05 and border["border_J"].max() > 9
+    j = chart["basin_J"].values
+    assert j[0] == 0 and j[-1] > 9 and (np.diff(j, 2) > -1e-9).all()
+
+
+def test_a_curved_border_is_the_path_into_its_saddle(simple):
+    """With F/sin ξ = J - 2 - 3 cos ξ; the path is from SciPy's integrator, run backward."""
+    table = simple(h=lambda c, _: 2 + c)
+    j = table["J"].clip(max=30)
+    unit = rates_of(table).drag / rates_of(table).directed
+    table["F_over_sin_xi"] = 0 * table["H"] + unit * (j - 2 - 3 * table["cos_xi"])
+    chart = maps.features(table, "no_flips")
+    found = maps.basins_of(table, chart, np.linspace(0, 4, basins.NODES))
+
+    def backward(_, place):
+        j, c = place
+        return [j - 2 - c, (1 - c**2) * (j - 2 - 3 * c) / j]
+
+    path = solve_ivp(backward, (0, 14), [2.001, 0], rtol=1e-8, max_step=0.05).y
+    assert path[0, -1] > 4
+    own = found.isel(border=(found["border_flip"] == 1) & (abs(found["border_J"] - 3) < 0.9))
+    assert own.sizes["border"] > 5
+    assert own["border_cos_xi"].values == pytest.approx(np.interp(own["border_J"], *path), abs=3e-3)
+    row = found["basin"].sel(basin_flip=1, basin_J=3.5)
+    (edge,) = row["basin_cos_xi"].values[:-1][np.diff(row) != 0]
+    assert edge == pytest.approx(np.interp(3.5, *path), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("flips", "warned"), [(0.004, False), (0.008, True), (70, True), (200, False)]
+)
+def test_an_attractor_between_rapid_and_rare_flips_gets_a_warning(simple, caplog, flips, warned):
+    """Each state has one attractor, near J = 1.5, where grains settle at 0.6 and 1 a drag time."""
+
+    def table(factor, gap):
+        return simple(lambda c: c - C0, lambda c, s: 1.5 + gap * s + 0 * c, flip_rate_factor=factor)
+
+    usual = rates_of(table(1, 0))
+    factor = flips / usual.drag_time / float(np.exp(usual.log_flip_rate(1.5)))
+    chart = maps.features(table(factor, 0.1), "flips")
+    assert ("neither rapid nor rare at J = 1." in caplog.text) == warned
+    assert bool(chart.attrs["caveats"]) == warned
+    assert {p[2] for p in maps.points_of(chart, "attractor")} == ({0} if flips > 1 else {1, -1})
+    assert not maps.features(table(factor, 0.01), "flips").attrs["caveats"]  # flips change nothing
+
+
+@pytest.mark.parametrize(
+    ("physics", "method", "start", "duration", "cause"),
+    [
+        ({}, "no_flips", (2, 0.5, 1), 0.1, "not settled"),
+        ({}, "no_flips", (2, 1, 1), 20, "unstable point at a pole"),
+        ({"gas_noise": True}, "no_flips", (2, 0.5, 1), 0.1, "Random torques"),
+        ({"flip_rate_factor": 1e-5}, "flips", (2, 0.5, 1), 1, "keep moving them"),
+    ],
+)
+def test_a_trajectory_that_reaches_no_attractor_is_explained(
+    simple, caplog, physics, method, start, duration, cause
+):
+    table = simple(lambda c: 2 * (c - C0), **physics)
+    chart = mapped(table, method, start, duration=duration, build=maps.assemble)
+    assert chart["end_point"].item() == -1
+    last = chart.attrs["caveats"].splitlines()[-1]
+    assert last.startswith("1 of 1 trajectories") and cause in last and last in caplog.text
+
+
+def test_a_trajectory_has_the_exact_j_at_each_of_its_times(simple):
+    table = simple(h=lambda c, _: 3 + 0 * c)
+    chart = mapped(table, "no_flips", (9, C0, -1), (9, 0.9, 1), duration=6)
+    time = chart["time"] / chart.attrs["drag_time_yr"]
+    np.testing.assert_allclose(chart["J"], 3 + 6 * np.exp(-time), rtol=4e-3)
+    np.testing.assert_allclose(time[:, [0, -1]], [[0, 6], [0, 6]], atol=0.011)
+    np.testing.assert_allclose(chart["cos_xi"][:, 0], [C0, 0.9])
+    assert abs(np.diff(chart["J"][0])).max() < 0.6  # the samples are spread along the curve
+
+
+def test_the_step_is_a_share_of_the_time_that_the_fastest_term_takes(simple):
+    still = equations(simple(lambda c: 0 * c, lambda c, _: 0 * c), "no_flips")
+    drag_time, scale = 1 / still.drag[0], still.halfway / 4
+    pushed = still.averaged + np.array([0, 10 * scale / drag_time, 0])
+    for model, speed in (
+        (still, 1),
+        (still._replace(averaged=pushed), 10),
+        (still._replace(paramagnetic=7 / drag_time), 7),
+        (still._replace(diffusion=5 * (2 * scale) ** 2 / drag_time), 5),
+    ):
+        step, count = trajectories.time_steps(model, drag_time, Stepping(None, 0.01, 3))
+        assert step == pytest.approx(0.01 * drag_time / speed)
+        assert count == pytest.approx(300 * speed, abs=1)
+    for period, expected in ((0.004, 0.01), (0.006, 0.012), (0.19, 0.38), (0.21, 0.01)):
+        slow = still._replace(precession=np.full(33, 2 * np.pi / period / drag_time))
+        step = trajectories.time_steps(slow, drag_time, Stepping(None, 0.01, 3))[0]
+        assert step == pytest.approx(expected * drag_time)  # two periods, if that is near
+
+
+def test_the_grid_of_starts():
+    assert len(grid := SeedGrid((4.0, "high"), 3, 2)) == 24
+    assert grid.seeds() == [
+        (j, c, flip, n) for j in (4, "high") for c in (-1, 0, 1) for flip in (1, -1) for n in (0, 1)
+    ]
