@@ -50,14 +50,17 @@ def test_extracts_at_the_default_tolerance(default_torques, name):
 
 
 @pytest.mark.parametrize("name", BOUNDS)
-def test_the_whole_grid_as_the_file_holds_it(default_torques, shared, name):
-    table = np.loadtxt(shared / "reference" / f"{name}_1.2um.csv", delimiter=",", skiprows=1)
-    order = np.lexsort((table[:, 1].round(2) % 360, -table[:, 0]))
-    expected = table[order].reshape(33, 32, 7)
-    assert abs(default_torques["Q_gamma"][0].values - expected[..., 2:5]).max() < BOUNDS[name]
+def test_the_grid_as_the_file_holds_it(default_torques, name):
+    table = np.loadtxt(DATA / f"{name}_1.2um.csv", delimiter=",", skiprows=1)
+    row = np.rint(16 * (1 + np.cos(np.radians(table[:, 0])))).astype(int)
+    column = np.rint(table[:, 1] / 11.25).astype(int) % 32
+
+    def held(variable):
+        return default_torques[variable].values[0, row, column]
+
+    assert abs(held("Q_gamma") - table[:, 2:5]).max() < BOUNDS[name]
     if name == "independent":
-        np.testing.assert_allclose(default_torques["Q_ext"][0], expected[..., 5], atol=2e-5)
-        np.testing.assert_allclose(default_torques["Q_abs"][0], expected[..., 6], atol=2e-5)
+        np.testing.assert_allclose([held("Q_ext"), held("Q_abs")], table[:, 5:].T, atol=2e-5)
 
 
 def test_ddscats_own_polarizability_brings_us_closer():
@@ -101,7 +104,7 @@ def test_phi_means(paper_table, row):
     assert (abs(found - row["FH"]) < FGH_BOUNDS[1:]).all()
 
 
-def test_every_claim_is_within_its_tolerance_of_the_independent_value(shared):
+def test_every_claim_is_within_its_tolerance_of_the_independent_value():
     torques = radtorque.compute_torques(
         "shape1", "silicate", 0.2, wavelength_um=1.2, resolution=16, tolerance=1e-6
     )
@@ -109,7 +112,7 @@ def test_every_claim_is_within_its_tolerance_of_the_independent_value(shared):
     found = claims.measure_points(
         claims.Case(to_field(torques), *conditions, Averaging(), Stepping(), 0)
     )
-    rows = list(csv.DictReader((shared / "paper" / "claims.csv").read_text().splitlines()))
+    rows = list(csv.DictReader((DATA / "paper" / "claims.csv").read_text().splitlines()))
     assert len(rows) == 17
     for row in rows:
         expected = pytest.approx(float(row["independent"]), abs=float(row["tolerance"]))

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from scipy import constants
 from scipy.integrate import quad, solve_ivp
+from scipy.spatial.transform import Rotation
 
 from radtorque import Environment, Physics, RadtorqueError
+from radtorque.rotation import frames, torque_free
 from radtorque.rotation import rates as rates_module
-from radtorque.rotation import torque_free
 from radtorque.rotation.rates import Rates
 
 MOMENTS = np.array([3.0, 2.0, 1.0])
@@ -161,3 +162,34 @@ def test_superparamagnetism_multiplies_each_rate_of_the_electrons():
 def test_unphysical_conditions_are_refused(bad):
     with pytest.raises(RadtorqueError, match=next(iter(bad))):
         Environment(**bad)
+
+
+def test_each_frame_is_a_product_of_turns():
+    """Against SciPy's intrinsic Euler rotations, whose columns are the turned axes."""
+    a, b, c = 0.4, 1.1, 2.3
+
+    def axes(order, *angles):
+        return Rotation.from_euler(order, angles).as_matrix().T
+
+    for found, expected in (
+        (frames.momentum_in_alignment(a, b), axes("ZY", b, a)),
+        (frames.scattering_in_alignment(a), np.roll(axes("YZ", -a, 0), 1, axis=0)),
+        (frames.body_in_scattering(a, b, c), axes("XZX", c, a, b)),
+        (frames.body_in_momentum(a, b, c), np.roll(axes("ZXZ", c, b, a), 1, axis=0)),
+    ):
+        np.testing.assert_allclose(found, expected, atol=1e-15)
+
+
+@pytest.mark.parametrize("turn", [0.4, 4.0])
+def test_angles_come_back_from_their_frames(turn):
+    light = frames.body_in_scattering(1.1, turn)[:, 0]
+    assert frames.scattering_angles(light) == pytest.approx((1.1, turn))
+    alpha, gamma = torque_free.euler_angles(frames.body_in_momentum(turn, 1.1, 2.3)[:, 2])
+    assert (alpha % (2 * np.pi), gamma) == pytest.approx((turn, 1.1))
+
+
+@pytest.mark.parametrize("q", [1.2, 2.0])
+def test_eq_98_is_the_part_of_j_along_a1(q):
+    direction = torque_free.momentum_direction(MOMENTS, q, 1, np.array([0.05, 0.2]))
+    found = torque_free.conjugate_momentum(MOMENTS, q, torque_free.euler_angles(direction)[0])
+    assert found == pytest.approx(direction[:, 0])

@@ -1,5 +1,6 @@
 """How we measure each thing that the paper prints."""
 
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,18 +9,24 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from radtorque.averaging.interpolation import bilinear
-from radtorque.averaging.table import Averaging, tabulate
-from radtorque.dynamics import maps, trajectories
+from radtorque.averaging.table import Averaging, as_read, rates_of, tabulate, thermal_averages
+from radtorque.dynamics import basins, maps, trajectories
+from radtorque.dynamics.equations import equations
 from radtorque.dynamics.settings import SUPRATHERMAL_J, Seed, SeedGrid, Stepping
+from radtorque.dynamics.stationary import Flow
 from radtorque.inputs.spectra import load_spectrum
-from radtorque.paper.printed import COEFFICIENTS, Values
+from radtorque.paper.printed import COEFFICIENTS, POINTS, SAMPLING_ERROR, Runs, Values
+from radtorque.rotation import frames
 from radtorque.rotation.conditions import Environment, Physics
 from radtorque.rotation.rates import Rates
 from radtorque.torques.field import Grid, TorqueField
 from radtorque.torques.torque_file import to_field
 
 PSI_DEG = 70.0
+_HIGHEST_START = 8.0  # of the grid of low starts, which then has nodes at J = 1 and 2
+_NEAR_POLE = 0.9999  # in cos ξ: the paper sets aside starts exactly on a pole
+
+_shared_averages = functools.lru_cache(maxsize=2)(thermal_averages)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +55,13 @@ class Case:
         )
 
     def table(self, psi_deg: float = PSI_DEG) -> xr.Dataset:
-        """Its averages."""
-        return tabulate(self.field, psi_deg, self.environment, self.physics, self.averaging)
+        """The table of averaged torques at this ψ."""
+        averages = _shared_averages(self.field, self.averaging)
+        conditions = self.environment, self.physics
+        return tabulate(self.field, psi_deg, *conditions, self.averaging, averages)
 
     def evolve(self, table: xr.Dataset, method: str, seeds: list[Seed]) -> xr.Dataset:
-        """Its trajectories."""
+        """The trajectories from these starts."""
         return trajectories.run(table, method, seeds, self.stepping, self.study_seed)
 
 
@@ -82,7 +91,7 @@ def measure_points(case: Case, table: xr.Dataset | None = None) -> Values:
     """The values of POINTS, by root finding."""
     table = case.table() if table is None else table
     charts = {method: maps.features(table, method) for method in ("paper2", "no_flips", "flips")}
-    field = bilinear(case.field, Grid()) if case.averaging.interpolation == "linear" else case.field
+    field = as_read(case.field, case.averaging)
     values: Values = {f"q_iso_{n + 1}": float(field.isotropic[n]) for n in range(3)}
     for name, (method, flip, low) in _ATTRACTORS.items():
         values[f"{name}_J"], values[f"{name}_cos_xi"] = _point(
@@ -107,9 +116,12 @@ def measure_points(case: Case, table: xr.Dataset | None = None) -> Values:
     ]
     values["crossover_repellors_at_both_poles"] = _yes({-1, 1} <= set(poles))
     values["F_vanishes_only_at_poles_at_J_0"] = _yes(
-        np.ptp(np.sign(table["F_over_sin_xi"].values[0, 0])) == 0
+        np.ptp(np.sign(table["F_over_sin_xi"].values[:, 0])) == 0
     )
-    return values
+    for name, flip in (("plus", 1), ("minus", -1)):
+        thermal = _point(charts["no_flips"], flip, ("attractor",))
+        values[f"high_attractor_{name}_J_with_thermal_averages"] = thermal[0]
+    return values | _torques_at_printed_points(table)
 
 
 def measure_by_evolving(case: Case, table: xr.Dataset, points: Values) -> Values:
@@ -122,27 +134,96 @@ def measure_by_evolving(case: Case, table: xr.Dataset, points: Values) -> Values
                 sample=-1
             )
             values[f"{name}_J"], values[f"{name}_cos_xi"] = end["J"].item(), end["cos_xi"].item()
-    thermal_starts = [
-        seed
-        for seed in SeedGrid((0.3, 1.0, 1.99), 11).seeds()
-        if abs(seed.cos_xi) < 1 and seed.flip > 0
-    ]
-    end = case.evolve(table, "flips", thermal_starts).isel(sample=-1)
-    distance = maps.separation(
-        end["J"],
-        end["cos_xi"],
-        points["low_attractor_flipping_J"],
-        points["low_attractor_flipping_cos_xi"],
-    )
-    values["share_of_starts_below_J_2_ending_low"] = float((distance < 0.05).mean())
     brief = replace(case, stepping=replace(case.stepping, duration_drag_times=4))
-    first_flips = brief.evolve(table, "flips", SeedGrid((30.0,), 21, 2).seeds())[
-        "first_flip_J"
-    ].values
-    values["flipping_sets_in_at_J"] = (
-        float(np.median(first_flips[first_flips > 0])) if first_flips.any() else math.nan
-    )
+    first_flips = brief.evolve(table, "flips", SeedGrid((30.0,), 21, 2).seeds())["first_flip_J"]
+    flipped = first_flips.values[first_flips.values > 0]
+    values["flipping_sets_in_at_J"] = float(np.median(flipped)) if flipped.size else math.nan
+    if flipped.size:
+        error_of_median = flipped.std() * math.sqrt(math.pi / 2 / flipped.size)
+        values[f"flipping_sets_in_at_J{SAMPLING_ERROR}"] = float(error_of_median)
     return values
+
+
+def measure_low_starts(case: Case, table: xr.Dataset) -> Values:
+    """Where grains end from low J, with flips: from the whole of each basin, not from a sample."""
+    chart = maps.features(table, "flips")
+    j = np.linspace(0, _HIGHEST_START, basins.NODES)
+    basin = maps.basins_of(table, chart, j)["basin"]
+    end_j = basin.copy(data=np.append(chart["point_J"].values, np.nan)[basin.values])
+    low, high = end_j <= case.suprathermal_j, end_j > case.suprathermal_j
+    below_2 = low.sel(basin_J=slice(0, 2)).mean("basin_flip").integrate(["basin_J", "basin_cos_xi"])
+    values: Values = {
+        "share_of_starts_below_J_2_ending_low": float(below_2) / 4,
+        "share_of_starts_at_J_1_ending_low": float(low.sel(basin_J=1).mean()),
+    }
+    if high.any():
+        row, state, _ = np.argwhere(high.transpose("basin_J", ...).values)[0]
+        tip = basin["basin_cos_xi"].values[high.values[state, row]].clip(-_NEAR_POLE, _NEAR_POLE)
+        # The basin is lowest in the middle of that row, or at the end that touches a pole.
+        starts = [
+            Seed(j[row] + j[1], float(cos_xi), basins.STATES[state], 0)
+            for cos_xi in (tip[-1], np.median(tip), tip[0])
+        ]
+        values["lowest_start_J_ending_high"] = _lowest_ending_high(case, table, starts)
+    return values
+
+
+def _lowest_ending_high(case: Case, table: xr.Dataset, starts: list[Seed]) -> float:
+    """Bisect below each of these starts, at its cos ξ, with the integrator that draws the maps."""
+
+    def ends_high(start: Seed, j: float) -> bool:
+        path = case.evolve(table, "flips", [start._replace(j=j)])
+        return bool(path["J"].values[0, -1] > case.suprathermal_j)
+
+    found: list[float] = []
+    for start in starts:
+        low, high = 0.0, min([float(start.j), *found])
+        if ends_high(start, high):
+            while high - low > 5e-4:
+                middle = (low + high) / 2
+                low, high = (low, middle) if ends_high(start, middle) else (middle, high)
+            found.append(high)
+    return min(found, default=math.nan)
+
+
+def measure_cycles(case: Case) -> Values:
+    """A map is classed by its points, which would miss a closed orbit. Its basins would not."""
+    values: Values = {}
+    for psi, methods in ((70, ("no_flips", "flips")), (0, ("flips",)), (30, ("flips",))):
+        table = case.table(psi)
+        for method in methods:
+            found = maps.basins_of(table, maps.features(table, method), basins.spread_over(40))
+            settle = (found["basin"] != basins.NOWHERE).all()
+            values[f"psi{psi}_{method}_all_starts_reach_an_attractor"] = _yes(settle)
+    return values
+
+
+def _torques_at_printed_points(table: xr.Dataset) -> Values:
+    """dJ/dt at the paper's low-J attractors, over the drag at J = 1. Its own equations gave 0."""
+    model = equations(table, "flips")
+    values: Values = {}
+    for name, (_, flip, low) in _ATTRACTORS.items():
+        if low:
+            j, cos_xi = (float(POINTS[f"{name}_{part}"]) for part in ("J", "cos_xi"))
+            growth = Flow(model, flip).rates(j, cos_xi)[0]
+            values[f"torque_at_printed_{name}"] = float(j * growth * rates_of(table).drag_time)
+    return values
+
+
+def q_iso_on_the_grid(field: TorqueField) -> Runs:
+    """Eq. 87 summed over the paper's 33 × 32 orientations, by two rules in cos Θ."""
+    from scipy.integrate import simpson, trapezoid  # slow to import
+
+    grid = Grid()
+    body = frames.body_in_scattering(np.arccos(grid.cos_theta)[:, None], np.radians(grid.beta_deg))
+    rows = field.torque(body[..., 0]).mean(axis=1)
+    return {
+        f"q_iso_by_{rule.__name__}_rule": {
+            f"q_iso_{axis + 1}": float(rule(rows[:, axis], x=grid.cos_theta) / 2)
+            for axis in range(3)
+        }
+        for rule in (simpson, trapezoid)
+    }
 
 
 def measure_other_cases(case: Case) -> Values:

@@ -7,7 +7,15 @@ from decimal import Decimal
 import xarray as xr
 
 from radtorque.files.netcdf import stamped
-from radtorque.paper.printed import COEFFICIENTS, POINTS, STATEMENTS, Runs
+from radtorque.paper.printed import (
+    COEFFICIENTS,
+    EVIDENCE,
+    LOWER_BOUNDS,
+    POINTS,
+    SAMPLING_ERROR,
+    STATEMENTS,
+    Runs,
+)
 
 # Each source of numerical error, and the pair of runs that differ in it alone.
 _SOURCES = (
@@ -38,19 +46,17 @@ def comparison(runs: Runs) -> list[list[str]]:
         else:
             changes = [float(a) - float(b) for a, b in pairs]
             # A point that a coarser run loses altogether is wholly uncertain.
-            uncertainty = math.hypot(
-                *(here if math.isnan(change) else change for change in changes)
-            )
-            rows.append(
-                [
-                    name,
-                    printed,
-                    f"{here:.5g}",
-                    f"{uncertainty:.2g}",
-                    verdict(printed, here, uncertainty),
-                ]
-            )
+            errors = [here if math.isnan(change) else change for change in changes]
+            uncertainty = math.hypot(*errors, float(runs["study"].get(name + SAMPLING_ERROR, 0)))
+            judge = verdict_on_bound if name in LOWER_BOUNDS else verdict
+            outcome = judge(printed, here, uncertainty)
+            rows.append([name, printed, f"{here:.5g}", f"{uncertainty:.2g}", outcome])
     return rows + _sensitivity_rows(runs)
+
+
+def verdict_on_bound(printed: str, here: float, uncertainty: float) -> str:
+    """`agrees` unless we are below the printed value by more than twice our uncertainty."""
+    return "agrees" if here + 2 * uncertainty + 1e-12 >= float(printed) else "differs"
 
 
 def verdict(printed: str, here: float, uncertainty: float) -> str:
@@ -67,31 +73,30 @@ def verdict(printed: str, here: float, uncertainty: float) -> str:
 def _sensitivity_rows(runs: Runs) -> list[list[str]]:
     """Whether any other choice brings the low-J attractors, or Q_iso, to the paper's values."""
     converging = {run for pair in _SOURCES for run in pair}
+    low_j = [name for name in POINTS if name.startswith("low_attractor")]
     rows = []
-    for name in ("low_attractor_plus_J", "low_attractor_flipping_J", "q_iso_2", "q_iso_3"):
-        spread = abs(float(runs["half_the_resolution"][name]) - float(runs["study"][name]))
+    for name in (*low_j, "q_iso_2", "q_iso_3"):
+        own = float(runs["study"][name])
+        spread = abs(float(runs["half_the_resolution"][name]) - own)
         for run in (run for run in runs if run not in converging):
-            value = float(runs[run][name])
-            if not math.isnan(value + spread) and value != runs["study"][name]:
+            value = float(runs[run].get(name, math.nan))
+            if not math.isnan(value + spread) and (name in low_j or value != own):
+                outcome = verdict(POINTS[name], value, spread)
                 rows.append(
-                    [
-                        f"{name} with {run}",
-                        POINTS[name],
-                        f"{value:.5g}",
-                        f"{spread:.2g}",
-                        verdict(POINTS[name], value, spread),
-                    ]
+                    [f"{name} with {run}", POINTS[name], f"{value:.5g}", f"{spread:.2g}", outcome]
                 )
     return rows
 
 
 def every_run(runs: Runs) -> list[list[str]]:
-    """A row for each run, and a column for each of the paper's numbers."""
+    """A row for each run, and a column for each of the paper's numbers and of EVIDENCE."""
+    names = [*POINTS, *EVIDENCE]
     cells = [
-        [run, *(f"{values[name]:.6g}" if name in values else "" for name in POINTS)]
+        [run, *(f"{values[name]:.6g}" if name in values else "" for name in names)]
         for run, values in runs.items()
     ]
-    return [["run", *POINTS], ["paper", *POINTS.values()], *cells]
+    printed = [(POINTS | STATEMENTS).get(name, "") for name in names]
+    return [["run", *names], ["paper", *printed], *cells]
 
 
 def to_dataset(runs: Runs) -> xr.Dataset:

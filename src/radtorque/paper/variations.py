@@ -14,6 +14,7 @@ from radtorque.paper.claims import Case
 from radtorque.paper.printed import Runs
 from radtorque.scattering import stage
 from radtorque.scattering.settings import Solver
+from radtorque.torques import derive
 from radtorque.torques.field import TorqueField
 
 _OTHER_SILICATE = 1.686 / 1.6596  # n at 1.2 µm: Draine's of 2003 over the paper's
@@ -36,11 +37,8 @@ class Scattering:
     def field(self, **changes: Any) -> TorqueField:
         """Its torques, with these changes to the solver."""
         solver = replace(self.solver, **changes)
-        if isinstance(self.spectrum, str):
-            return stage.over_spectrum(
-                self.grain, load_spectrum(self.spectrum), solver, Resources()
-            )
-        return stage.at_wavelengths(self.grain, [self.spectrum], solver, Resources())[0]
+        light = load_spectrum(self.spectrum) if isinstance(self.spectrum, str) else [self.spectrum]
+        return derive.fields(stage.solve(self.grain, light, solver, Resources()))[0]
 
 
 def main_runs(case: Case, _: Scattering) -> Runs:
@@ -53,6 +51,8 @@ def main_runs(case: Case, _: Scattering) -> Runs:
     return {
         "study": evolved
         | points
+        | claims.measure_low_starts(case, table)
+        | claims.measure_cycles(_with_half_the_table(case))
         | claims.measure_other_cases(case)
         | claims.measure_coefficients(),
         "by_evolving": evolved,
@@ -71,7 +71,10 @@ def convergence_runs(case: Case, problem: Scattering) -> Runs:
     evolved = claims.measure_by_evolving(coarse, table, points)
     return {
         "half_the_table": claims.measure_points(quick),
-        "half_the_resolution": evolved | points | claims.measure_other_cases(coarse),
+        "half_the_resolution": evolved
+        | points
+        | claims.measure_low_starts(coarse, table)
+        | claims.measure_other_cases(coarse),
         "two_orders_fewer": claims.measure_points(replace(quick, field=truncated)),
     }
 
@@ -91,14 +94,18 @@ def sensitivity_runs(case: Case, problem: Scattering) -> Runs:
         ).field(),
     }
     cases = {name: replace(quick, field=field) for name, field in fields.items()}
-    cases["linear_interpolation"] = claims.interpolated(quick)
     cases["drag_scales_with_q"] = replace(
         quick, physics=replace(case.physics, drag_scales_with_q=True)
     )
     omitted = replace(quick, physics=replace(case.physics, omit_isotropic_in_positive_state=True))
-    cases["omit_isotropic_in_positive_state"] = omitted
+    cases["linear_interpolation"] = claims.interpolated(quick)
     cases["omit_isotropic_and_linear_interpolation"] = claims.interpolated(omitted)
-    return {name: claims.measure_points(changed) for name, changed in cases.items()}
+    runs = {name: claims.measure_points(changed) for name, changed in cases.items()}
+    table = omitted.table()
+    inferred = claims.measure_points(omitted, table) | claims.measure_low_starts(omitted, table)
+    return (
+        runs | {"omit_isotropic_in_positive_state": inferred} | claims.q_iso_on_the_grid(case.field)
+    )
 
 
 def _with_half_the_table(case: Case) -> Case:
