@@ -1,0 +1,1 @@
+"""From T-matrices and alignment to polarised extinction and emission."""

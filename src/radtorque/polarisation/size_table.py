@@ -1,0 +1,142 @@
+"""One shape's cross sections at any size, from those that were solved.
+
+At a fixed wavelength a small grain's absorption and phase lag grow as x, and its scattering as x⁴.
+A large grain's efficiencies level off. Each part is divided by a function with those limits, and
+what is left is a spline in ln a that is level beyond the solved sizes.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from radtorque.errors import RadtorqueError
+from radtorque.files import netcdf
+from radtorque.grain.lattice import Inertia
+from radtorque.harmonics import Floats
+from radtorque.polarisation.cross_sections import Expansion
+from radtorque.polarisation.expansion import ABS, ABS_POL, EXT, POL, asymmetry, degree_of, resized
+from radtorque.tmatrix import stored
+from radtorque.tmatrix.matrix import TMatrices
+
+_SCATTERING_LEVELS_AT = 1.8  # x; about right for m near 1.6, and the spline takes up the rest
+
+
+def limiting_forms(x: Floats) -> Floats:
+    """The divisors, as (x, 1, quantity), with scattering in the place of extinction."""
+    absorption, scattering = x / np.hypot(1, x), x**4 / (1 + (x / _SCATTERING_LEVELS_AT) ** 4)
+    phase_lag = x / (1 + (x / _SCATTERING_LEVELS_AT) ** 2)
+    return np.stack([scattering, scattering, phase_lag, absorption, absorption], axis=-1)[:, None]
+
+
+def reduced(coefficients: Floats, x: Floats) -> Floats:
+    """The smooth remainder of c_lm (x, harmonic, quantity)."""
+    parts = coefficients.copy()
+    parts[..., [EXT, POL]] -= parts[..., [ABS, ABS_POL]]
+    return parts / limiting_forms(x)
+
+
+def restored(remainder: Floats, x: Floats) -> Floats:
+    """The reverse of `reduced`."""
+    parts = remainder * limiting_forms(x)
+    parts[..., [EXT, POL]] += parts[..., [ABS, ABS_POL]]
+    return parts
+
+
+@dataclass(frozen=True, eq=False)
+class SizeSeries:
+    """The c_lm at one wavelength and at rising radii, as (radius, harmonic, quantity)."""
+
+    wavelength_um: float
+    radii_um: Floats
+    coefficients: Floats
+    error: Floats  # the lattices', with its sign
+    asymmetry: Floats  # g = ⟨cos⟩ of the scattering angle, for random orientations
+
+    def at(self, radii_um: Floats) -> Floats:
+        """The c_lm at any radii."""
+        return self._spline(self.coefficients, radii_um)
+
+    def errors_at(self, radii_um: Floats) -> list[Floats]:
+        """Terms of their error, each with its sign.
+
+        They are the lattices' error, the change with a spline of lower degree, and the change
+        when either end is left out, which tests what is taken for the sizes beyond it.
+        """
+        terms = [self._spline(self.error, radii_um)]
+        if self.radii_um.size > 1:
+            best = self.at(radii_um)
+            terms.append(self._spline(self.coefficients, radii_um, lower=1) - best)
+            for kept in (slice(1, None), slice(-1)):
+                terms.append(self._spline(self.coefficients, radii_um, kept) - best)
+        return terms
+
+    def asymmetry_at(self, radii_um: Floats) -> Floats:
+        """g at any radii. A small grain's grows as x²."""
+        known, wanted = (
+            1 / (1 + (self.wavelength_um / (2 * np.pi * a)) ** 2) for a in (self.radii_um, radii_um)
+        )
+        places = np.log(radii_um), np.log(self.radii_um)
+        return wanted * np.interp(*places, self.asymmetry / known)
+
+    def _spline(
+        self, values: Floats, radii_um: Floats, kept: slice = slice(None), lower: int = 0
+    ) -> Floats:
+        wavenumber, nodes = 2 * np.pi / self.wavelength_um, self.radii_um[kept]
+        remainder = reduced(values[kept], wavenumber * nodes)
+        if nodes.size > 1:
+            degree = max(min(3, nodes.size - 1) - lower, 1)
+            spline = make_interp_spline(np.log(nodes), remainder, degree)
+            remainder = spline(np.log(radii_um.clip(nodes[0], nodes[-1])))
+        return restored(remainder, wavenumber * radii_um)
+
+
+@dataclass(frozen=True, eq=False)
+class SizeTable:
+    """One shape and material: a series for each wavelength, shortest first."""
+
+    labels: dict[str, str]
+    inertia: Inertia
+    series: tuple[SizeSeries, ...]
+
+    @classmethod
+    def of(cls, solved: Iterable[TMatrices]) -> "SizeTable":
+        """From each radius's T-matrices, of which only one set need be in memory at a time."""
+        found: dict[float, dict[float, tuple[Expansion, float]]] = defaultdict(dict)
+        for matrices in solved:
+            for member in matrices.members:
+                found[member.wavelength_um][member.radius_um] = (
+                    Expansion.of(member),
+                    asymmetry(member),
+                )
+        series = []
+        for wavelength, by_radius in sorted(found.items()):
+            radii = sorted(by_radius)
+            expansions, g = zip(*(by_radius[radius] for radius in radii), strict=True)
+            count = max(len(one.coefficients) for one in expansions)
+            values = np.array([resized(one.coefficients, count) for one in expansions])
+            errors = np.array([resized(one.error, count) for one in expansions])
+            series.append(SizeSeries(wavelength, np.array(radii), values, errors, np.array(g)))
+        labels = {name: member.facts[name] for name in ("shape", "material")}
+        return cls(labels, member.inertia, tuple(series))
+
+    @classmethod
+    def from_folder(cls, folder: Path) -> "SizeTable":
+        """From a T-matrix file for each radius."""
+        files = sorted(folder.glob("*.nc"))
+        if not files:
+            raise RadtorqueError(f"{folder} holds no T-matrices. Delete it, and run again.")
+        return cls.of(stored.from_dataset(netcdf.load(file, stored.KIND)) for file in files)
+
+    @property
+    def wavelengths_um(self) -> Floats:
+        """Each series's wavelength."""
+        return np.array([one.wavelength_um for one in self.series])
+
+    @property
+    def degree(self) -> int:
+        """The highest l of the orientations that these grains can feel."""
+        return degree_of(max(one.coefficients.shape[1] for one in self.series))

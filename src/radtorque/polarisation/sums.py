@@ -1,0 +1,149 @@
+"""One shape's extinction and polarisation, summed over sizes: τ = Σ n πa² Q_ext, and so on."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import xarray as xr
+
+from radtorque.files.netcdf import described, stamped
+from radtorque.harmonics import Floats
+from radtorque.polarisation.cross_sections import THETA_DEG
+from radtorque.polarisation.expansion import EXT, POL, efficiencies
+from radtorque.polarisation.orientations import Orientations, partly_perfect
+from radtorque.polarisation.size_alignment import Computed, SizeAlignment
+from radtorque.polarisation.size_table import SizeSeries, SizeTable
+from radtorque.polarisation.sizes import Sizes
+
+KIND = "size_sums"
+UNIT = "cm2 per H"
+
+# In the sequence of `expansion.QUANTITIES`.
+SUMS = {
+    "extinction": "optical depth for unpolarised light",
+    "p": "linear polarisation of starlight",
+    "phase_lag": "half the phase lag across B less that along it",
+    "absorption": "optical depth in absorption",
+    "polarised_absorption": "half the absorption across B less that along it",
+}
+ASSUMED = {
+    "p_share_below": "share of p from sizes below those whose alignment was computed",
+    "p_share_above": "share of p from sizes above those whose alignment was computed",
+    "p_share_unsolved": "share of p from sizes above those whose T-matrix was solved",
+}
+
+_CASE = "environment time"
+_SHOWN_RADII = 80
+_SCALES_BELOW = 0.3  # x; a smaller grain follows from any other small one, and needs no solve
+
+
+def over_sizes(
+    table: SizeTable,
+    sizes: Sizes,
+    alignments: Mapping[str, SizeAlignment],
+    times_yr: Sequence[float] = (),
+) -> xr.Dataset:
+    """The sums for each named alignment, at these times and in the steady state."""
+    radii, areas = sizes.integration_rule()
+    times = [*sorted(set(times_yr)), np.inf]
+    cases = [(one, time) for one in alignments.values() for time in times]
+    spreads = [one.at(radii, table.degree, time) for one, time in cases]
+    known = [one.known_um for one, _ in cases]
+    by_wavelength = [_at_wavelength(one, radii, areas, spreads, known) for one in table.series]
+    values, errors, shares, means = (np.array(part) for part in zip(*by_wavelength, strict=True))
+
+    def by_case(array: Floats) -> Floats:
+        """From (wavelength, case, ...) to (environment, time, wavelength, ...)."""
+        return np.swapaxes(array, 0, 1).reshape(len(alignments), len(times), -1, *array.shape[2:])
+
+    variables = {}
+    for i, (name, meaning) in enumerate(SUMS.items()):
+        grid = f"{_CASE} wavelength theta"
+        variables[name] = described(grid, by_case(values[..., i]), meaning, UNIT)
+        variables[f"{name}_error"] = described(grid, by_case(errors[..., i]), "its error", UNIT)
+    for i, (name, meaning) in enumerate(ASSUMED.items()):
+        variables[name] = described(f"{_CASE} wavelength", by_case(shares[..., i]), meaning)
+    shown = np.geomspace(sizes.radii_um[0], sizes.radii_um[-1], _SHOWN_RADII)
+    curves = np.array([_reduction(one.at(shown, 2, time)[0]) for one, time in cases])
+    by_mass = [np.average(_reduction(one), weights=areas * radii) for one, _ in spreads]
+    variables |= {
+        "tau": described("wavelength", means[:, 0], "optical depth, over all directions", UNIT),
+        "tau_error": described("wavelength", means[:, 1], "its error", UNIT),
+        "rayleigh_reduction": described(
+            f"{_CASE} radius", curves.reshape(len(alignments), len(times), -1), "R at each size"
+        ),
+        "mass_weighted_R": described(
+            _CASE, np.reshape(by_mass, (len(alignments), -1)), "R, averaged over the grains' mass"
+        ),
+        "computed": described(
+            "environment",
+            np.array([isinstance(one, Computed) for one in alignments.values()], np.int8),
+            "1 where the alignment was computed, and 0 where it was prescribed",
+        ),
+        **_computed_sizes(alignments, times),
+    }
+    coordinates = {
+        "environment": list(alignments),
+        "time": described("time", times, "time since thermal rotation; inf is steady", "yr"),
+        "wavelength": described("wavelength", table.wavelengths_um, "wavelength", "um"),
+        "theta": described("theta", THETA_DEG, "angle from the line of sight to B", "degree"),
+        "radius": described("radius", shown, "radius of the sphere of equal volume", "um"),
+    }
+    return stamped(xr.Dataset(variables, coordinates), KIND, sizes=sizes.name, **table.labels)
+
+
+def _reduction(means: Floats) -> Floats:
+    return Orientations(means, 0 * means).rayleigh_reduction
+
+
+def _at_wavelength(
+    series: SizeSeries,
+    radii: Floats,
+    areas: Floats,
+    spreads: list[tuple[Floats, list[Floats]]],
+    known_um: list[tuple[float, float]],
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """For each case the sums and their errors (θ, quantity) and the `ASSUMED`; then τ ± error."""
+    coefficients, table_errors = series.at(radii), series.errors_at(radii)
+
+    def total(own: Floats, means: Floats) -> Floats:
+        count = min(own.shape[1], means.shape[-1])
+        product = np.einsum("a,ahq,ah->hq", areas, own[:, :count], means[:, :count])
+        return efficiencies(product, np.ones(count), THETA_DEG)
+
+    x = 2 * np.pi * radii / series.wavelength_um
+    unsolved = (radii > series.radii_um[-1]) & (x > _SCALES_BELOW)
+    values, errors, shares = [], [], []
+    for (means, alignment_errors), (smallest, largest) in zip(spreads, known_um, strict=True):
+        values.append(total(coefficients, means))
+        terms = [total(term, means) for term in table_errors]
+        terms += [total(coefficients, term) for term in alignment_errors]
+        errors.append(abs(np.array(terms)).sum(axis=0))
+        # Large grains can polarise with either sign, so the shares are of the sum of |p|.
+        each = abs(areas * efficiencies(coefficients, means, 90)[:, 0, POL])
+        groups = np.array([radii < smallest, radii > largest, unsolved])
+        shares.append(groups @ each / (each.sum() or 1))
+    random = partly_perfect(np.zeros(radii.size), 2).means
+    tau = total(coefficients, random)[0, EXT]
+    tau_error = sum(abs(total(term, random)[0, EXT]) for term in table_errors)
+    return np.array(values), np.array(errors), np.array(shares), np.array([tau, tau_error])
+
+
+def _computed_sizes(alignments: Mapping[str, SizeAlignment], times: list[float]) -> dict:
+    """R and its error at the sizes that were computed; NaN for a prescribed alignment."""
+    computed = {i: one for i, one in enumerate(alignments.values()) if isinstance(one, Computed)}
+    if not computed:
+        return {}
+    radii = np.unique(np.concatenate([one.radii_um for one in computed.values()]))
+    values = np.full((2, len(alignments), len(times), radii.size), np.nan)
+    for i, one in computed.items():
+        for j, time in enumerate(times):
+            nodes = one.at_nodes(2, time)
+            places = np.searchsorted(radii, one.radii_um)
+            values[0, i, j, places] = nodes.rayleigh_reduction
+            values[1, i, j, places] = nodes.rayleigh_reduction_error
+    grid = f"{_CASE} computed_radius"
+    return {
+        "computed_radius": described("computed_radius", radii, "sizes that were aligned", "um"),
+        "computed_R": described(grid, values[0], "R at those sizes"),
+        "computed_R_error": described(grid, values[1], "its error"),
+    }

@@ -1,0 +1,59 @@
+"""A polarisation spectrum as tables for people. B lies across the line of sight in all of them."""
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from radtorque.polarisation.sums import ASSUMED
+
+Rows = list[list[object]]
+
+_SPECTRUM = {
+    "tau_cm2_per_H": "tau",
+    "tau_error": "tau_error",
+    "p_cm2_per_H": "p",
+    "p_error": "p_error",
+    "p_numerical_error": "p_numerical_error",
+    "emission_polarisation": "emission_polarisation",
+    "emission_polarisation_error": "emission_polarisation_error",
+    "tau_across_cm2_per_H": "extinction",
+    "phase_lag_cm2_per_H": "phase_lag",
+    **{name: name for name in ASSUMED},
+}
+_SERKOWSKI = {
+    "p_max_cm2_per_H": "p_max",
+    "p_max_error": "p_max_error",
+    "lambda_max_um": "lambda_max",
+    "lambda_max_error": "lambda_max_error",
+    "K": "K",
+    "K_error": "K_error",
+    "mass_weighted_R": "mass_weighted_R",
+    "mass_weighted_R_error": "mass_weighted_R_error",
+}
+
+
+def spectrum(result: xr.Dataset) -> Rows:
+    """A row for each environment and wavelength, in the steady state."""
+    steady = result.sel(theta=90, time=np.inf)
+    rows: Rows = [["environment", "wavelength_um", *_SPECTRUM, "alignment"]]
+    for environment in steady["environment"].values.tolist():
+        own = steady.sel(environment=environment)
+        origin = "computed" if own["computed"] else "prescribed"
+        columns = [own[name].values.tolist() for name in ("wavelength", *_SPECTRUM.values())]
+        rows += [[environment, *values, origin] for values in zip(*columns, strict=True)]
+    return rows
+
+
+def serkowski(result: xr.Dataset) -> Rows:
+    """A row for each environment and time, and one for a published spectrum."""
+    rows: Rows = [["environment", "time_yr", *_SERKOWSKI]]
+    for environment in result["environment"].values.tolist():
+        own = result.sel(environment=environment)
+        for time in own["time"].values.tolist() if own["computed"] else [math.inf]:
+            values = [own[name].sel(time=time).item() for name in _SERKOWSKI.values()]
+            rows.append([environment, "steady" if math.isinf(time) else time, *values])
+    if "published_p" in result:
+        values = [float(result.get(f"published_{name}", math.nan)) for name in _SERKOWSKI.values()]
+        rows.append(["Hensley & Draine (2023)", "", *values])
+    return rows

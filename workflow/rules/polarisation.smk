@@ -1,0 +1,149 @@
+"""From T-matrices and alignment to the polarisation spectrum, and to POLARIS's catalogues."""
+
+from radtorque.planning.polarisation import PolarisationPlan
+
+dust = PolarisationPlan(study)
+if {"polarisation", "polaris_catalogues"} & set(config["outputs"]):
+    try:
+        dust.check()
+    except RadtorqueError as error:
+        raise WorkflowError(str(error)) from None
+
+SOLVE_SIZES = Needs(lambda w: dust.cost(w.shape))
+SUM_SIZES = Needs(lambda w: costs.Cost(30 + dust.cost(w.shape).seconds / 10, 2 * costs.BASE_MB))
+
+TARGETS["polarisation"] = lambda: ["<results>/spectrum.csv", "<results>/figures/spectrum.pdf"]
+TARGETS["polaris_catalogues"] = lambda: expand(
+    "<results>/polaris/{shape}/{environment}.dat", shape=study.shapes, environment=dust.environments
+)
+
+# One shape's alignment files: every radius of the first environment, then of the next.
+shape_alignments = lambda shape, environments: expand(
+    "<results>/alignment/{grain}/{spectrum}/{environment}.nc",
+    environment=environments,
+    grain=dust.grains(shape),
+    spectrum=study.first_case["spectrum"],
+)
+
+
+rule solve_sizes:
+    """One shape's T-matrices, at the sizes that matter at each wavelength: a file for each size."""
+    output:
+        tmatrices=directory("<results>/sizes/{shape}/tmatrices"),
+    params:
+        grain=unrecorded(lambda w: dust.body(w.shape)),
+        sizes=unrecorded(config["polarisation"]["sizes"]),
+        checkpoint_minutes=unrecorded(config["scattering"]["checkpoint_minutes"]),
+        wavelengths_um=dust.wavelengths_um,
+        sampling=dust.sampling,
+        solver=dust.solver,
+        content_sha256=lambda w: dust.solve_content(w.shape),
+        code_sha256=code("solve_sizes.py"),
+    threads: SOLVE_SIZES.threads
+    resources:
+        **SOLVE_SIZES.resources,
+    log:
+        "<logs>/sizes/{shape}/tmatrices.log",
+    benchmark:
+        "<benchmarks>/sizes/{shape}/tmatrices.tsv"
+    conda:
+        CONDA
+    script:
+        "../scripts/solve_sizes.py"
+
+
+rule sum_sizes:
+    """One shape's extinction and polarisation, in each environment and at each time."""
+    input:
+        tmatrices="<results>/sizes/{shape}/tmatrices",
+        alignments=lambda w: shape_alignments(w.shape, dust.computed),
+    output:
+        sums="<results>/sizes/{shape}/sums.nc",
+    params:
+        shape_name="{shape}",
+        sizes=unrecorded(config["polarisation"]["sizes"]),
+        prescribed=unrecorded(dust.prescribed),
+        computed=dust.computed,
+        content_sha256=lambda _: dust.content,
+        code_sha256=code("sum_sizes.py"),
+    resources:
+        **SUM_SIZES.resources,
+    log:
+        "<logs>/sizes/{shape}/sums.log",
+    benchmark:
+        "<benchmarks>/sizes/{shape}/sums.tsv"
+    conda:
+        CONDA
+    script:
+        "../scripts/sum_sizes.py"
+
+
+rule average_shapes:
+    """The mean over the shapes, with Serkowski's fit and the errors."""
+    input:
+        sums=lambda _: expand("<results>/sizes/{shape}/sums.nc", shape=study.shapes),
+    output:
+        dataset="<results>/polarisation.nc",
+        spectrum_table=report("<results>/spectrum.csv", caption="../report/spectrum_table.rst", category="Tables"),
+        serkowski_table=report("<results>/serkowski.csv", caption="../report/serkowski.rst", category="Tables"),
+    params:
+        compare_with_astrodust=config["polarisation"]["compare_with_astrodust"],
+        code_sha256=code("average_shapes.py"),
+    localrule: True
+    resources:
+        **SMALL.resources,
+    log:
+        "<logs>/polarisation.log",
+    benchmark:
+        "<benchmarks>/polarisation.tsv"
+    conda:
+        CONDA
+    script:
+        "../scripts/average_shapes.py"
+
+
+rule plot_polarisation:
+    """The spectrum, and the alignment of each size."""
+    input:
+        dataset="<results>/polarisation.nc",
+    output:
+        **figures("spectrum", "aligned_share"),
+    params:
+        code_sha256=code("plot_polarisation.py"),
+    localrule: True
+    resources:
+        **SMALL.resources,
+    log:
+        "<logs>/figures/polarisation.log",
+    benchmark:
+        "<benchmarks>/figures/polarisation.tsv"
+    conda:
+        CONDA
+    script:
+        "../scripts/plot_polarisation.py"
+
+
+rule export_polaris:
+    """One shape's cross sections as a dust catalogue, with one environment's alignment built in."""
+    input:
+        tmatrices="<results>/sizes/{shape}/tmatrices",
+        alignments=lambda w: shape_alignments(w.shape, [name for name in dust.computed if name == w.environment]),
+    output:
+        catalogue="<results>/polaris/{shape}/{environment}.dat",
+        settings="<results>/polaris/{shape}/{environment}.cmd",
+    params:
+        sizes=unrecorded(config["polarisation"]["sizes"]),
+        share=unrecorded(lambda w: dust.prescribed.get(w.environment)),
+        density_g_cm3=lambda w: dust.density(w.environment),
+        content_sha256=lambda _: dust.content,
+        code_sha256=code("export_polaris.py"),
+    resources:
+        **SUM_SIZES.resources,
+    log:
+        "<logs>/polaris/{shape}/{environment}.log",
+    benchmark:
+        "<benchmarks>/polaris/{shape}/{environment}.tsv"
+    conda:
+        CONDA
+    script:
+        "../scripts/export_polaris.py"

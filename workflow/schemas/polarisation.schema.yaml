@@ -1,0 +1,72 @@
+description: The polarisation of starlight and of thermal emission. See docs/polarisation.md.
+
+properties:
+  outputs: {items: {enum: [polarisation, polaris_catalogues]}}
+  polarisation:
+    description: Sums over a size distribution, for each shape of `grains`
+    type: object
+    additionalProperties: false
+    properties:
+      sizes:
+        description: astrodust, a table of radius_um and dn_dlna_per_H, or a power law
+        default: astrodust
+        type: [string, object]
+        format: file
+        examples: [astrodust]
+        additionalProperties: false
+        required: [exponent, smallest_um, largest_um, volume_cm3_per_H]
+        properties:
+          exponent: {type: number, description: Of dn/da}
+          smallest_um: {type: number, exclusiveMinimum: 0, description: The smallest radius}
+          largest_um: {type: number, exclusiveMinimum: 0, description: The largest radius}
+          volume_cm3_per_H:
+            {type: number, exclusiveMinimum: 0, description: The grains' volume for each H nucleus}
+      wavelengths_um:
+        description: Where to give the extinction and the polarisation
+        default: [0.3, 0.4, 0.55, 0.7, 1, 1.25, 1.65, 2.2, 5, 10, 20, 100, 350, 850, 1000]
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: {type: number, exclusiveMinimum: 0}
+      computed:
+        description: Whether to compute the alignment, at `grains.radii_um` in each environment
+        default: true
+        type: boolean
+      prescribed:
+        description: >-
+          Named shares of perfectly aligned grains: each perfect, random, astrodust, a table of
+          radius_um and aligned_share, or largest_share / (1 + (half_radius_um / a)^exponent)
+        default: {}
+        type: object
+        propertyNames: {type: string, pattern: '^[\w-]+$', title: "names of letters, digits, _ and -"}
+        additionalProperties:
+          type: [string, object]
+          format: file
+          examples: [perfect, random, astrodust]
+          additionalProperties: false
+          required: [half_radius_um, exponent]
+          properties:
+            half_radius_um: {type: number, exclusiveMinimum: 0}
+            exponent: {type: number}
+            largest_share: {type: number, minimum: 0, maximum: 1}
+      accuracy:
+        description: The error allowed in the sums, from the lattices of dipoles
+        default: 0.02
+        type: number
+        minimum: 0.001
+        maximum: 0.3
+      radii_per_octave:
+        description: Sizes solved in each factor of 2, where grains are not small beside λ
+        default: 3
+        type: integer
+        minimum: 1
+        maximum: 24
+      largest_size_parameter:
+        description: The largest 2πa/λ to solve; larger grains get the last one's efficiencies
+        default: 10
+        type: number
+        minimum: 1
+      compare_with_astrodust:
+        description: Whether to show the spectrum of Hensley & Draine (2023) beside ours
+        default: false
+        type: boolean

@@ -1,0 +1,27 @@
+"""Average the shapes' sums into the polarisation spectrum, and write its tables."""
+
+from pathlib import Path
+
+import job
+from radtorque.files.tables import write_csv
+from radtorque.inputs.sizes import published_astrodust
+from radtorque.polarisation import spectrum, tables
+from radtorque.polarisation.sums import KIND
+
+
+def average_shapes(
+    sums: list[Path],
+    compare_with_astrodust: bool,
+    dataset: Path,
+    spectrum_table: Path,
+    serkowski_table: Path,
+) -> None:
+    published = published_astrodust() if compare_with_astrodust else None
+    result = spectrum.over_shapes([job.load(path, KIND) for path in sums], published)
+    job.save(result, dataset)
+    write_csv(spectrum_table, tables.spectrum(result))
+    write_csv(serkowski_table, tables.serkowski(result))
+
+
+if __name__ == "__main__":
+    job.run(average_shapes)
