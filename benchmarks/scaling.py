@@ -14,6 +14,7 @@ from measuring import measure, median, torques_command
 from radtorque.averaging.table import Averaging, tabulate
 from radtorque.dipoles import lanes, product
 from radtorque.dipoles.sizes import WIDTH
+from radtorque.dipoles.system import build_system
 from radtorque.dynamics import trajectories
 from radtorque.dynamics.settings import METHODS, SeedGrid, Stepping
 from radtorque.inputs.shapes import load_shape
@@ -33,7 +34,7 @@ def warm_seconds(work: Callable[[], object], repeats: int = 5) -> float:
 def product_seconds(resolution: int) -> float:
     """For one right-hand side on shape 1."""
     lattice = load_shape("shape1").lattice(resolution)
-    system = product.build_system(lattice, np.array([1.66 + 0.03j]), 0.1, "filtered")
+    system = build_system(lattice, np.array([1.66 + 0.03j]), 0.1, "filtered")
     work, (vectors, result) = product.workspace(system), lanes.zeros(2, len(lattice), 3)
     vectors[:] = 1
     return warm_seconds(lambda: product.multiply(system, work, vectors, result)) / WIDTH

@@ -30,8 +30,8 @@ from radtorque.grain.lattice import Lattice
 from radtorque.grain.shapes import BUILT_IN, Blocks, spheres
 from radtorque.inputs.materials import load_material
 from radtorque.inputs.shapes import load_shape
+from radtorque.scattering import stage
 from radtorque.scattering.settings import Solver
-from radtorque.scattering.solve import scatter
 from radtorque.torques import efficiencies
 from radtorque.torques.field import on_grid
 
@@ -69,7 +69,7 @@ def solve(lattice, indices, k, resources=None, **settings):
 
 def field_of(shape, material, wavelength, **settings):
     grain = Grain(shape, (load_material(material),), 0.2)
-    return scatter(grain, wavelength, Solver(**settings), Resources())
+    return stage.torques(grain, [wavelength], Solver(**settings))[0]
 
 
 @pytest.mark.parametrize("box", [(7, 10, 6), (1, 3, 16), (25, 2, 4), (9, 8, 5)])

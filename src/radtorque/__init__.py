@@ -7,6 +7,13 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from radtorque.api.alignment import (
+        compare_sizes,
+        compute_alignment,
+        compute_ensemble,
+        draw_alignment,
+    )
+    from radtorque.api.exchange import import_tmatrix
     from radtorque.api.maps import compute_map, draw_map
     from radtorque.api.results import load, save
     from radtorque.api.torques import compute_tmatrix, compute_torques, torques_from_tmatrix
@@ -20,16 +27,23 @@ __all__ = [
     "InputFile",
     "Physics",
     "RadtorqueError",
+    "compare_sizes",
+    "compute_alignment",
+    "compute_ensemble",
     "compute_map",
     "compute_tmatrix",
     "compute_torques",
+    "draw_alignment",
     "draw_map",
+    "import_tmatrix",
     "load",
     "save",
     "torques_from_tmatrix",
 ]
 
 _HOMES = {
+    "api.exchange": ["import_tmatrix"],
+    "api.alignment": ["compare_sizes", "compute_alignment", "compute_ensemble", "draw_alignment"],
     "api.maps": ["compute_map", "draw_map"],
     "api.results": ["load", "save"],
     "api.torques": ["compute_tmatrix", "compute_torques", "torques_from_tmatrix"],

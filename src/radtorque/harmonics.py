@@ -4,6 +4,7 @@ The harmonic (l, m) has index l² + l + m. Real ones are orthonormal and vary as
 m > 0 and sin |m|φ for m < 0. Complex ones have the Condon-Shortley phase. The pole is z.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -80,6 +81,7 @@ def analyse(values: Floats) -> Floats:
     return np.einsum("hr,rhf->hf", polar, np.where(m[:, None] < 0, -fourier.imag, fourier.real))
 
 
+@functools.cache
 def complex_from_real(degree: int) -> sparse.csr_array:
     """The unitary matrix that takes coefficients of real harmonics to those of complex ones."""
     ell, m = indices(degree)
@@ -92,6 +94,7 @@ def complex_from_real(degree: int) -> sparse.csr_array:
     return upper + lower
 
 
+@functools.cache
 def angular_momentum(degree: int) -> list[sparse.csr_array]:
     """The three components of L = -i r × ∇, on coefficients of complex harmonics."""
     ell, m = indices(degree)

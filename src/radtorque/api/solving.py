@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -46,11 +47,16 @@ class Request:
     progress: bool = False
     checkpoint_folder: str | Path | None = None
 
+    @cached_property
+    def grain(self) -> Grain:
+        """The grain, read once."""
+        light = self._light
+        shown = [light.mean_wavelength] if isinstance(light, Spectrum) else light
+        return load_grain(self.shape, self.material, self.radius_um, shown)
+
     def solve(self, measure: Measure | None = None) -> tuple[TMatrices, dict[str, str]]:
         """The T-matrices, and the attributes that record how they were made."""
-        light = self._light()
-        shown = [light.mean_wavelength] if isinstance(light, Spectrum) else light
-        grain = load_grain(self.shape, self.material, self.radius_um, shown)
+        light, grain = self._light, self.grain
         solver = self._solver(grain, light)
 
         # The solver is slow to import, so a mistake in the request is reported first.
@@ -76,6 +82,7 @@ class Request:
         files = files_among(self.shape, self.material, self.spectrum)
         return matrices, netcdf.provenance(settings, files)
 
+    @cached_property
     def _light(self) -> Light:
         if (self.wavelength_um is None) == (self.spectrum is None):
             raise RadtorqueError("Give either wavelengths or a spectrum.")

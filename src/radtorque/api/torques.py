@@ -8,12 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 from radtorque import machine
 from radtorque.api.solving import Request
+from radtorque.files import atomic
 from radtorque.inputs.grains import MaterialSpec
 from radtorque.inputs.input_file import Spec
 from radtorque.scattering.settings import Solver
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from radtorque.grain.grain import Grain
+    from radtorque.tmatrix.matrix import TMatrices
 
 _RECORD = ("source_sha256", "libraries", "configuration", "input_sha256")
 
@@ -33,6 +37,7 @@ def compute_torques(
     progress: bool = False,
     checkpoint_folder: str | Path | None = None,
     surface: str = Solver.surface,
+    tmatrix_file: str | Path | None = None,
 ) -> xr.Dataset:
     """A grain's torque efficiencies, at some wavelengths or averaged over a spectrum.
 
@@ -70,6 +75,9 @@ def compute_torques(
     surface : {"smooth", "staircase"}, default "smooth"
         Whether the cells that a smooth surface cuts are partly filled, or are filled wholly or not
         at all, as in DDSCAT.
+    tmatrix_file : str or pathlib.Path, optional
+        Where to write the T-matrices too: in the `tmat.h5` exchange format, or in radtorque's own
+        if the name ends in ".nc".
 
     Returns
     -------
@@ -104,11 +112,25 @@ def compute_torques(
         progress,
         checkpoint_folder,
     )
+    if tmatrix_file is not None:
+        atomic.check_writable(Path(tmatrix_file))
     matrices, record = request.solve()
+    if tmatrix_file is not None:
+        _write_tmatrices(matrices, request.grain, record, Path(tmatrix_file))
 
     from radtorque.torques import derive
 
     return derive.torque_dataset(matrices, machine.usable_threads(threads)).assign_attrs(record)
+
+
+def _write_tmatrices(matrices: TMatrices, grain: Grain, record: dict[str, str], path: Path) -> None:
+    from radtorque.files import netcdf
+    from radtorque.tmatrix import exchange, stored
+
+    if path.suffix == ".nc":
+        netcdf.save(stored.to_dataset(matrices).assign_attrs(record), path)
+    else:
+        exchange.write(matrices, grain, path)
 
 
 def compute_tmatrix(

@@ -9,12 +9,14 @@ import sys
 import click
 
 from radtorque import __version__
-from radtorque.cli import inputs, maps, torques
+from radtorque.cli import alignment, exchange, inputs, maps, torques
 from radtorque.errors import RadtorqueError, log
+
+_MODULES = (inputs, torques, exchange, maps, alignment)
 
 
 @click.group(
-    commands=[*inputs.COMMANDS, *torques.COMMANDS, *maps.COMMANDS],
+    commands=[command for module in _MODULES for command in module.COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__)

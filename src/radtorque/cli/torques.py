@@ -38,6 +38,12 @@ class ManyWavelengths(click.Command):
 )
 @spectrum_options
 @accuracy_options
+@click.option(
+    "--tmatrix",
+    "tmatrix_file",
+    type=PATH,
+    help="Also write the T-matrix: NAME.tmat.h5 for other codes, or NAME.nc for radtorque.",
+)
 @output_option
 def torques(
     shape: str,
@@ -53,7 +59,7 @@ def torques(
     """
     if bool(wavelength) == bool(options["spectrum"]):
         raise RadtorqueError("Give either --wavelength or --spectrum.")
-    check_outputs([output], [shape, *material, options["spectrum"]])
+    check_outputs([output, options["tmatrix_file"]], [shape, *material, options["spectrum"]])
     from radtorque.api.results import save
     from radtorque.api.torques import compute_torques
     from radtorque.dipoles.checkpoints import Checkpoints

@@ -4,16 +4,20 @@ The box is transformed along z, then one plane at a time along y, then one line 
 where it meets G. So the x and y transforms and the multiplication stay in the cache.
 """
 
+import threading
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from radtorque.compiled import can_tune, inner, kernel
+from radtorque.compiled import CannotCompile, can_tune, inner, kernel
 from radtorque.dipoles import lanes, plain_product
 from radtorque.dipoles.fft import Axis, transform
 from radtorque.dipoles.lanes import Block, conjugate, load, scaled, splat, store
 from radtorque.dipoles.system import System
+from radtorque.errors import log
+
+_UNCOMPILED = threading.Event()  # set once the kernel has failed to compile
 
 
 class Workspace(NamedTuple):
@@ -36,10 +40,13 @@ def workspace(system: System) -> Workspace:
 
 def multiply(system: System, work: Workspace, vectors: Block, result: Block) -> None:
     """Set result = A vectors, both (dipole, 3, 2, WIDTH)."""
-    if can_tune():
-        _multiply(system, work, vectors, result)
-    else:
-        plain_product.multiply(system, vectors, result)
+    if can_tune() and not _UNCOMPILED.is_set():
+        try:
+            return _multiply(system, work, vectors, result)
+        except CannotCompile:
+            _UNCOMPILED.set()
+            log.warning("This Numba cannot compile the fast FFTs. Using SciPy's, which are slower.")
+    return plain_product.multiply(system, vectors, result)
 
 
 @kernel

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from radtorque.errors import RadtorqueError
 from radtorque.grain.grain import Grain
+from radtorque.grain.shapes import Solid
 
 MAX_ORDER = 60
 MARGIN = 8  # the error in the torque is at most about this many times what the solver neglects
@@ -43,24 +44,40 @@ class Size:
     size_parameter: float  # of the circumscribed sphere
     order: int
     modes: int  # right-hand sides
-    iterations: float
+    iterations: float  # of a plain solve
+    best_iterations: float  # with the preconditioner or the block solver, where one helps
 
     @classmethod
-    def of(cls, grain: Grain, wavelength_um: float, resolution: int, tolerance: float) -> "Size":
-        """For a grain on a lattice of this resolution."""
+    def of(
+        cls,
+        grain: Grain,
+        wavelength_um: float,
+        resolution: int,
+        tolerance: float,
+        smooth: bool = False,
+    ) -> "Size":
+        """For a grain on a lattice of this resolution, with partly filled cells if `smooth`."""
         shape, x = grain.shape, grain.size_parameter(wavelength_um)
         outer = x * shape.reach / shape.radius
         decades = math.log10(MARGIN / tolerance)
         excited = max(1.15 * x, 0.65 * outer) + 0.6 * decades * max(x, 0.3) ** (1 / 3)
         contrast = float(abs(grain.indices(wavelength_um) - 1).max())
-        extents = [math.ceil(extent * resolution) for extent in shape.extent]
+        extent, dipoles = shape.extent, shape.blocks * float(resolution) ** 3
+        if smooth and isinstance(shape, Solid):
+            extent = shape.least_extent
+            dipoles *= 1 + 2.3 / (shape.depth * resolution)  # with those that the surface cuts
+        extents = [math.ceil(length * resolution) for length in extent]
+        modes = math.ceil(2 * excited * (excited + 2))
+        iterations = decades * contrast + min(100, 3 * (x * contrast) ** 2)
+        helped = block_fits(dipoles, modes) or grain.indices(wavelength_um).imag.min() > 0.2
         return cls(
-            dipoles=shape.blocks * float(resolution) ** 3,
+            dipoles=dipoles,
             box=math.prod(float(fft_length(n) if n < 1e4 else n) for n in extents),
             size_parameter=outer,
             order=max(3, math.ceil(outer + 0.9 * decades * outer ** (1 / 3))),
-            modes=math.ceil(2 * excited * (excited + 2)),
-            iterations=decades * contrast + min(100, 3 * (x * contrast) ** 2),
+            modes=modes,
+            iterations=iterations,
+            best_iterations=min(iterations, 12 * max(1, contrast)) if helped else iterations,
         )
 
     def memory(self, threads: int = 1) -> float:
@@ -74,14 +91,22 @@ class Size:
         ):
             solutions = BLOCK_ARRAYS * vector * self.modes
         scratch = min(threads, self.modes / WIDTH) * WIDTH * (24 * self.box + 6 * vector)
-        t_matrix = 6 * 16 * (2.0 * self.order * (self.order + 2)) ** 2
-        return 3e8 + waves + solutions + scratch + t_matrix + 120 * self.box
+        return 3e8 + waves + solutions + scratch + 6 * self.matrix_memory + 120 * self.box
+
+    @property
+    def matrix_memory(self) -> float:
+        """Bytes of the T-matrix."""
+        return 16 * (2.0 * self.order * (self.order + 2)) ** 2
 
     @property
     def seconds(self) -> float:
         """Time on one core of a recent server, to within a factor of a few."""
-        products = self.modes * self.iterations * self.box * 8e-8
-        return 3 + products + 3e-10 * self.dipoles * self.modes**2 + 2e-8 * self.order**6
+        products = self.modes * self.best_iterations * self.box * 5e-8
+        return 0.05 + products + 5e-9 * self.dipoles * self.modes**2 + 6e-9 * self.order**6
+
+    def fits(self, threads: int, available: float) -> bool:
+        """Whether it is within the solver's limit and this memory."""
+        return self.order <= MAX_ORDER and self.memory(threads) <= available
 
     def check(self, name: str, threads: int, available: float | None) -> None:
         """Refuse a problem beyond the solver's limit, or beyond the memory if that is known."""

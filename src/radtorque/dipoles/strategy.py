@@ -20,6 +20,10 @@ _PRECONDITIONED_COST = 1.3  # of an iteration, over a plain one
 _BLOCK_ITERATIONS = 25
 
 
+class NotSolved(RadtorqueError):
+    """No method brought the dipole equations to their tolerance."""
+
+
 def solve(problem: Problem, state: State, max_iterations: int) -> tuple[Complexes, Complexes]:
     """wᵀ X and Xᵀ A X."""
     preconditioned, residuals = False, list[Floats]()
@@ -52,7 +56,7 @@ def _singly(
         return state["overlaps"], state["energy"]
     except NotConverged as failure:
         if not preconditioned:
-            raise RadtorqueError(
+            raise NotSolved(
                 f"The dipole equations did not converge in {max_iterations} iterations (relative "
                 f"residual {failure.args[0]:.1e}). Raise max_iterations, or loosen the tolerance."
             ) from None

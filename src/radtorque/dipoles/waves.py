@@ -5,6 +5,7 @@ harmonic: r̂ × ∇Y for the magnetic waves and k̂ × that for the electric on
 of W is then a short sum of scalar waves j_l(kr) Y_lm(r̂), and only those are stored.
 """
 
+import functools
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
@@ -22,6 +23,7 @@ from radtorque.tmatrix.matrix import phases
 CHUNK = 1024  # dipoles at a time: stays in the cache, and bounds single-precision sums
 
 
+@functools.cache
 def amplitudes(order: int) -> list[sparse.csr_array]:
     """For each Cartesian component, the harmonic coefficients of f as (harmonic, mode).
 

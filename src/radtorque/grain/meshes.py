@@ -29,7 +29,7 @@ def solid(name: str, mesh: trimesh.Trimesh) -> Solid:
 
     if mesh.body_count > 1:
         _refuse_overlap(name, triangles, np.array(mesh.bounds))
-    return Solid.of(name, in_axes, inertia, mesh.volume, reach)
+    return Solid.of(name, in_axes, inertia, mesh.volume, mesh.area, reach)
 
 
 def _refuse_overlap(name: str, triangles: Floats, bounds: Floats) -> None:

@@ -54,11 +54,6 @@ class Shape(ABC):
         """The lattice that stands best for the shape, and a1, a2 and a3 in the lattice's frame."""
         return self.lattice(resolution), self.inertia.axes
 
-    @property
-    def least_extent(self) -> Floats:
-        """The bounding box of those cells."""
-        return self.extent
-
 
 @dataclass(frozen=True, eq=False)
 class Blocks(Shape):
@@ -94,6 +89,7 @@ class Solid(Shape):
     body: Body
     upright: Body | None  # the same in its principal axes, if its box is smaller there
     edge: float  # a block's edge in the body's units
+    depth: float  # 3 × volume / surface: the radius of a sphere, or of an aggregate's spheres
 
     @classmethod
     def of(
@@ -102,10 +98,11 @@ class Solid(Shape):
         in_axes: Callable[[Floats], Body],
         inertia: Inertia,
         volume: float,
+        surface: float,
         reach: float,
         material_count: int = 1,
     ) -> "Solid":
-        """From a function that gives the body in any axes, and its volume and reach."""
+        """From a function that gives the body in any axes, and its volume, surface and reach."""
         edge = (volume / NOMINAL_BLOCKS) ** (1 / 3)
         body, upright = in_axes(np.eye(3)), in_axes(inertia.axes)
         box, upright_box = (np.ptp(one.bounds, axis=0).prod() for one in (body, upright))
@@ -120,15 +117,17 @@ class Solid(Shape):
             body,
             upright if upright_box < 0.9 * box else None,
             edge,
+            3 * volume / surface / edge,
         )
 
     @property
     def least_extent(self) -> Floats:
+        """The bounding box of the partly filled cells."""
         return np.ptp((self.upright or self.body).bounds, axis=0) / self.edge
 
     def lattice(self, resolution: int) -> Lattice:
         filled = self.body.sample(*cell_centres(self.body.bounds, self.edge / resolution))
-        self._require_some(filled.any(), resolution)
+        self._require_some(int(np.count_nonzero(filled)), resolution)
         return Lattice.of(np.argwhere(filled), filled[filled > 0] - 1)
 
     @functools.lru_cache(maxsize=12)  # noqa: B019 - a spectrum's wavelengths share their lattices
@@ -161,8 +160,9 @@ def spheroid(name: str, ratio: float) -> Solid:
         return Body(sample, np.array([[-a, -b, -c], [a, b, c]]))
 
     volume = 4 / 3 * np.pi * semi_axes.prod()
+    surface = 4 * np.pi * np.mean([ratio**3.2, ratio**1.6, ratio**1.6]) ** (1 / 1.6)  # within 1%
     inertia = Inertia.from_moments(np.diag(semi_axes**2 / 5), volume)
-    return Solid.of(name, in_axes, inertia, volume, semi_axes.max())
+    return Solid.of(name, in_axes, inertia, volume, surface, semi_axes.max())
 
 
 def spheres(name: str, centres: Floats, radii: Floats, materials: Integers) -> Solid:
@@ -175,17 +175,22 @@ def spheres(name: str, centres: Floats, radii: Floats, materials: Integers) -> S
         sample, bounds = in_axes(np.eye(3))
         spacing = float(np.prod(bounds[1] - bounds[0]) / 8e6) ** (1 / 3)
         axes = cell_centres(bounds, spacing)
-        inside = np.nonzero(sample(*axes))
+        filled = sample(*axes) > 0
+        inside = np.nonzero(filled)
+        faces = sum(np.diff(np.pad(filled, 1), axis=axis).sum() for axis in range(3))
+        surface = faces * spacing**2 / 1.5  # a staircase has 1.5 times a smooth surface's area
         points = np.column_stack([axis[found] for axis, found in zip(axes, inside, strict=True)])
         volumes, own_variance = np.full(len(points), spacing**3), spacing**2 / 12
     else:
         points, volumes = centres, 4 / 3 * np.pi * radii**3
+        surface = 4 * np.pi * (radii**2).sum()
         own_variance = np.average(radii**2 / 5, weights=volumes)
     centroid = np.average(points, axis=0, weights=volumes)
     spread = ((points - centroid).T * volumes) @ (points - centroid) / volumes.sum()
     inertia = Inertia.from_moments(spread + own_variance * np.eye(3), volumes.sum())
     reach = (np.linalg.norm(centres - centroid, axis=1) + radii).max()
-    return Solid.of(name, in_axes, inertia, volumes.sum(), reach, int(materials.max()) + 1)
+    count = int(materials.max()) + 1
+    return Solid.of(name, in_axes, inertia, volumes.sum(), surface, reach, count)
 
 
 def _spheres_body(centres: Floats, radii: Floats, materials: Integers) -> Body:

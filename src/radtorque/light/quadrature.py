@@ -1,23 +1,21 @@
-"""Where to compute Q_Γ for a spectral average (eq. 75), and how accurately.
+"""The spectral average (eq. 75) as a weighted sum over a few wavelengths, its nodes.
 
-The spectrum is cut at its break points and then into octaves. In each panel Q_Γ is a polynomial in
-ln λ through 1, 3, 7, 15 or 31 nested nodes, integrated against the exact spectrum. Every second
-node gives a coarser rule, and their difference is the error estimate.
+Between the nodes, Q_Γ over its typical size is a cubic spline in ln λ. That is integrated against
+the exact spectrum, so a step or a line in the spectrum needs no nodes of its own.
 """
 
-import itertools
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebvander
 
 from radtorque.harmonics import Floats
 from radtorque.light.spectra import Spectrum
 
-_PANEL_SHARE = 0.15  # of the accuracy, for each panel's quadrature
-_LATTICE_SHARE = 0.5  # of the accuracy, for all the lattices
-_TAIL_SHARE = 0.25  # of the accuracy: the weight beyond the last panel, where Q_Γ is small
-_RESONANT = (2.0, 5.0)  # size parameters between which Q_Γ swings most with wavelength
+_BINS = 1500  # in ln λ; a table of any length is summed into these
+_FEWEST_NODES = 3
+# Leaving a node out doubles a gap, which raises a spline's error far more than this.
+_LEFT_OUT_GAIN = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,82 +27,126 @@ class Quadrature:
     wavelengths_um: Floats
     weights: Floats  # λ u_λ dλ / λ̃ u, for the torque
     energy_weights: Floats  # u_λ dλ / u, for cross sections
-    error_weights: Floats  # (term, node): each panel's rule less its coarser one; then the tail
+    error_weights: Floats  # (term, node): each gives an independent part of the torque's error
 
 
 def typical_torque(size_parameter: Floats) -> Floats:
-    """A rough |Q_Γ| of irregular grains. It shares out effort, and enters no result."""
+    """A rough |Q_Γ| of irregular grains: it rises as x, then as x⁴, and at last as x again."""
     x = size_parameter
     return 0.04 * x / (1 + x) + (0.7 + 0.3 * x) / (1 + (2.4 / x) ** 4)
 
 
-def plan(spectrum: Spectrum, radius_um: float, accuracy: float) -> Quadrature:
-    """Nodes for a grain of this radius."""
-    fine, energy = spectrum.integration_rule()
-    moment = fine * energy / (fine @ energy)
-    beyond = 1 - np.cumsum(moment)
-    edges = _panel_edges(spectrum, fine[np.argmax(beyond < _TAIL_SHARE * accuracy)])
-    expected = moment @ typical_torque(2 * np.pi * radius_um / fine)
-    panels = []
-    for low, high in itertools.pairwise(edges):
-        points, weights = spectrum.integration_rule(low, high)
-        kinds = np.array([points * weights / (fine @ energy), weights / energy.sum()])
-        share = kinds[0] @ typical_torque(2 * np.pi * radius_um / points) / expected
-        if share > 0:
-            count = _node_count(low, high, radius_um, _PANEL_SHARE * accuracy / share)
-            panels.append(_panel(low, high, count, points, kinds))
-    nodes, weights, energy_weights, differences = np.concatenate(panels, axis=1)
-    owner = np.repeat(np.arange(len(panels)), [panel.shape[1] for panel in panels])
-    tail = np.append(np.zeros(nodes.size - 1), 1 - weights.sum())
-    error_weights = np.vstack([differences * (owner == np.arange(len(panels))[:, None]), tail])
-    mean = spectrum.mean_wavelength
-    return Quadrature(spectrum.name, mean, nodes, weights, energy_weights, error_weights)
+def _typical_extinction(size_parameter: Floats) -> Floats:
+    return size_parameter / (1 + size_parameter)
 
 
-def _node_count(low: float, high: float, radius_um: float, allowed: float) -> int:
-    """The fewest nodes whose error estimate should be this share of the panel's torque, or less."""
-    octaves = np.log2(high / low)
-    expected = {1: 1.0, 3: 0.1 * octaves, 7: 0.01 * octaves**3, 15: 1e-3, 31: 0.0}
-    smallest, largest = 2 * np.pi * radius_um / np.array([high, low])
-    if largest > _RESONANT[0]:
-        swing = octaves**3 * (1 if smallest < _RESONANT[1] else 0.4)
-        expected |= {3: 0.5 * octaves**3, 7: 0.12 * swing, 15: 0.012 * swing}
-    elif largest < 1:
-        allowed /= 2  # nodes here cost almost nothing
-    return next(count for count, error in expected.items() if error <= allowed)
+@dataclass(frozen=True, eq=False)
+class Average:
+    """The average over one spectrum for one size of grain, with no node beyond `longest_um`."""
 
+    spectrum: Spectrum
+    radius_um: float
+    longest_um: float = np.inf
 
-def _panel_edges(spectrum: Spectrum, longest: float) -> list[float]:
-    """Octaves from the last break on, so that a finer plan keeps the nodes of a coarser one."""
-    edges = [float(spectrum.breaks[0])]
-    while edges[-1] < longest:
-        next_break = float(spectrum.breaks[spectrum.breaks > edges[-1]][0])
-        edges.append(next_break if next_break < 2.3 * edges[-1] else 2 * edges[-1])
-    return edges
+    def first_nodes(self, accuracy: float) -> Floats:
+        """Nodes that are likely to be enough: close where they are cheap or much is at stake."""
+        edges, wavelengths, _ = self._bins
+        x, widths = self._size_parameter(wavelengths), np.diff(edges)
+        # Nodes in each unit of ln λ. The torque at one orientation swings with a period of about
+        # 2 in x, and a solve costs about x⁵ once x is above 3.
+        to_resolve = np.maximum(6, x / 0.33) * (0.05 / accuracy) ** 0.2
+        at_stake = self._importance / self._importance.sum() / widths
+        affordable = 100 * (0.05 / accuracy) ** 0.7 * at_stake / np.maximum(x / 3, 1) ** 1.25
+        density = np.minimum(to_resolve, affordable) * (wavelengths <= self.longest_um)
+        counted = np.append(0, np.cumsum(density * widths))
+        count = max(_FEWEST_NODES, round(counted[-1]))
+        places = np.interp((np.arange(count) + 0.5) / count * counted[-1], counted, edges)
+        return _rounded(np.exp(places))
 
+    def rule(self, nodes: Floats) -> Quadrature:
+        """The weights for these nodes, with one error term for each.
 
-def _panel(low: float, high: float, count: int, points: Floats, kinds: Floats) -> Floats:
-    """Rows: the nodes, their two kinds of weight, and the first less the coarser rule's."""
-    middle, half = np.log(low * high) / 2, np.log(high / low) / 2
-    spread = np.exp(middle - half * np.cos(np.pi * np.arange(1, count + 1) / (count + 1)))
-    nodes = np.array([float(f"{wavelength:.6g}") for wavelength in spread])  # they name files
-
-    def rule(chosen: Floats) -> np.ndarray:
-        basis, at_nodes = (
-            chebvander((np.log(w) - middle) / half, chosen.size - 1) for w in (points, chosen)
+        An inner node's term is the change when it is left out. An end node's term is for the light
+        beyond it, where the torque is extrapolated.
+        """
+        _, wavelengths, energy = self._bins
+        x, at_nodes = self._size_parameter(wavelengths), self._size_parameter(nodes)
+        weights = self._spline_weights(nodes, self._importance)
+        terms = np.zeros((nodes.size, nodes.size))
+        for i in range(1, nodes.size - 1):
+            without = self._spline_weights(np.delete(nodes, i), self._importance)
+            terms[i] = (weights - np.insert(without, i, 0)) / _LEFT_OUT_GAIN
+        for end, neighbour in ((0, 1), (-1, -2)):
+            gaps_beyond = np.log(wavelengths / nodes[end]) / np.log(nodes[end] / nodes[neighbour])
+            terms[end, [end, neighbour]] = self._importance @ gaps_beyond.clip(0, 2) * np.r_[1, -1]
+        energy_weights = self._spline_weights(nodes, energy * _typical_extinction(x))
+        return Quadrature(
+            self.spectrum.name,
+            self.spectrum.mean_wavelength,
+            nodes,
+            weights / typical_torque(at_nodes),
+            energy_weights / _typical_extinction(at_nodes),
+            terms / typical_torque(at_nodes),
         )
-        return np.linalg.solve(at_nodes.T, (kinds @ basis).T).T
 
-    weights, coarser = rule(nodes), np.zeros(count)
-    if count > 1:
-        coarser[1::2] = rule(nodes[1::2])[0]
-    return np.array([nodes, *weights, weights[0] - coarser])
+    def new_node(self, nodes: Floats, term: int) -> float | None:
+        """The wavelength that would most reduce one node's error term; None if there is no room."""
+        edges = self._bins[0]
+        places = np.r_[edges[0], np.log(nodes), min(edges[-1], np.log(self.longest_um))]
+        importance = np.append(0, np.cumsum(self._importance))
+        below = np.interp(places, edges, importance)
+        # Gap i lies below node i.
+        gaps = {0: [0], nodes.size - 1: [nodes.size]}.get(term, [term, term + 1])
+        gap = max(gaps, key=lambda i: (below[i + 1] - below[i]) * (places[i + 1] - places[i]))
+        low, high = places[gap : gap + 2]
+        place = np.interp(below[gap : gap + 2].mean(), importance, edges)
+        if 0 < gap < nodes.size:  # a spline through crowded nodes swings widely beside them
+            place = np.clip(place, (3 * low + high) / 4, (low + 3 * high) / 4)
+        (node,) = _rounded(np.exp([place]))
+        return float(node) if low < np.log(node) < high and node not in nodes else None
+
+    @property
+    def share_beyond(self) -> float:
+        """The share of a typical torque that comes from light beyond the longest node allowed."""
+        beyond = self._bins[1] > self.longest_um
+        return float(self._importance[beyond].sum() / self._importance.sum())
+
+    def _size_parameter(self, wavelengths_um: Floats) -> Floats:
+        return 2 * np.pi * self.radius_um / wavelengths_um
+
+    @cached_property
+    def _bins(self) -> tuple[Floats, Floats, Floats]:
+        """Edges in ln λ, and each bin's mean wavelength and share of the energy."""
+        lit, energy = self.spectrum.integration_rule()
+        knots, lit = self.spectrum.knots, lit[energy > 0]
+        shortest = knots[knots < lit[0]].max(initial=self.spectrum.breaks[0])
+        longest = knots[knots > lit[-1]].min(initial=self.spectrum.breaks[-1])
+        edges = np.linspace(np.log(shortest), np.log(longest), _BINS + 1)
+        wavelengths, energy = self.spectrum.integration_rule(shortest, longest, np.exp(edges))
+        sums, moments = (
+            np.histogram(np.log(wavelengths), edges, weights=weights)[0].clip(0)
+            for weights in (energy, energy * wavelengths)
+        )
+        centres = np.exp((edges[1:] + edges[:-1]) / 2)
+        means = np.divide(moments, sums, out=centres, where=sums > 1e-12 * sums.max())
+        return edges, means, sums / sums.sum()
+
+    @cached_property
+    def _importance(self) -> Floats:
+        """Each bin's part in the average of a typical torque."""
+        _, wavelengths, energy = self._bins
+        moment = wavelengths * energy / (wavelengths @ energy)
+        return moment * typical_torque(self._size_parameter(wavelengths))
+
+    def _spline_weights(self, nodes: Floats, measure: Floats) -> Floats:
+        """Each node's spline, summed over the bins. It is level from half a gap past each end."""
+        from scipy.interpolate import CubicSpline  # slow to import, and planning needs none
+
+        at = np.log(nodes)
+        places = np.log(self._bins[1]).clip(1.5 * at[0] - at[1] / 2, 1.5 * at[-1] - at[-2] / 2)
+        return measure @ CubicSpline(at, np.eye(at.size), bc_type="natural")(places)
 
 
-def share_accuracy(size_parameters: Floats, weights: Floats, accuracy: float) -> Floats:
-    """Least total cost, where a node costs about x⁵/ε² for a relative error ε."""
-    importance = weights * typical_torque(size_parameters)
-    importance /= importance.sum()
-    allowed = (np.maximum(size_parameters, 1) ** 5 / importance) ** (1 / 3)
-    allowed *= _LATTICE_SHARE * accuracy / (importance @ allowed)
-    return np.array([float(f"{value:.2g}") for value in allowed.clip(accuracy / 3, 0.5)])
+def _rounded(wavelengths_um: Floats) -> Floats:
+    """To eight digits, so that the nodes do not depend on a machine's last bit."""
+    return np.array([float(f"{wavelength:.8g}") for wavelength in wavelengths_um])

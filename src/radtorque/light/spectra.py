@@ -23,12 +23,16 @@ class Spectrum:
     knots: Floats
 
     def integration_rule(
-        self, shortest: float = 0.0, longest: float = np.inf
+        self, shortest: float = 0.0, longest: float = np.inf, cuts: Floats | None = None
     ) -> tuple[Floats, Floats]:
-        """Rising wavelengths, and weights u_λ dλ that integrate a smooth function of them."""
+        """Rising wavelengths, and weights u_λ dλ that integrate a smooth function of them.
+
+        No interval of the rule spans one of the `cuts`.
+        """
         low, high = max(shortest, self.breaks[0]), min(longest, self.breaks[-1])
         steps = np.geomspace(low, high, 16 + int(8 * np.log(high / low)))
-        edges = np.union1d(steps, self.knots[(self.knots > low) & (self.knots < high)])
+        knots = self.knots if cuts is None else np.append(self.knots, cuts)
+        edges = np.union1d(steps, knots[(knots > low) & (knots < high)])
         nodes, weights = np.polynomial.legendre.leggauss(6)
         half = np.diff(edges)[:, None] / 2
         wavelengths = (edges[:-1, None] + half * (nodes + 1)).ravel()

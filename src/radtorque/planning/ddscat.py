@@ -7,7 +7,7 @@ from typing import NamedTuple
 from radtorque.ddscat.settings import Ddscat
 from radtorque.dipoles.sizes import Size
 from radtorque.inputs.grains import load_grain
-from radtorque.light import quadrature
+from radtorque.light import panels
 from radtorque.light.spectra import Spectrum
 from radtorque.planning.costs import BASE_MB, Cost
 from radtorque.planning.names import number
@@ -48,10 +48,10 @@ class DdscatPlan:
         grain, light = study.stand_in(name), study.light(spectrum)
         if isinstance(light, Spectrum):
             aim = study.solver.accuracy / study.config["scattering"]["spectrum_effort"]
-            rule = quadrature.plan(light, grain.radius_um, aim)
+            rule = panels.plan(light, grain.radius_um, aim)
             sizes = grain.size_parameter(1) / rule.wavelengths_um
             wavelengths = rule.wavelengths_um.tolist()
-            accuracies = quadrature.share_accuracy(sizes, abs(rule.weights), aim).tolist()
+            accuracies = panels.share_accuracy(sizes, abs(rule.weights), aim).tolist()
         else:
             wavelengths, accuracies = list(light), [study.solver.accuracy]
         self._nodes[name, spectrum] = [number(wavelength) for wavelength in wavelengths]
@@ -64,7 +64,7 @@ class DdscatPlan:
         study = self._study
         grain = load_grain(**study.grain(name))
         accuracy = self._accuracies.get((name, wavelength), study.solver.accuracy)
-        solver = replace(study.solver, accuracy=accuracy)
+        solver = replace(study.solver, accuracy=accuracy, surface="staircase")
         resolution = refinement.likely_resolution(grain, float(wavelength), solver)
         size = Size.of(grain, float(wavelength), resolution, solver.tolerance)
         betas = self.settings.jobs(size)

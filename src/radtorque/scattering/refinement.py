@@ -1,15 +1,17 @@
-"""Which lattices to solve, and whether the machine can."""
+"""Which lattices to solve, and how their error falls."""
 
 import math
 
 from radtorque.dipoles.sizes import Size
-from radtorque.errors import RadtorqueError, log
 from radtorque.grain.grain import Grain
-from radtorque.grain.shapes import Blocks
+from radtorque.grain.shapes import Solid
 from radtorque.scattering.settings import Solver
 
+LARGEST_PHASE_STEP = 3.0  # a lattice cannot carry a wave beyond |m|kd = π
+LEAST_GROWTH = 4 / 3  # between two lattices; closer ones differ mostly by chance
+
 _FEWEST_DIPOLES = 280
-_STAIRCASE_ROOM = 2  # an aggregate's last lattice is typically twice as fine as the guess
+_FEWEST_CELLS_DEEP = 2.0  # from a smooth body's surface to its middle
 
 
 def phase_step(grain: Grain, wavelength_um: float, resolution: int) -> float:
@@ -18,72 +20,56 @@ def phase_step(grain: Grain, wavelength_um: float, resolution: int) -> float:
     return index * grain.size_parameter(wavelength_um) / (grain.shape.radius * resolution)
 
 
-def convergence_order(grain: Grain) -> float:
-    """p, for an error that falls as resolution^-p.
+def is_staircase(grain: Grain, solver: Solver) -> bool:
+    """Whether whole cells stand for a smooth surface."""
+    return isinstance(grain.shape, Solid) and solver.surface == "staircase"
 
-    Shapes 1 and 2 show about 1.8. The staircase on a smooth surface shows about 1.
+
+def convergence_order(grain: Grain, wavelength_um: float, solver: Solver) -> float:
+    """p, for an error that falls as resolution^-p. A low value errs on the safe side.
+
+    Cubes and partly filled cells show about 2, and nearer 1 where spheres touch. A staircase shows
+    about 1. In a metal the field crowds into the cells at the surface, and p falls below 1.
     """
-    return 1.5 if isinstance(grain.shape, Blocks) else 1.0
+    indices = grain.indices(wavelength_um)
+    if isinstance(grain.shape, Solid) and (((indices**2).real < 0) | (abs(indices) > 4)).any():
+        return 0.75
+    return 1.0 if is_staircase(grain, solver) else 1.5
 
 
-def _resolution_for_shape(grain: Grain) -> float:
-    return (_FEWEST_DIPOLES / grain.shape.blocks) ** (1 / 3) / convergence_order(grain) * 1.5
+def error_factor(order: float, coarse: int, fine: int) -> float:
+    """The finer lattice's error over the change between the two, by Richardson's argument."""
+    return float(1 / ((fine / coarse) ** order - 1))
 
 
-def _growth(grain: Grain, accuracy: float) -> float:
-    """A guess at the last resolution over the first."""
-    return max((0.1 / accuracy) ** (1 / convergence_order(grain)), 4 / 3)
+def first_resolution(grain: Grain, wavelength_um: float, solver: Solver, step: float = 0) -> int:
+    """The coarsest lattice that says something about the grain, with |m|kd up to `step`."""
+    step = step or 1.4 + min(4 * solver.accuracy, 1)
+    by_shape = (_FEWEST_DIPOLES / grain.shape.blocks) ** (1 / 3)
+    if is_staircase(grain, solver):
+        by_shape *= 1.5
+    elif isinstance(grain.shape, Solid):
+        by_shape = max(by_shape, _FEWEST_CELLS_DEEP / grain.shape.depth)
+    return math.ceil(max(by_shape, phase_step(grain, wavelength_um, 1) / step))
 
 
-def first_resolution(grain: Grain, wavelength_um: float, accuracy: float) -> int:
-    """The coarsest lattice that says something about the grain."""
-    coarsest_step = 1.4 + min(4 * accuracy, 1)
-    by_wave = phase_step(grain, wavelength_um, 1) / coarsest_step
-    return math.ceil(max(_resolution_for_shape(grain), by_wave))
-
-
-def next_resolution(resolution: int, shortfall: float, order: float) -> int:
+def next_resolution(resolution: int, shortfall: float = 0, order: float = 1) -> int:
     """The next lattice, when this one's error is `shortfall` times what is allowed."""
-    return math.ceil(resolution * min(max(shortfall ** (1 / order), 4 / 3), 2))
+    return math.ceil(resolution * min(max(shortfall ** (1 / order), LEAST_GROWTH), 2) - 1e-9)
 
 
 def likely_resolution(grain: Grain, wavelength_um: float, solver: Solver) -> int:
     """The stated resolution, or a guess at the one that meets the accuracy."""
     if solver.resolution:
         return solver.resolution
-    first = first_resolution(grain, wavelength_um, solver.accuracy)
-    return math.ceil(first * _growth(grain, solver.accuracy))
+    order = 1.0 if is_staircase(grain, solver) else 1.5
+    growth = max((0.1 / solver.accuracy) ** (1 / order), LEAST_GROWTH)
+    return math.ceil(first_resolution(grain, wavelength_um, solver) * growth)
 
 
-def likely_size(grain: Grain, wavelength_um: float, solver: Solver) -> Size:
-    """The size of the last lattice that a solve will need."""
-    resolution = likely_resolution(grain, wavelength_um, solver)
-    return Size.of(grain, wavelength_um, resolution, solver.tolerance)
-
-
-def reserved_size(grain: Grain, wavelength_um: float, solver: Solver) -> Size:
-    """The size to ask a scheduler for: the likely one, with room for a smooth surface."""
-    resolution = likely_resolution(grain, wavelength_um, solver)
-    if not solver.resolution and not isinstance(grain.shape, Blocks):
-        by_shape = _resolution_for_shape(grain) * _growth(grain, solver.accuracy)
-        resolution = max(resolution, math.ceil(_STAIRCASE_ROOM * by_shape))
-    return Size.of(grain, wavelength_um, resolution, solver.tolerance)
-
-
-def check(
-    grain: Grain, wavelength_um: float, solver: Solver, threads: int, memory: float | None
-) -> None:
-    """Refuse, before any work, a request that is too large or a lattice that is too coarse."""
-    likely_size(grain, wavelength_um, solver).check(describe(grain, wavelength_um), threads, memory)
-    if solver.resolution and (step := phase_step(grain, wavelength_um, solver.resolution)) > 1:
-        problem = (
-            f"Resolution {solver.resolution} is too coarse for {describe(grain, wavelength_um)}: "
-            f"|m|kd = {step:.2f}. Raise it to {math.ceil(step * solver.resolution)}, or leave it "
-            "out."
-        )
-        if step >= 3:  # the lattice cannot carry a wave beyond π
-            raise RadtorqueError(problem)
-        log.warning(problem)
+def size(grain: Grain, wavelength_um: float, resolution: int, solver: Solver) -> Size:
+    """The size of one solve."""
+    return Size.of(grain, wavelength_um, resolution, solver.tolerance, solver.surface == "smooth")
 
 
 def describe(grain: Grain, wavelength_um: float) -> str:

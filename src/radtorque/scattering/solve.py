@@ -2,15 +2,17 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from radtorque import machine
 from radtorque.dipoles import response
 from radtorque.dipoles.response import Resources
 from radtorque.dipoles.sizes import Size
-from radtorque.errors import RadtorqueError, log
+from radtorque.dipoles.strategy import NotSolved
+from radtorque.errors import log
 from radtorque.grain.grain import Grain
-from radtorque.scattering import refinement
+from radtorque.grain.shapes import Solid
+from radtorque.scattering import costs, refinement
 from radtorque.scattering.settings import Solver
 from radtorque.tmatrix.matrix import TMatrix
 from radtorque.torques import derive
@@ -18,15 +20,91 @@ from radtorque.torques.field import TorqueField
 
 Measure = Callable[[TMatrix], float]  # a relative error, from a matrix and its coarser one
 
-_MOST_LATTICES = 8
+_MOST_REFINEMENTS = 8
 
 
-def scatter(
-    grain: Grain, wavelength_um: float, solver: Solver, resources: Resources
-) -> TorqueField:
-    """The torque field at one wavelength."""
-    with machine.workers(resources.threads) as pool:
-        return derive.field_of(refined(grain, wavelength_um, solver, resources), pool)
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The best T-matrix so far, and the settings that a finer lattice must share with it."""
+
+    grain: Grain
+    solver: Solver
+    resources: Resources
+    matrix: TMatrix
+    refinements: int = 0
+
+    @classmethod
+    def first(
+        cls,
+        grain: Grain,
+        wavelength_um: float,
+        resolutions: list[int],
+        solver: Solver,
+        resources: Resources,
+    ) -> "Solution":
+        """On one lattice, or on a coarse and a fine one. A staircase is the last resort."""
+        try:
+            both = [
+                _on_lattice(grain, wavelength_um, one, solver, resources) for one in resolutions
+            ]
+        except NotSolved:
+            if not isinstance(grain.shape, Solid) or solver.surface == "staircase":
+                raise
+            log.warning(
+                "%s did not converge with partly filled cells. Trying a staircase, which is less "
+                "accurate.",
+                refinement.describe(grain, wavelength_um),
+            )
+            staircase = replace(solver, surface="staircase")
+            return cls.first(grain, wavelength_um, resolutions, staircase, resources)
+        solution = cls(grain, solver, resources, both[0])
+        return solution._with(both[1]) if both[1:] else solution
+
+    @property
+    def resolution(self) -> int:
+        """Of the finest lattice."""
+        return int(self.matrix.facts["resolution"])
+
+    @property
+    def order(self) -> float:
+        """p, for an error that falls as resolution^-p."""
+        return refinement.convergence_order(self.grain, self.matrix.wavelength_um, self.solver)
+
+    @property
+    def case(self) -> str:
+        """For messages."""
+        return refinement.describe(self.grain, self.matrix.wavelength_um)
+
+    def field(self) -> TorqueField:
+        """The torques."""
+        with machine.workers(self.resources.threads) as pool:
+            return derive.field_of(self.matrix, pool)
+
+    def size(self, resolution: int) -> Size:
+        """Of the same solve on another lattice."""
+        return refinement.size(self.grain, self.matrix.wavelength_um, resolution, self.solver)
+
+    def obstacle(self, resolution: int) -> str | None:
+        """Why that lattice cannot be solved, if it cannot."""
+        needed = self.size(resolution).memory(self.resources.threads)
+        available = machine.usable_memory()
+        if needed > available:
+            return f"the next lattice needs {needed / 1e9:.1f} GB, of {available / 1e9:.1f} GB here"
+        if self.refinements >= _MOST_REFINEMENTS:
+            return f"{self.refinements + 1} lattices did not converge"
+        return None
+
+    def finer(self, resolution: int) -> "Solution":
+        """On a finer lattice, with this one as its coarser partner."""
+        wavelength = self.matrix.wavelength_um
+        return self._with(
+            _on_lattice(self.grain, wavelength, resolution, self.solver, self.resources)
+        )
+
+    def _with(self, fine: TMatrix) -> "Solution":
+        factor = refinement.error_factor(self.order, self.resolution, fine.facts["resolution"])
+        both = replace(fine, coarser=replace(self.matrix, coarser=None), error_factor=factor)
+        return replace(self, matrix=both, refinements=self.refinements + 1)
 
 
 def refined(
@@ -36,57 +114,85 @@ def refined(
     resources: Resources,
     measure: Measure | None = None,
 ) -> TMatrix:
-    """The T-matrix, with an estimate of its lattice error unless the resolution is stated.
+    """The T-matrix, refined until its error is under the accuracy, unless the resolution is stated.
 
-    The error that is held under the accuracy is the torque's, or `measure`'s.
+    That error is the torque's and the cross sections', or `measure`'s. A caller with a measure gets
+    a coarser matrix, and so an estimate, at a stated resolution too.
     """
-    if solver.resolution:
-        return _on_lattice(grain, wavelength_um, solver.resolution, solver, resources)
-    order = refinement.convergence_order(grain)
-    resolution = refinement.first_resolution(grain, wavelength_um, solver.accuracy)
-    coarse, error = _on_lattice(grain, wavelength_um, resolution, solver, resources), 0.0
-    for _ in range(_MOST_LATTICES):
-        finer = refinement.next_resolution(resolution, error / solver.accuracy, order)
-        fine = _on_lattice(grain, wavelength_um, finer, solver, resources)
-        both = replace(fine, coarser=coarse, error_factor=1 / ((finer / resolution) ** order - 1))
-        with machine.workers(resources.threads) as pool:
-            error = (
-                measure(both) if measure else derive.field_of(both, pool).facts["relative_error"]
-            )
-        if error <= solver.accuracy:
-            return both
-        coarse, resolution = fine, finer
-    raise RadtorqueError(
-        f"{refinement.describe(grain, wavelength_um)} did not converge: at resolution {resolution} "
-        f"its error is {error:.1%}. Ask for less accuracy, or state a resolution."
+    if stated := solver.resolution:
+        coarser = 2 * stated // 3
+        fewest = 2 if isinstance(grain.shape, Solid) else 1
+        paired = (
+            measure is not None
+            and coarser >= fewest
+            and refinement.phase_step(grain, wavelength_um, coarser) < refinement.LARGEST_PHASE_STEP
+        )
+        resolutions = [coarser, stated] if paired else [stated]
+        return Solution.first(grain, wavelength_um, resolutions, solver, resources).matrix
+
+    first = refinement.first_resolution(grain, wavelength_um, solver)
+    resolutions = [first, refinement.next_resolution(first)]
+    best = Solution.first(grain, wavelength_um, resolutions, solver, resources)
+    while (error := measure(best.matrix) if measure else _error(best.field())) > solver.accuracy:
+        finer = refinement.next_resolution(best.resolution, error / solver.accuracy, best.order)
+        if best.obstacle(finer):
+            finer = refinement.next_resolution(best.resolution)
+        if not (obstacle := best.obstacle(finer)):
+            costs.warn_if_costly(best.size(finer), resources.threads, best.case, error)
+            try:
+                best = best.finer(finer)
+                continue
+            except (NotSolved, MemoryError) as failure:
+                obstacle = why_unsolved(failure)
+        warn_of_shortfall(best.case, error, solver.accuracy, obstacle)
+        break
+    return best.matrix
+
+
+def why_unsolved(failure: Exception) -> str:
+    """For a refinement that was tried and failed."""
+    if isinstance(failure, MemoryError):
+        return "the memory ran out on the next lattice"
+    return "the next lattice's equations did not converge within max_iterations"
+
+
+def warn_of_shortfall(case: str, error: float, accuracy: float, obstacle: str) -> None:
+    """Say that the best result is kept, though it is not as accurate as was asked."""
+    log.warning(
+        "%s keeps an estimated error of %.1f%%, above the %.1f%% asked for: %s. The result holds "
+        "that error.",
+        case,
+        100 * error,
+        100 * accuracy,
+        obstacle,
     )
+
+
+def _error(field: TorqueField) -> float:
+    return float(max(field.facts["relative_error"], field.facts["cross_section_error"]))
 
 
 def _on_lattice(
     grain: Grain, wavelength_um: float, resolution: int, solver: Solver, resources: Resources
 ) -> TMatrix:
-    case, started = refinement.describe(grain, wavelength_um), time.perf_counter()
-    size = Size.of(grain, wavelength_um, resolution, solver.tolerance)
-    size.check(case, resources.threads, machine.usable_memory())
+    shape, started = grain.shape, time.perf_counter()
     if solver.surface == "staircase":
-        lattice, axes = grain.shape.lattice(resolution), grain.shape.inertia.axes
+        lattice, axes = shape.lattice(resolution), shape.inertia.axes
     else:
-        lattice, axes = grain.shape.cells(resolution)
-    x = grain.size_parameter(wavelength_um)
-    inertia, indices = grain.shape.inertia, grain.indices(wavelength_um)
+        lattice, axes = shape.cells(resolution)
+    indices, k = grain.indices(wavelength_um), grain.size_parameter(wavelength_um) / lattice.radius
     with machine.workers(resources.threads) as pool:
-        t_matrix, products = response.t_matrix(
-            lattice, axes, indices, x / lattice.radius, solver, resources, pool
-        )
+        matrix, products = response.t_matrix(lattice, axes, indices, k, solver, resources, pool)
     facts = grain.labels | {
         "resolution": resolution,
         "dipoles": len(lattice),
+        "partly_filled": int((lattice.filled < 1).sum()),
         "tolerance": solver.tolerance,
     }
-    result = TMatrix(t_matrix, wavelength_um, grain.radius_um, inertia, facts)
+    result = TMatrix(matrix, wavelength_um, grain.radius_um, shape.inertia, facts)
     log.info(
         "%s: %s dipoles, order %d, %d products, %.2f s",
-        case,
+        refinement.describe(grain, wavelength_um),
         f"{len(lattice):,}",
         result.order,
         products,

@@ -20,6 +20,13 @@ if TYPE_CHECKING:
     from radtorque.grain.lattice import Inertia
     from radtorque.light.quadrature import Quadrature
 
+FACTS = {
+    "resolution": "dipoles along a block's edge",
+    "dipoles": "number of dipoles",
+    "partly_filled": "number of them whose cells are only partly filled",
+    "tolerance": "error allowed in the solve, over the largest torque",
+}
+
 
 @dataclass(frozen=True, eq=False)
 class TMatrix:

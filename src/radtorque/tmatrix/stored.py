@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from radtorque.files.netcdf import described, stamped
 from radtorque.grain.lattice import Inertia
 from radtorque.light.quadrature import Quadrature
-from radtorque.tmatrix.matrix import TMatrices, TMatrix, phases
+from radtorque.tmatrix.matrix import FACTS, TMatrices, TMatrix, phases
 
 KIND = "tmatrix"
 
@@ -22,11 +22,6 @@ _SINGLE_PRECISION_TOLERANCE = 1e-5  # tighter solves are stored in double precis
 _ROUNDING_SHARE = 0.01  # of the tolerance
 _LARGE_GRAIN = 2.0  # size parameter above which T is of order 1, and no small element matters
 
-_FACTS = {
-    "resolution": "dipoles along a block's edge",
-    "dipoles": "number of dipoles",
-    "tolerance": "error allowed in the solve, over the largest torque",
-}
 _LABELS = ("shape", "material")
 _RULE = {
     "weights": ("wavelength", "weight in the torque's spectral average"),
@@ -51,7 +46,7 @@ def to_dataset(matrices: TMatrices) -> xr.Dataset:
         **_matrix_variables("", list(members)),
         **_matrix_variables("coarser_", [member.coarser for member in members]),
     }
-    for name, meaning in _FACTS.items():
+    for name, meaning in FACTS.items():
         if all(name in member.facts for member in members):
             values = [member.facts[name] for member in members]
             variables[name] = described("wavelength", values, meaning)
@@ -79,7 +74,7 @@ def from_dataset(dataset: xr.Dataset) -> TMatrices:
     own, coarser = _matrices("", dataset), _matrices("coarser_", dataset)
     members = []
     for i, wavelength in enumerate(wavelengths.tolist()):
-        facts = labels | {name: dataset[name][i].item() for name in _FACTS if name in dataset}
+        facts = labels | {name: dataset[name][i].item() for name in FACTS if name in dataset}
         member = TMatrix(own[i], wavelength, radius, inertia, facts)
         if coarser[i].size:
             partner = TMatrix(coarser[i], wavelength, radius, inertia)

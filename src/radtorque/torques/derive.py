@@ -2,37 +2,40 @@
 
 from __future__ import annotations
 
+import weakref
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary
 
 from radtorque import machine
 from radtorque.harmonics import Floats
 from radtorque.tmatrix.matrix import TMatrices, TMatrix
 from radtorque.torques import efficiencies, errors, spectral
-from radtorque.torques.field import TorqueField, stacked
+from radtorque.torques.field import TorqueField, on_grid, stacked
 
 if TYPE_CHECKING:
     import xarray as xr
 
 # The solver needs each matrix's torques to judge it, and its caller then asks for them again.
-_EXPANDED: WeakKeyDictionary[TMatrix, Floats] = WeakKeyDictionary()
+# An entry is keyed by its array, and lives as long as that does.
+_EXPANDED: dict[tuple[int, float], Floats] = {}
 
 
 def field_of(member: TMatrix, pool: Executor) -> TorqueField:
     """The torques at one wavelength, with their lattice error where it can be estimated."""
 
     def expand(one: TMatrix) -> Floats:
-        if one not in _EXPANDED:
-            _EXPANDED[one] = efficiencies.expand(one.matrix, one.size_parameter, pool)
-        return _EXPANDED[one]
+        if (key := (id(one.matrix), one.size_parameter)) not in _EXPANDED:
+            _EXPANDED[key] = efficiencies.expand(one.matrix, one.size_parameter, pool)
+            weakref.finalize(one.matrix, _EXPANDED.pop, key, None)
+        return _EXPANDED[key]
 
     coefficients, error = expand(member), None
     facts = member.facts | {"order": member.order}
     if member.coarser:
         coarser, own = stacked([expand(member.coarser), coefficients])
         error = (member.error_factor * (coarser - own))[: len(coefficients)]
-        facts |= errors.measures(coefficients, [error])
+        facts |= errors.of_lattice(on_grid(coefficients), on_grid(error)).facts()
+        facts |= errors.of_means([error])
     return TorqueField(
         coefficients, member.inertia, member.radius_um, member.wavelength_um, error, facts
     )

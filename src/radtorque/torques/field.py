@@ -60,10 +60,25 @@ def stacked(expansions: list[Floats]) -> Floats:
 
 def largest_torque(coefficients: Floats) -> float:
     """The measure of errors: the largest component of Q_Γ on the paper's grid."""
-    values = on_grid(coefficients)
+    return torque_scale(on_grid(coefficients))
+
+
+def torque_scale(values: Floats) -> float:
+    """The same, from the values on that grid."""
     return float(
         max(abs(values[..., TORQUE]).max(), _LEAST_TORQUE * values[..., EXTINCTION].mean())
     )
+
+
+def isotropic(coefficients: Floats) -> Floats:
+    """Each quantity's mean over all directions of the light."""
+    return coefficients[0] / np.sqrt(4 * np.pi)
+
+
+def along_light(coefficients: Floats) -> float:
+    """Q_e1, the torque along the light, averaged over all orientations."""
+    # The harmonics 3, 1 and 2 are √(3/4π) times the light's components along a1, a2 and a3.
+    return float(np.trace(coefficients[[3, 1, 2], TORQUE]) / np.sqrt(12 * np.pi))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,10 +97,16 @@ class TorqueField:
         """Q_Γ in body axes, for light (..., 3) in body axes."""
         return harmonics.synthesise(self.coefficients[:, TORQUE], light)
 
+    def error_on_grid(self) -> Floats:
+        """The lattice error on the paper's grid, or zeros where none was estimated."""
+        if self.lattice_error is None:
+            return on_grid(np.zeros((1, len(QUANTITIES))))
+        return on_grid(self.lattice_error)
+
     @property
     def isotropic(self) -> Floats:
         """Means over all directions: Q_iso along a1, a2 and a3 (eq. 87), Q_ext and Q_abs."""
-        return self.coefficients[0] / np.sqrt(4 * np.pi)
+        return isotropic(self.coefficients)
 
     def about_a1(self, cos_theta: Floats) -> Floats:
         """Q_e1, Q_e2 and Q_e3 averaged over β, as (..., 3).

@@ -5,46 +5,82 @@ from dataclasses import replace
 import numpy as np
 
 from radtorque.errors import RadtorqueError
+from radtorque.harmonics import Floats
 from radtorque.light.quadrature import Quadrature
 from radtorque.torques import errors
-from radtorque.torques.field import LABELS, TORQUE, TorqueField, largest_torque, stacked
+from radtorque.torques.field import (
+    LABELS,
+    QUANTITIES,
+    TORQUE,
+    TorqueField,
+    on_grid,
+    stacked,
+    torque_scale,
+)
 
-_ALONG_A1 = np.array([1.0, 0.0, 0.0])
+_ALONG_A1 = np.array([[1.0, 0.0, 0.0], [-1.0, 0.0, 0.0]])  # in both senses
 
 
 def average(rule: Quadrature, fields: list[TorqueField]) -> TorqueField:
-    """Q_Γ weighted by λ u_λ, and Q_ext and Q_abs by u_λ, from a field at each node.
+    """Q_Γ weighted by λ u_λ, and Q_ext and Q_abs by u_λ, from a field at each node."""
 
-    The error adds three terms at each orientation: the quadrature's, the lattices' (where they
-    were estimated) and the linear solves'.
-    """
-    nodes = stacked([field.coefficients for field in fields])
-    mean = np.tensordot(rule.energy_weights, nodes, 1)
-    mean[:, TORQUE] = np.tensordot(rule.weights, nodes[..., TORQUE], 1)
-    terms = list(np.tensordot(rule.error_weights, nodes, 1))
+    def weighted(expansions: list[Floats]) -> Floats:
+        return np.einsum("nq,nhq->hq", weights(rule), stacked(expansions))
+
+    coefficients = [field.coefficients for field in fields]
     known = [field.lattice_error for field in fields if field.lattice_error is not None]
-    lattice_error = None
-    if len(known) == len(fields):
-        terms.append(lattice_error := np.tensordot(rule.weights, stacked(known), 1))
-    solves = sum(
-        abs(weight) * field.facts.get("tolerance", 0) * largest_torque(field.coefficients)
-        for weight, field in zip(rule.weights, fields, strict=True)
-    )
-    facts = errors.measures(mean, terms, solves)
+    lattice_error = weighted(known) if len(known) == len(fields) else None
+    facts = error_parts(
+        rule,
+        np.array([on_grid(expansion) for expansion in coefficients]),
+        np.array([field.error_on_grid() for field in fields]),
+        [field.facts.get("tolerance", 0) for field in fields],
+    ).facts()
+    # The mean torques need only the first four harmonics.
+    terms = list(np.tensordot(rule.error_weights, [one[:4] for one in coefficients], 1))
+    facts |= errors.of_means(terms if lattice_error is None else [*terms, lattice_error])
+    forward, backward = np.array([field.torque(_ALONG_A1)[:, 0] for field in fields]).T
     facts |= {name: fields[0].facts[name] for name in LABELS if name in fields[0].facts}
     facts |= {
         "spectrum": rule.spectrum,
         "node_wavelength": rule.wavelengths_um,
         "node_weight": rule.weights,
-        "node_torque": [field.torque(_ALONG_A1)[0] for field in fields],
+        "node_torque": forward,
+        "node_torque_reversed": backward,
     }
     return replace(
         fields[0],
-        coefficients=mean,
+        coefficients=weighted(coefficients),
         wavelength_um=rule.mean_wavelength_um,
         lattice_error=lattice_error,
         facts=facts,
     )
+
+
+def weights(rule: Quadrature) -> Floats:
+    """Each quantity's weight at each node, as (node, quantity)."""
+    both = np.tile(rule.energy_weights[:, None], len(QUANTITIES))
+    both[:, TORQUE] = rule.weights[:, None]
+    return both
+
+
+def error_parts(
+    rule: Quadrature, values: Floats, lattice_errors: Floats, tolerances: list[float]
+) -> errors.Parts:
+    """The average's errors, from each node's values and lattice error on the paper's grid.
+
+    The torque has three: the quadrature's, the lattices' and the linear solves'. The cross sections
+    are far smoother in wavelength, and only the lattices' counts for them.
+    """
+    mean, lattice = (
+        np.einsum("nq,n...q->...q", weights(rule), each) for each in (values, lattice_errors)
+    )
+    terms = np.zeros((len(rule.error_weights), *mean.shape))
+    terms[..., TORQUE] = np.tensordot(rule.error_weights, values[..., TORQUE], 1)
+    others = (terms**2).sum(axis=0)
+    solves = abs(rule.weights) * tolerances @ [torque_scale(node) for node in values]
+    others[..., TORQUE] += solves**2
+    return errors.Parts(mean, lattice, others, terms)
 
 
 def require_converged(field: TorqueField, accuracy: float, cure: str) -> None:

@@ -7,6 +7,7 @@ from radtorque.errors import RadtorqueError, log
 from radtorque.files.netcdf import described, stamped
 from radtorque.grain.lattice import Inertia
 from radtorque.harmonics import Floats
+from radtorque.tmatrix.matrix import FACTS
 from radtorque.torques.field import (
     ABSORPTION,
     EXTINCTION,
@@ -15,6 +16,7 @@ from radtorque.torques.field import (
     TORQUE,
     Grid,
     TorqueField,
+    along_light,
     on_grid,
     stacked,
 )
@@ -22,12 +24,12 @@ from radtorque.torques.field import (
 KIND = "torques"
 
 _FACTS = {
-    "resolution": "dipoles along a block's edge",
-    "dipoles": "number of dipoles",
+    **FACTS,
     "order": "highest multipole order",
-    "tolerance": "error allowed in the solve, over the largest torque",
     "relative_error": "estimated error, over the largest torque",
+    "cross_section_error": "estimated error of Q_ext and Q_abs, over the largest Q_ext",
     "aligning_error": "estimated error of Q_e1 and Q_e2 averaged over beta, over their largest",
+    "Q_along_light_error": "estimated error of Q_along_light",
     "fit_degree": "degree of the harmonic fit to the orientations",
     "fit_degree_needed": "degree that a grain of this size needs",
     "fit_residual": "largest misfit, over the largest torque",
@@ -55,6 +57,11 @@ def from_samples(
             "wavelength axis",
             [field.isotropic[TORQUE] for field in fields],
             "torque efficiency in isotropic light",
+        ),
+        "Q_along_light": described(
+            "wavelength",
+            [along_light(field.coefficients) for field in fields],
+            "Q_e1 averaged over all orientations",
         ),
         "coefficients": described(
             expansion,
@@ -90,7 +97,10 @@ def from_samples(
             "node", first.facts["node_weight"], "their weights in the torque"
         )
         variables["node_torque"] = described(
-            "node", first.facts["node_torque"], "Q_e1 at each, with the light along a1"
+            "node", first.facts["node_torque"], "Q_a1 at each, with the light along a1"
+        )
+        variables["node_torque_reversed"] = described(
+            "node", first.facts["node_torque_reversed"], "Q_a1 at each, with the light against a1"
         )
     labels = {name: first.facts[name] for name in LABELS if name in first.facts}
     coordinates = {

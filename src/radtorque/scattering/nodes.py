@@ -1,0 +1,41 @@
+"""How a spectral average starts: its first wavelengths, and the solver's settings at each."""
+
+from dataclasses import replace
+
+from radtorque.errors import RadtorqueError
+from radtorque.grain.grain import Grain
+from radtorque.light.quadrature import Average
+from radtorque.light.spectra import Spectrum
+from radtorque.scattering import refinement
+from radtorque.scattering.settings import Solver
+
+_COSTLY_SIZE_PARAMETER = 2.0
+_COARSEST_PHASE_STEP = 2.9  # a node starts as coarse as can be: most carry little of the average
+
+
+def average_for(grain: Grain, spectrum: Spectrum, accuracy: float) -> Average:
+    """The average, once the materials' tables are known to cover enough of the spectrum."""
+    grain.indices(float(spectrum.breaks[0]))
+    ending = min(grain.materials, key=lambda material: material.range_um[1])
+    average = Average(spectrum, grain.radius_um, ending.range_um[1])
+    if average.share_beyond > accuracy:
+        raise RadtorqueError(
+            f"The table of {ending.name} ends at {average.longest_um:g} µm, and about "
+            f"{average.share_beyond:.0%} of the torque in {spectrum.name} comes from longer "
+            "wavelengths. Use a wider table, or a spectrum that ends there."
+        )
+    return average
+
+
+def solver_at(grain: Grain, wavelength_um: float, solver: Solver) -> Solver:
+    """The settings at one node. A costly node is solved only as far as the average needs."""
+    x = grain.size_parameter(wavelength_um)
+    if x <= _COSTLY_SIZE_PARAMETER:
+        return solver
+    loosest = min(solver.accuracy / 20 * max(1, x / 3), 0.03)
+    return replace(solver, tolerance=max(solver.tolerance, float(f"{loosest:.2g}")))
+
+
+def first_resolution(grain: Grain, wavelength_um: float, solver: Solver) -> int:
+    """The coarser of a node's first two lattices."""
+    return refinement.first_resolution(grain, wavelength_um, solver, _COARSEST_PHASE_STEP)
