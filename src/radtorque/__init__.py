@@ -13,15 +13,21 @@ if TYPE_CHECKING:
         compute_ensemble,
         draw_alignment,
     )
+    from radtorque.api.cross_sections import (
+        compute_cross_sections,
+        cross_sections_from_tmatrix,
+        draw_cross_sections,
+    )
     from radtorque.api.exchange import import_tmatrix
     from radtorque.api.maps import compute_map, draw_map
+    from radtorque.api.polarisation import compute_polarisation, export_polaris
     from radtorque.api.results import load, save
     from radtorque.api.torques import compute_tmatrix, compute_torques, torques_from_tmatrix
     from radtorque.errors import RadtorqueError
     from radtorque.inputs.input_file import InputFile
     from radtorque.rotation.conditions import Environment, Physics
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "Environment",
     "InputFile",
@@ -29,12 +35,17 @@ __all__ = [
     "RadtorqueError",
     "compare_sizes",
     "compute_alignment",
+    "compute_cross_sections",
     "compute_ensemble",
     "compute_map",
+    "compute_polarisation",
     "compute_tmatrix",
     "compute_torques",
+    "cross_sections_from_tmatrix",
     "draw_alignment",
+    "draw_cross_sections",
     "draw_map",
+    "export_polaris",
     "import_tmatrix",
     "load",
     "save",
@@ -42,6 +53,12 @@ __all__ = [
 ]
 
 _HOMES = {
+    "api.polarisation": ["compute_polarisation", "export_polaris"],
+    "api.cross_sections": [
+        "compute_cross_sections",
+        "cross_sections_from_tmatrix",
+        "draw_cross_sections",
+    ],
     "api.exchange": ["import_tmatrix"],
     "api.alignment": ["compare_sizes", "compute_alignment", "compute_ensemble", "draw_alignment"],
     "api.maps": ["compute_map", "draw_map"],

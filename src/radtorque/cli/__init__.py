@@ -9,10 +9,10 @@ import sys
 import click
 
 from radtorque import __version__
-from radtorque.cli import alignment, exchange, inputs, maps, torques
+from radtorque.cli import alignment, cross_sections, exchange, inputs, maps, polarisation, torques
 from radtorque.errors import RadtorqueError, log
 
-_MODULES = (inputs, torques, exchange, maps, alignment)
+_MODULES = (inputs, torques, exchange, maps, alignment, cross_sections, polarisation)
 
 
 @click.group(
