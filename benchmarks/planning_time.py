@@ -1,22 +1,31 @@
-"""The time of a dry run, for 1,000 scattering cases and 100,000 seeds."""
+"""The time of a dry run of the survey for 1,000 random shapes at five sizes in starlight."""
 
-import json
+import sys
 import tempfile
 from pathlib import Path
 
 from measuring import measure
 
-RUN = Path(__file__).resolve().parents[1] / "run"
+ROOT = Path(__file__).resolve().parents[1]
 
-STUDY = {
-    "outputs": ["maps"],
-    "grains": {"shapes": ["shape1", "shape2"], "radii_um": [n / 250 for n in range(1, 51)]},
-    "light": {"spectra": [1 + n / 10 for n in range(10)]},
-    "maps": {"methods": ["flips"], "cos_xi_seeds": 25},
-}
+LARGE = """
+grains:
+  shapes: []
+  random_ellipsoids: 500
+  random_aggregates: 500
+  radii_um: [0.03, 0.05, 0.07, 0.1, 0.2]
+"""
 
-with tempfile.TemporaryDirectory() as name:
-    Path(name, "large.json").write_text(json.dumps(STUDY))
-    usage = measure([RUN, "-n", "--directory", name, "--configfile", "large.json"], Path(name))
-    print(Path(name, "printed.txt").read_text().rpartition("Job stats:")[2].partition("Reasons")[0])
-    print(f"Planned in {usage.seconds:.1f} s and {usage.megabytes:.0f} MB")
+for output in ("torques", "survey"):
+    with tempfile.TemporaryDirectory() as name:
+        Path(name, "large.yaml").write_text(f"outputs: [{output}]{LARGE}")
+        snakemake = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", "-n"]
+        study = ["--configfile", ROOT / "config" / "survey.yaml", "large.yaml"]
+        usage = measure([*snakemake, *study], Path(name))
+        printed = Path(name, "printed.txt").read_text()
+        print(printed.rpartition("Job stats:")[2].partition("Reasons")[0].rstrip())
+        print(
+            f"{output}: planned in {usage.seconds:.1f} s ({usage.processor_seconds:.1f} s of "
+            f"processor time) and {usage.megabytes:.0f} MB",
+            flush=True,
+        )

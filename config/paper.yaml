@@ -56,7 +56,7 @@ environments:                       # named sets of changes to `environment` and
   default: {}
 
 scattering:
-  backend: builtin                  # or ddscat
+  backend: builtin                  # or ddscat, or tmatrix
   resolution: 16                    # dipoles along a block's edge; null: as `accuracy` needs
   accuracy: 0.02                    # error of the lattice and the spectrum, over the largest torque
   tolerance: 1e-6                   # the same for one solve; Q_iso needs this much
@@ -75,6 +75,8 @@ scattering:
     cos_theta_nodes: 33             # odd
     beta_nodes: 32
     minutes_per_job: 5
+  tmatrix:
+    files: "{shape}_a{radius}.tmat.h5"  # another code's T-matrices, a file for each grain
 
 averaging:                          # the table for each ψ
   j_nodes: 257

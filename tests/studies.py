@@ -1,4 +1,4 @@
-"""Running the workflow as `./run` does, in a folder of a test's own."""
+"""Running the workflow, by `./run` or by bare Snakemake, in a folder of a test's own."""
 
 import re
 import subprocess
@@ -32,6 +32,11 @@ def launch_command(folder, *arguments, root=ROOT):
     return [sys.executable, "-c", start, *paths, f"--directory={folder}", *map(str, arguments)]
 
 
+def bare_command(folder, *arguments, root=ROOT):
+    snakemake = [sys.executable, "-m", "snakemake", f"--snakefile={root / 'Snakefile'}"]
+    return [*snakemake, f"--directory={folder}", "--cores=2", *map(str, arguments)]
+
+
 def configure(folder, *changes):
     """Write a study's file, and give the argument that names it."""
     config = {}
@@ -57,14 +62,14 @@ def run_study(folder, *arguments, succeeds=True, root=ROOT):
 
 def planned(folder, *arguments, root=ROOT):
     """How many jobs of each rule a dry run lists."""
-    said = run_study(folder, *arguments, "-n", root=root)
+    said = run_command(bare_command(folder, *arguments, "-n", root=root))
     counts = dict(re.findall(r"^(\w+) +(\d+)$", said, re.MULTILINE))
     return {rule: int(count) for rule, count in counts.items() if rule not in ("study", "total")}
 
 
 def same_numbers(one, other):
-    """Two studies' folders hold the same netCDF files, equal to the last bit."""
-    names = [{path.relative_to(root) for path in root.rglob("*.nc")} for root in (one, other)]
-    assert names[0] == names[1] and names[0]
-    for name in names[0]:
+    """Each netCDF file of one study's folder is in the other's, equal to the last bit."""
+    names = [path.relative_to(one) for path in one.rglob("*.nc")]
+    assert names
+    for name in names:
         xr.testing.assert_equal(radtorque.load(one / name), radtorque.load(other / name))

@@ -6,10 +6,10 @@ import pytest
 import yaml
 
 from radtorque import Environment, Physics, RadtorqueError
+from radtorque.alignment.settings import Ensemble
 from radtorque.averaging.table import Averaging
 from radtorque.ddscat.settings import Ddscat
 from radtorque.planning.study import Study
-from radtorque.survey.settings import Ensemble
 from resaving import RESAVED
 from studies import ROOT
 from support import configuration
@@ -32,6 +32,12 @@ def test_the_schema_and_the_defaults_have_the_same_keys():
                 compare(schema["properties"][key], value)
 
     compare(configuration.schema(), DEFAULTS)
+
+
+def test_every_key_has_a_description():
+    keys = list(configuration.keys_of(configuration.schema()))
+    assert {"study", "gas_density_cm3", "etasca", "flips"} < {key for key, _ in keys}
+    assert [key for key, own in keys if not own.get("description", "").strip()] == []
 
 
 def test_the_package_has_the_same_defaults():
@@ -97,13 +103,30 @@ def test_a_file_however_it_was_saved(tmp_path):
         ("seed: 1\nseed: 2\n", "line 2: the key 'seed' is given twice"),
         ("seed: 1\nlight:\n  psi_deg: [10, 2", "mine.yaml, line 3"),
         ("light:\n  psi_deg: 30,60", "psi_deg is '30,60'. Give a list"),
-        ("seed = 5\nstudy: a\n", "mine.yaml, line 2"),
+        ("seed = 5\nstudy: a\n", "mine.yaml, line 1: 'seed = 5' could be a setting"),
+        ("grains: {material: {unit: nm}}", "Give the key file too"),
         ("", "holds no settings"),
     ],
 )
 def test_a_mistake_is_named(tmp_path, text, message):
     with pytest.raises(RadtorqueError, match=re.escape(message)):
         load(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["seed 5", "Seed 5", "sed 5", "psi_deg = 30", "resolution 8", "outputs maps torques",
+     "light.psi_deg 30", "radii [0.1, 0.2]", "gas_density 1e4  # dense", "Temperature = 20"],
+)  # fmt: skip
+def test_a_first_line_that_could_be_a_setting_is_not_dropped(tmp_path, line):
+    with pytest.raises(RadtorqueError, match=r"line 1: .* could be a setting"):
+        load(tmp_path, f"{line}\noutputs: [maps]\n")
+
+
+@pytest.mark.parametrize("line", ["My dust study", "Grains in dense clouds", "Run 3 of May"])
+def test_a_title_is_skipped_with_a_notice(tmp_path, caplog, line):
+    assert load(tmp_path, f"{line}\nseed: 5\n")["seed"] == 5
+    assert f"'{line}' is taken as a title" in caplog.text
 
 
 def test_a_file_of_dipoles_is_not_divided_without_a_notice(tmp_path, caplog):

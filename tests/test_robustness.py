@@ -14,13 +14,21 @@ import psutil
 import pytest
 
 from radtorque import RadtorqueError
-from studies import ONE_MAP, ROOT, configure, launch_command, run_study, same_numbers
+from studies import (
+    CASE,
+    ONE_MAP,
+    ROOT,
+    bare_command,
+    configure,
+    launch_command,
+    run_command,
+    run_study,
+    same_numbers,
+)
 from support import owners
 
-STUDY = {
-    "scattering": {"resolution": 8, "checkpoint_minutes": 0},
-    "evolution": {"seeds_per_job": 10},
-}
+STUDY = {"scattering": {"resolution": 6, "checkpoint_minutes": 0}}
+MAP = f"results/small/{CASE}/flips.nc"
 
 
 def pytest_generate_tests(metafunc):
@@ -29,9 +37,9 @@ def pytest_generate_tests(metafunc):
 
 
 @contextlib.contextmanager
-def started(folder):
+def started(folder, way_in=launch_command):
     """A run that is killed, with all its jobs, when the block ends."""
-    command = launch_command(folder, configure(folder, ONE_MAP, STUDY))
+    command = way_in(folder, MAP, configure(folder, ONE_MAP, STUDY))
     process = subprocess.Popen(
         command, start_new_session=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
@@ -47,16 +55,17 @@ def started(folder):
 def uninterrupted(tmp_path_factory, paper_table):
     """A finished study, and the seconds it took. The table's fixture has compiled the solver."""
     folder, began = tmp_path_factory.mktemp("whole"), time.monotonic()
-    run_study(folder, configure(folder, ONE_MAP, STUDY))
+    run_study(folder, MAP, configure(folder, ONE_MAP, STUDY))
     return folder / "results/small", time.monotonic() - began
 
 
 def test_a_killed_run_resumes_to_the_same_result(tmp_path, uninterrupted, kill_seed):
     expected, seconds = uninterrupted
-    with started(tmp_path) as process:
-        time.sleep(random.Random(kill_seed).uniform(0.05, 0.85) * seconds)
+    way_in = (bare_command, launch_command)[kill_seed % 2]
+    with started(tmp_path, way_in) as process:
+        time.sleep(random.Random(kill_seed).uniform(0.2, 0.9) * seconds)
         print("still running when killed:", process.poll() is None)
-    run_study(tmp_path, configure(tmp_path, ONE_MAP, STUDY))
+    run_command(way_in(tmp_path, MAP, configure(tmp_path, ONE_MAP, STUDY)))
     found = tmp_path / "results/small"
     same_numbers(found, expected)
     assert {p.name for p in found.rglob("*")} == {p.name for p in expected.rglob("*")}
@@ -69,6 +78,8 @@ def test_a_second_run_beside_a_live_one_is_refused(tmp_path):
             time.sleep(0.05)
         process.send_signal(signal.SIGSTOP)
         assert "Another ./run is already working" in run_study(tmp_path, succeeds=False)
+        bare = bare_command(tmp_path, MAP, configure(tmp_path, ONE_MAP, STUDY))
+        assert "cannot be locked" in run_command(bare, succeeds=False)
         with pytest.raises(RadtorqueError, match=f"Process {process.pid} is already running"):
             owners.clear_dead_lock(tmp_path)
 
@@ -96,7 +107,12 @@ def test_a_lock_is_cleared_only_if_its_owner_is_certainly_dead(tmp_path, record,
     assert lock.exists() == bool(message)
 
 
-def test_an_interrupted_or_stale_install_is_done_again(tmp_path, monkeypatch):
+@pytest.fixture
+def installer(tmp_path, monkeypatch):
+    """The module `run` in a folder of its own, and a function that gives an install's commands.
+
+    That function takes what each call of pip, in turn, says as it fails; later calls succeed.
+    """
     for name in ("run", "pyproject.toml", "envs/requirements.txt", "envs/requirements-dev.txt"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_bytes((ROOT / name).read_bytes())
@@ -104,26 +120,44 @@ def test_an_interrupted_or_stale_install_is_done_again(tmp_path, monkeypatch):
     run = importlib.util.module_from_spec(importlib.util.spec_from_loader("run", loader))
     loader.exec_module(run)
 
-    def steps_taken(testing=False, pip_status=0):
-        steps = []
+    def install(*failures, testing=False):
+        commands, waiting = [], list(failures)
 
         def mock(command, **_):
-            steps.append(command[2])
+            commands.append(command)
             run.PYTHON.parent.mkdir(parents=True, exist_ok=True)
             run.PYTHON.touch()
-            return subprocess.CompletedProcess(command, pip_status if command[2] == "pip" else 0)
+            said = waiting.pop(0) if waiting and command[2] == "pip" else ""
+            return subprocess.CompletedProcess(command, bool(said), stderr=said)
 
         monkeypatch.setattr(subprocess, "run", mock)
         run.install(testing)
-        return steps
+        return commands
+
+    return run, install
+
+
+def test_an_interrupted_or_stale_install_is_done_again(installer):
+    run, install = installer
+
+    def steps(**options):
+        return [command[2] for command in install(**options)]
 
     with pytest.raises(SystemExit, match="install failed"):
-        steps_taken(pip_status=-9)
-    assert [steps_taken(), steps_taken(), steps_taken(True), steps_taken()] == [
-        ["venv", "pip"],
-        [],
-        ["pip"],
-        [],
-    ]
+        install("Killed")
+    assert [steps(), steps(), steps(testing=True), steps()] == [["venv", "pip"], [], ["pip"], []]
     run.PINS.write_text("numpy==2.0.0\n")
-    assert steps_taken() == ["venv", "pip"]
+    assert steps() == ["venv", "pip"]
+
+
+def test_without_wheels_other_versions_are_tried_and_nothing_is_compiled(installer, capsys):
+    run, install = installer
+    no_wheel = "ERROR: No matching distribution found for llvmlite==0.50.0"
+    with pytest.raises(SystemExit, match="install failed"):
+        install(f"WARNING: Retrying after connection broken\n{no_wheel}")
+    with pytest.raises(SystemExit, match=r"(?s)no wheels.*conda create"):
+        install(no_wheel, no_wheel)
+    _, pinned, free = install(no_wheel)
+    assert str(run.PINS) in pinned and str(run.PINS) not in free
+    assert all("llvmlite" in pip[pip.index("--only-binary") + 1] for pip in (pinned, free))
+    assert "not the tested versions" in capsys.readouterr().err

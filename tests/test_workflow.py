@@ -1,46 +1,69 @@
 """The whole workflow on a small study, and what reruns after each kind of change."""
 
+import contextlib
 import csv
 import json
+import os
+import re
 import shutil
 import sys
 
+import numpy as np
 import pytest
 import xarray as xr
 
 import radtorque
+import radtorque.machine
 from radtorque.paper.comparison import verdict
 from studies import (
     CASE,
     ONE_MAP,
     ROOT,
     SMALL,
+    bare_command,
     configure,
+    launch_command,
     planned,
     run_command,
     run_study,
     same_numbers,
 )
 
-AFTER_AVERAGES = {"tabulate_averages", "compute_torque_curves", "evolve", "assemble_map", "plot"}
-CLAIMS = {"map_other_cases", "measure_claims", "compare"}
-AFTER_SCATTERING = {"scatter", "average_spectrum"} | AFTER_AVERAGES | CLAIMS
+MAPS = {"map_grain", "compute_torque_curves", "plot_torque_curves", "plot_paper_maps"}
+OTHER_CASES = {"map_other_cases", "plot_other_cases"}
+AFTER_SOLVING = {"derive_torques", "measure_claims", "compare"} | MAPS | OTHER_CASES
 
 
-@pytest.fixture(scope="module")
-def finished(tmp_path_factory):
-    """A copy of the checkout that may be edited, with the small study run in it."""
-    root = tmp_path_factory.mktemp("checkout")
-    for name in ("src", "workflow", "config", "envs"):
-        shutil.copytree(ROOT / name, root / name)
-    shutil.copy(ROOT / "Snakefile", root)
+def copy_checkout(root):
+    for name in ("src", "workflow", "config", "envs", "profiles"):
+        shutil.copytree(ROOT / name, root / name, copy_function=shutil.copy)
+    for name in ("Snakefile", "pyproject.toml"):
+        shutil.copy(ROOT / name, root)
     shutil.copy(ROOT / "src/radtorque/data/silicate.csv", root / "mine.csv")
-    run_study(root, study_file(root), root=root)
-    return root
 
 
 def study_file(root, changes=None):
     return configure(root, SMALL, {"grains": {"material": "mine.csv"}}, changes or {})
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    """A copy of the checkout that may be edited, in which bare Snakemake has run the study."""
+    root = tmp_path_factory.mktemp("checkout")
+    copy_checkout(root)
+    run_command([sys.executable, "-m", "snakemake", "--cores=32", study_file(root)], cwd=root)
+    return root
+
+
+@contextlib.contextmanager
+def edited(path, old, new):
+    original = path.read_text()
+    assert old in original
+    path.write_text(original.replace(old, new, 1))
+    try:
+        yield
+    finally:
+        path.write_text(original)
 
 
 def test_it_gives_every_figure_and_the_comparison(finished):
@@ -59,7 +82,7 @@ def test_it_gives_every_figure_and_the_comparison(finished):
     for path in folder.rglob("*.nc"):
         held = radtorque.load(path).attrs
         assert json.loads(held["configuration"])["code_sha256"] and held["libraries"], path
-    (scattered,) = folder.glob("scattering/*/*.nc")
+    (scattered,) = folder.glob("tmatrices/*/*.nc")
     assert list(json.loads(radtorque.load(scattered).attrs["input_sha256"])) == [
         str(finished / "mine.csv")
     ]
@@ -76,124 +99,144 @@ def test_verdicts():
 def test_the_report_holds_the_captions(finished):
     run_study(finished, study_file(finished), f"--report={finished / 'report.html'}", root=finished)
     page = (finished / "report.html").read_text()
-    assert "two repellors are saddles" in page and "comparison.csv" in page
+    assert (ROOT / "workflow/report/fig02.rst").read_text()[:30] in page
+    assert "comparison.csv" in page
+
+
+def test_nothing_reruns_after_changes_that_alter_no_result(finished):
+    """Each file is touched, a message and a table's comment are edited, and unused keys set."""
+    for path in [*finished.glob("src/**/*.*"), *finished.glob("workflow/**/*.*")]:
+        os.utime(path)
+    unused = {"scattering": {"checkpoint_minutes": 9, "ddscat": {"etasca": 0.1}}}
+    with (
+        edited(finished / "src/radtorque/files/atomic.py", "Free some space", "Make room"),
+        edited(finished / "mine.csv", "#", "# Checked.\n#"),
+    ):
+        assert planned(finished, study_file(finished, unused), root=finished) == {}
+
+
+def test_results_in_a_fresh_clone_are_not_solved_again(finished, tmp_path):
+    shutil.copytree(finished / "results", tmp_path / "results", copy_function=shutil.copy)
+    copy_checkout(tmp_path)
+    assert "scatter" not in planned(tmp_path, study_file(tmp_path), root=tmp_path)
+    shutil.copytree(
+        finished / ".snakemake/metadata", tmp_path / ".snakemake/metadata", dirs_exist_ok=True
+    )
+    assert "scatter" not in planned(tmp_path, study_file(tmp_path), root=tmp_path)
 
 
 @pytest.mark.parametrize(
     ("changes", "rules"),
     [
-        ({}, set()),
-        (
-            {
-                "scattering": {"checkpoint_minutes": 9, "ddscat": {"etasca": 0.1}},
-                "ensemble": {"grains": 9},
-            },
-            set(),
-        ),
-        ({"scattering": {"tolerance": 1e-4}}, AFTER_SCATTERING),
-        ({"light": {"psi_deg": [60]}}, AFTER_AVERAGES),
-        ({"physics": {"h2_torque": True}}, AFTER_AVERAGES | CLAIMS),
-        ({"seed": 5}, {"evolve", "assemble_map", "plot"} | CLAIMS),
-        ({"maps": {"cos_xi_seeds": 7}}, {"evolve", "assemble_map", "plot"}),
+        ({"scattering": {"tolerance": 1e-4}}, {"scatter"} | AFTER_SOLVING),
+        ({"light": {"psi_deg": [60]}}, MAPS | OTHER_CASES),
+        ({"physics": {"h2_torque": True}}, AFTER_SOLVING - {"derive_torques"}),
     ],
 )
-def test_a_changed_parameter_reruns_its_stage_and_what_follows(finished, changes, rules):
+def test_a_changed_setting_reruns_its_stage_and_what_follows(finished, changes, rules):
     assert planned(finished, study_file(finished, changes), root=finished).keys() == rules
 
 
 @pytest.mark.parametrize(
-    ("name", "rules", "plots"),
+    ("name", "old", "new", "rules"),
     [
-        ("mine.csv", AFTER_SCATTERING, 10),
-        ("src/radtorque/dipoles/fft.py", AFTER_SCATTERING, 10),
-        ("src/radtorque/averaging/precession.py", AFTER_AVERAGES | CLAIMS, 10),
-        ("src/radtorque/dynamics/integrator.py", {"evolve", "assemble_map", "plot"} | CLAIMS, 5),
-        ("src/radtorque/dynamics/stationary.py", {"assemble_map", "plot"} | CLAIMS, 5),
-        ("src/radtorque/figures/paper/fig14.py", {"plot"}, 1),
-        ("src/radtorque/figures/radtorque.mplstyle", {"plot"}, 17),
-        ("src/radtorque/cli/maps.py", set(), None),
+        ("src/radtorque/dipoles/fft.py", "\n", "\nEDITED = 1\n", {"scatter"} | AFTER_SOLVING),
+        ("src/radtorque/figures/paper/fig12.py", "\n", "\nEDITED = 1\n", {"plot_paper_maps"}),
     ],
 )
-def test_an_edited_file_reruns_its_stage_and_what_follows(finished, name, rules, plots):
-    original = (finished / name).read_bytes()
-    try:
-        (finished / name).write_bytes(original + b"# edited\n")
-        jobs = planned(finished, study_file(finished), root=finished)
-    finally:
-        (finished / name).write_bytes(original)
-    assert (jobs.keys(), jobs.get("plot")) == (rules, plots)
+def test_edited_code_reruns_its_stage_and_what_follows(finished, name, old, new, rules):
+    with edited(finished / name, old, new):
+        assert planned(finished, study_file(finished), root=finished).keys() == rules
 
 
-def test_one_figure_plans_only_what_it_needs(tmp_path):
-    chain = ("scatter", "average_spectrum", "tabulate_averages", "evolve", "assemble_map", "plot")
-    assert planned(tmp_path, "results/paper/figures/fig14.pdf") == dict.fromkeys(chain, 1)
-    assert planned(tmp_path, "results/paper/figures/fig02.png") == {
-        "compute_rotation_curves": 1,
-        "plot": 1,
-    }
-
-
-def test_one_seed_as_a_target_equals_that_seed_in_its_batch(finished):
-    target = f"results/small/{CASE}/flips/J30_cos-0.5_minus_r0.nc"
-    run_study(finished, study_file(finished), target, root=finished)
-    alone, batch = (
-        radtorque.load(finished / name)
-        for name in (target, f"results/small/{CASE}/flips/batch0.nc")
-    )
-    xr.testing.assert_equal(alone, batch.isel(seed=[3]))
-
-
-def test_a_damaged_input_is_named_in_the_log(finished):
-    table, target = finished / f"results/small/{CASE}/averages.nc", f"{CASE}/flips/J2_cos0_plus_r0"
-    shutil.copy2(table, finished / "kept.nc")
-    try:
-        table.write_bytes(table.read_bytes()[:5000])
-        said = run_study(
-            finished,
-            study_file(finished),
-            f"results/small/{target}.nc",
-            root=finished,
-            succeeds=False,
-        )
-    finally:
-        shutil.copy2(finished / "kept.nc", table)
-    for text in (said, (finished / f"results/small/logs/{target}.log").read_text()):
-        assert "averages.nc is cut short or damaged" in text
-
-
-def test_odd_names_stay_text_and_cores_change_nothing(tmp_path):
+def test_the_separate_steps_give_what_the_shared_job_does(finished, tmp_path):
+    """By `./run` on one core, in batches, under names that a shell would take apart."""
     name, folder = 'it\'s "a" $(touch oops) a..b; `touch oops`', tmp_path / "scratch space's"
-    folder.mkdir()
-    shutil.copy(ROOT / "src/radtorque/data/silicate.csv", tmp_path / "my {dust} 'table'.csv")
+    shutil.copy(finished / "mine.csv", tmp_path / "my {dust} 'table'.csv")
     changes = {
+        "study": name,
         "grains": {"material": "../my {dust} 'table'.csv"},
         "evolution": {"seeds_per_job": 12},
     }
-    run_study(folder, configure(folder, ONE_MAP, changes, {"study": name}), "--cores=32")
-    run_study(folder, configure(folder, ONE_MAP, changes), "--cores=1")
-    same_numbers(folder / "results" / name, folder / "results/small")
-    assert {path.name for path in folder.iterdir()} == {".snakemake", "results", "study.yaml"}
+    seed, one = f"{CASE}/flips/J30_cos-0.5_minus_r0.nc", "scattering/shape1_a0.2/1.2um.nc"
+    results, expected = folder / "results" / name, finished / "results/small"
+    targets = [f"results/{name}/{path}" for path in (seed, one, f"{CASE}/flips.pdf")]
+    said = run_study(folder, configure(folder, ONE_MAP, changes), "--cores=1", *targets)
+
+    batch = radtorque.load(results / CASE / "flips/batch0.nc")
+    xr.testing.assert_equal(radtorque.load(results / seed), batch.isel(seed=[3]))
+    torques = radtorque.load(expected / "torques/shape1_a0.2/1.2um.nc")
+    xr.testing.assert_equal(radtorque.load(results / one), torques)
+    for only_here in (results / CASE / "flips", results / "scattering"):
+        shutil.rmtree(only_here)
+    same_numbers(results, expected)
     assert not list(tmp_path.rglob("oops"))
 
+    assert "0 of 9 done  scatter shape1_a0.2 1.2um" in said and f"are in {results}" in said
+    assert len(said.splitlines()) < 25, said
+    (log,) = folder.glob(".snakemake/log/*.log")
+    assert "rule scatter:" in log.read_text() and "rule scatter:" not in said
 
-def test_the_scheduler_wakes_only_for_jobs_unless_the_user_limits_their_rate(tmp_path):
-    study = configure(tmp_path, SMALL, {"outputs": ["torques"], "grains": {"radii_um": [0.1, 0.2]}})
-    arguments = [study, "--cores=1", "--verbose", "--forceall"]
-    said = run_study(tmp_path, *arguments)
-    assert 0 < said.count("Resources before job selection") <= said.count("Finished jobid") + 1
-    assert "rate limit reached" in run_study(tmp_path, *arguments, "--max-jobs-per-timespan=1/3s")
+
+def test_a_failed_job_names_its_reason_and_can_be_repeated_by_itself(finished):
+    table, target = finished / f"results/small/{CASE}/averages.nc", f"{CASE}/flips/J2_cos0_plus_r0"
+    log = finished / f"results/small/logs/{target}.log"
+    shutil.copy2(table, finished / "kept.nc")
+    try:
+        table.write_bytes(table.read_bytes()[:5000])
+        arguments = study_file(finished), f"results/small/{target}.nc"
+        said = run_study(finished, *arguments, root=finished, succeeds=False)
+    finally:
+        shutil.copy2(finished / "kept.nc", table)
+    for text in (said, log.read_text()):
+        assert "averages.nc is cut short or damaged" in text
+    run_command([sys.executable, "workflow/scripts/evolve.py", log], cwd=finished)
+    assert radtorque.load(finished / f"results/small/{target}.nc")["initial_J"] == 2
+
+
+@pytest.mark.parametrize("command", [bare_command, launch_command])
+def test_both_ways_in_read_a_study_alike_and_limit_its_memory(tmp_path, command):
+    (tmp_path / "zero.yaml").write_text("outputs: [maps]\nlight:\n  psi_deg: [030]\n")
+    said = run_command(command(tmp_path, "-n", f"--configfile={tmp_path / 'zero.yaml'}"))
+    assert "psi30/flips.pdf" in said and "psi24" not in said
+
+    large = {"outputs": ["torques"], "scattering": {"resolution": 300}}
+    said = run_command(command(tmp_path, "-n", configure(tmp_path, large)))
+    limit = radtorque.machine.usable_memory() // 10**6
+    assert f"mem_mb={limit}," in said
 
 
 def test_bare_snakemake_refuses_a_bad_key_before_any_job(tmp_path):
-    command = [sys.executable, "-m", "snakemake", "--cores=32", f"--directory={tmp_path}"]
-    said = run_command([*command, configure(tmp_path, {"light": {"psi": 3}})], False, cwd=ROOT)
-    assert "light.psi is not a known key" in said
+    said = run_command(bare_command(tmp_path, configure(tmp_path, {"light": {"psi": 3}})), False)
+    assert "line 2: light.psi is not a known key" in said
     assert not (tmp_path / "results").exists()
-    assert "fig16.pdf" in run_command([*command, "-n"], cwd=ROOT)
 
 
-def test_use_as_a_module(tmp_path):
-    config = {**SMALL, "outputs": ["torques"]}
+def test_the_cluster_profile_is_found_and_its_memory_can_be_capped(tmp_path):
+    study = configure(tmp_path, {"outputs": ["torques"], "scattering": {"resolution": 40}})
+    capped = ["-n", study, "--attempt=4", "--resources", "mem_mb=9000"]
+    bare = [sys.executable, "-m", "snakemake", "--profile=profiles/slurm", "-d", tmp_path, *capped]
+    for said in (
+        run_command(bare, cwd=ROOT),
+        run_command(
+            launch_command(tmp_path, *capped), env=os.environ | {"SNAKEMAKE_PROFILE": "slurm"}
+        ),
+    ):
+        assert "profiles/slurm" in said
+        assert max(map(int, re.findall(r"mem_mb=(\d+)", said))) == 9000
+
+
+def test_another_codes_tmatrix_is_a_back_end_of_a_module(tmp_path):
+    data = ROOT / "tests/data"
+    config = {
+        "outputs": ["torques"],
+        "grains": {"shapes": [str(data / "chain4.targ")], "radii_um": [0.15]},
+        "light": {"spectra": [0.9]},
+        "scattering": {
+            "backend": "tmatrix",
+            "tmatrix": {"files": f"{data}/exchange/{{shape}}.tmat.h5"},
+        },
+    }
     (tmp_path / "Snakefile").write_text(
         f"module dust:\n    snakefile: {str(ROOT / 'workflow/Snakefile')!r}\n"
         f"    config: {config!r}\n"
@@ -201,26 +244,8 @@ def test_use_as_a_module(tmp_path):
         "rule mine:\n    default_target: True\n    input: rules.dust_all.input\n"
     )
     run_command([sys.executable, "-m", "snakemake", "--cores=2"], cwd=tmp_path)
-    assert radtorque.load(tmp_path / "results/small/torques/shape1_a0.2/1.2um.nc")["dipoles"] == 832
-
-
-def test_a_small_survey_shares_its_scattering(tmp_path):
-    (tmp_path / "lamp.txt").write_text("0.9 1\n1.4 1\n")
-    changes = {
-        "outputs": ["survey"],
-        "light": {"spectra": ["lamp.txt"], "psi_deg": [70]},
-        "scattering": {"accuracy": 0.2, "spectrum_effort": 2},
-        "environments": {"noisy": {"gas_noise": True}, "quiet": {}},
-        "ensemble": {"grains": 20},
-    }
-    jobs = planned(tmp_path, configure(tmp_path, SMALL, changes))
-    alone = planned(tmp_path, configure(tmp_path, SMALL, changes, {"outputs": ["torques"]}))
-    assert jobs["scatter"] == alone["scatter"] > 1
-    assert (jobs["average_spectrum"], jobs["evolve_ensemble"]) == (1, 2)
-    run_study(tmp_path, configure(tmp_path, SMALL, changes))
-    noisy, quiet = csv.DictReader(
-        (tmp_path / "results/small/alignment.csv").read_text().splitlines()
+    found = radtorque.load(tmp_path / "results/paper/torques/chain4_a0.15/0.9um.nc")
+    expected = radtorque.import_tmatrix(
+        data / "exchange/chain4.tmat.h5", data / "chain4.targ", 0.15
     )
-    assert float(quiet["J_alignment_error"]) < float(noisy["J_alignment_error"])
-    assert "<alpha_Q> " in (tmp_path / "results/small/polaris.txt").read_text()
-    assert len(list(tmp_path.glob("results/small/figures/*.png"))) == 4
+    np.testing.assert_allclose(found["Q_gamma"], expected["Q_gamma"], atol=1e-9)

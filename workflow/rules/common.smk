@@ -8,15 +8,18 @@ from radtorque.planning import costs
 from radtorque.planning.names import NUMBER
 from radtorque.planning.study import Study, pick
 from support import session, sources
-from support.resources import Needs
+from support.resources import Needs, quick_to_call
 
+session.hasten_planning()
+session.show_notices(workflow)
 try:
-    session.show_notices(workflow)
     config = session.checked_configuration(workflow, config)
     study = Study(config)
     BACKEND = config["scattering"]["backend"]
     if BACKEND == "builtin":
         study.check_solves()
+    if BACKEND == "tmatrix":
+        study.check_tmatrix_files()
     if BACKEND == "ddscat":
         from radtorque.planning.ddscat import DdscatPlan
 
@@ -34,6 +37,7 @@ pathvars:
 
 wildcard_constraints:
     grain=r"[\w.+-]+",
+    shape=r"[\w.+-]+",
     spectrum=r"[\w.+-]+",
     environment=r"[\w-]+",
     method="|".join(METHODS),
@@ -62,7 +66,7 @@ TARGETS = {
 
 def code(script):
     """A param that reruns a rule when its script, or code that the script imports, is edited."""
-    return lambda _: sources.code_checksum(sources.SCRIPTS / script)
+    return quick_to_call(lambda _: sources.code_checksum(script))
 
 
 def unrecorded(value):
@@ -70,12 +74,19 @@ def unrecorded(value):
 
     Snakemake keeps no record of a param whose function takes `output`.
     """
-    return lambda wildcards, output: value(wildcards) if callable(value) else value
+    return quick_to_call(lambda wildcards, output: value(wildcards) if callable(value) else value)
 
 
+@quick_to_call
 def physical_content(wildcards):
     """What a job's grain and light are, wherever their files lie."""
     return {**study.grain_content(wildcards["grain"]), "light": study.light_checksum(wildcards["spectrum"])}
+
+
+def map_in_report(path, environment="{environment}", psi="{psi}", method="{method}"):
+    """A map's figure, marked for the report."""
+    labels = {"light": "{spectrum}", "environment": environment, "ψ": psi, "method": method}
+    return report(path, caption="../report/map.rst", category="Maps", subcategory="{grain}", labels=labels)
 
 
 def figures(*names):

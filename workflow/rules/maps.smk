@@ -34,11 +34,6 @@ BATCH = Needs(lambda w: costs.trajectories(study, min(len(study.seeds(w.method))
 ASSEMBLY = Needs(lambda w: costs.assembly(study, w.method))
 
 
-def map_in_report(path, environment="{environment}", psi="{psi}", method="{method}"):
-    labels = {"light": "{spectrum}", "environment": environment, "ψ": psi, "method": method}
-    return report(path, caption="../report/map.rst", category="Maps", subcategory="{grain}", labels=labels)
-
-
 if MAPS_SHARE_A_JOB:
 
     ruleorder: map_grain > assemble_map
@@ -75,21 +70,23 @@ if MAPS_SHARE_A_JOB:
 
 
 if MAPS_SHARE_A_JOB and WANTS_MAPS:
-    DRAWN = expand("{environment} {psi} {method}", **MAPPED, method=config["maps"]["methods"])
-    DRAWN = [dict(zip(["environment", "psi", "method"], names.split())) for names in DRAWN]
-
-    def drawn(suffix):
-        return expand(f"{CASE}/{{method}}{suffix}", **MAPPED, method=config["maps"]["methods"], allow_missing=True)
+    DRAWN = [
+        {"environment": environment, "psi": psi, "method": method}
+        for environment in MAPPED["environment"]
+        for psi in MAPPED["psi"]
+        for method in config["maps"]["methods"]
+    ]
+    DRAWN_STEMS = [expand(f"{CASE}/{{method}}", **names, allow_missing=True)[0] for names in DRAWN]
 
     ruleorder: plot_grain_maps > plot_map
 
     rule plot_grain_maps:
         """A figure of each of those maps."""
         input:
-            maps=drawn(".nc"),
+            maps=[f"{stem}.nc" for stem in DRAWN_STEMS],
         output:
-            pdf=drawn(".pdf"),
-            png=[map_in_report(path, **names) for path, names in zip(drawn(".png"), DRAWN)],
+            pdf=[f"{stem}.pdf" for stem in DRAWN_STEMS],
+            png=[map_in_report(f"{stem}.png", **names) for stem, names in zip(DRAWN_STEMS, DRAWN)],
         params:
             code_sha256=code("plot_maps.py"),
         group:

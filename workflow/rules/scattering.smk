@@ -1,8 +1,6 @@
-"""From a grain to its T-matrices, and from those to its torques."""
+"""From a grain to its T-matrices, by the built-in solver."""
 
 SOLVE = Needs(lambda w: costs.solve(study, w.grain, w.spectrum))
-DERIVE = Needs(lambda w: costs.from_tmatrices(study, w.grain, w.spectrum))
-DERIVE_ONE = Needs(lambda w: costs.from_tmatrices(study, w.grain, f"{w.wavelength}um"))
 
 
 rule scatter:
@@ -29,46 +27,3 @@ rule scatter:
         CONDA
     script:
         "../scripts/scatter.py"
-
-
-rule derive_torques:
-    """The torques, averaged over the spectrum (eqs. 73-75)."""
-    input:
-        tmatrices="<results>/tmatrices/{grain}/{spectrum}.nc",
-    output:
-        torques="<results>/torques/{grain}/{spectrum}.nc",
-    params:
-        code_sha256=code("derive_torques.py"),
-    group:
-        SOLVE.group("scattering")
-    resources:
-        **DERIVE.resources,
-    log:
-        "<logs>/torques/{grain}/{spectrum}.log",
-    benchmark:
-        "<benchmarks>/torques/{grain}/{spectrum}.tsv"
-    conda:
-        CONDA
-    script:
-        "../scripts/derive_torques.py"
-
-
-rule derive_torques_at_wavelength:
-    """The torques at any one wavelength. Made only when asked for."""
-    input:
-        tmatrices="<results>/tmatrices/{grain}/{wavelength}um.nc",
-    output:
-        torques="<results>/scattering/{grain}/{wavelength}um.nc",
-    params:
-        code_sha256=code("derive_torques.py"),
-    localrule: True
-    resources:
-        **DERIVE_ONE.resources,
-    log:
-        "<logs>/scattering/{grain}/{wavelength}um.log",
-    benchmark:
-        "<benchmarks>/scattering/{grain}/{wavelength}um.tsv"
-    conda:
-        CONDA
-    script:
-        "../scripts/derive_torques.py"

@@ -1,9 +1,5 @@
 """Alignment over shapes, sizes, environments and ψ."""
 
-
-include: "alignment.smk"
-
-
 SUMMARY = Needs(lambda _: costs.Cost(10 + 0.3 * len(study.cases()), 2 * costs.BASE_MB))
 ATLAS_ROWS = 8
 

@@ -143,8 +143,8 @@ properties:
     <<: *section
     properties:
       backend:
-        enum: [builtin, ddscat]
-        description: The built-in solver, or the user's DDSCAT
+        enum: [builtin, ddscat, tmatrix]
+        description: The built-in solver, the user's DDSCAT, or T-matrices in tmat.h5 files
       resolution:
         {type: [integer, "null"], minimum: 1, description: "Dipoles along a block's edge; null: as `accuracy` needs"}
       accuracy:
@@ -191,6 +191,13 @@ properties:
             title: an odd number
           beta_nodes: {type: integer, minimum: 3, description: Values of β}
           minutes_per_job: {<<: *positive, description: The values of β are split into runs of about this length}
+      tmatrix:
+        description: For the back end `tmatrix`
+        <<: *section
+        properties:
+          files:
+            <<: *name
+            description: The path of each grain's file, with {shape} and {radius} for its name and size
 
   averaging:
     description: The table of averaged torques for each ψ

@@ -1,4 +1,4 @@
-"""Derive a torque file from stored T-matrices."""
+"""Derive torque files from stored T-matrices."""
 
 from pathlib import Path
 
@@ -7,8 +7,11 @@ from radtorque.tmatrix import stored
 from radtorque.torques import derive
 
 
-def derive_torques(tmatrices: Path, torques: Path) -> None:
-    job.save(derive.torque_dataset(stored.from_dataset(job.load(tmatrices, stored.KIND))), torques)
+def derive_torques(tmatrices: Path | list[Path], torques: Path | list[Path]) -> None:
+    """From one file to another, or from each of a list to each of another."""
+    for source, result in zip(job.listed(tmatrices), job.listed(torques), strict=True):
+        matrices = stored.from_dataset(job.load(source, stored.KIND))
+        job.save(derive.torque_dataset(matrices), result)
 
 
 if __name__ == "__main__":

@@ -60,7 +60,7 @@ def run(work: Callable[..., None]) -> None:
         if name in named or not (name == "threads" or name.endswith("_sha256"))
     }
     for name, path in (_job["input"] | _job["output"]).items():
-        arguments[name] = Path(path) if isinstance(path, str) else [Path(one) for one in path]
+        arguments[name] = Path(path) if isinstance(path, str) else listed(path)
     logging.basicConfig(format="%(message)s")
     log.setLevel(logging.INFO)
     if snakemake:
@@ -74,7 +74,7 @@ def provenance() -> dict[str, str]:
         params = _job["params"]
         grain = params.get("grain", params)
         given = grain.get("shape"), grain.get("material"), params.get("spectrum")
-        paths = [Path(name) for names in _job["input"].values() for name in _listed(names)]
+        paths = [path for names in _job["input"].values() for path in listed(names)]
         files = [
             file
             for path in dict.fromkeys([*paths, *files_among(*filter(None, given))])
@@ -104,8 +104,9 @@ def draw(paths: Iterable[Path], drawing: Callable[..., "Figure"], *results: xr.D
             style.save(figure, path, provenance())
 
 
-def _listed(names: str | Iterable[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
+def listed(paths: str | Path | Iterable[str | Path]) -> list[Path]:
+    """One path or several, as a list."""
+    return [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
 
 
 def _asked_by(snakemake: Any) -> Settings:

@@ -2,7 +2,6 @@
 
 import difflib
 import math
-import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, reduce
@@ -14,8 +13,7 @@ import yaml
 
 from radtorque.errors import RadtorqueError, log
 from radtorque.files.text import read_text
-from radtorque.inputs.materials import is_named_material
-from radtorque.inputs.shapes import is_named_shape
+from support import locating
 
 Config = dict[str, Any]
 
@@ -118,34 +116,7 @@ def complete(changes: Mapping[str, Any], files: Sequence[Path] = ()) -> Config:
     for error in jsonschema.Draft202012Validator(schema()).iter_errors(config):
         raise RadtorqueError(_explain(error, files))
     folders = [*(file.absolute().parent for file in reversed(files)), Path.cwd(), ROOT]
-
-    def located(key: str, spec: Any, is_name: bool) -> Any:
-        if isinstance(spec, dict):
-            return spec | {"file": located(key, spec["file"], False)}
-        for folder in [] if is_name else folders:
-            if (path := folder / os.path.expanduser(spec)).is_file():
-                return os.path.abspath(path)
-        if not is_name:
-            raise RadtorqueError(
-                f"{key}: '{spec}' is neither a name that radtorque knows nor a file. Check its "
-                "spelling or its path."
-            )
-        return spec
-
-    grains, light, ddscat = config["grains"], config["light"], config["scattering"]["ddscat"]
-    materials = grains["material"] if isinstance(grains["material"], list) else [grains["material"]]
-    grains["shapes"] = [located("grains.shapes", s, is_named_shape(s)) for s in grains["shapes"]]
-    grains["material"] = [
-        located("grains.material", m, not isinstance(m, dict) and is_named_material(m))
-        for m in materials
-    ]
-    light["spectra"] = [
-        located("light.spectra", s, s == "isrf" or not isinstance(s, str)) for s in light["spectra"]
-    ]
-    if config["scattering"]["backend"] == "ddscat":
-        ddscat["executable"] = located(
-            "scattering.ddscat.executable", ddscat["executable"], "/" not in ddscat["executable"]
-        )
+    locating.locate_files(config, schema(), folders)
     return config
 
 

@@ -13,6 +13,7 @@ from support import configuration, owners, session
 
 _CORES = {"--cores", "-c", "--jobs", "-j"}
 _ONLY_LOOKING = {"-n", "--dry-run", "--dryrun", "--lint", "--help", "-h", "--dag", "--rulegraph"}
+_OWN_LOGGING = {"--logger", "--verbose", "--debug-dag", "--printshellcmds", "-p"}
 
 
 def _parse(arguments: list[str]) -> tuple[argparse.Namespace, list[str]]:
@@ -66,8 +67,13 @@ def command(arguments: list[str]) -> list[str]:
         own.append(
             f"--profile={shipped if shipped.is_dir() and not Path(profile).exists() else profile}"
         )
-    if not set(profiles) - {"none"} and not flags & {"--executor", "-e", *_CORES}:
-        own.append(f"--cores={machine.usable_threads()}")
+    if not set(profiles) - {"none"} and not flags & {"--executor", "-e"}:
+        if not flags & _CORES:
+            own.append(f"--cores={machine.usable_threads()}")
+        # The workflow sets this limit too, but takes --cores with --jobs for a cluster.
+        own.append(f"--resources=mem_mb={machine.usable_memory() // 10**6}")
+    if not flags & (_ONLY_LOOKING | _OWN_LOGGING):
+        own.append("--logger=radtorque")
     if not flags & _ONLY_LOOKING:
         _hold(folder)
         if "--unlock" not in flags:
@@ -76,6 +82,8 @@ def command(arguments: list[str]) -> list[str]:
 
 
 def main() -> None:
+    plugins = str(configuration.ROOT / "workflow" / "plugins")
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [os.getenv("PYTHONPATH"), plugins]))
     try:
         os.execv(sys.executable, command(sys.argv[1:]))
     except (RadtorqueError, OSError) as error:

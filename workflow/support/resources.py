@@ -1,5 +1,6 @@
 """Threads, memory and time for a job, from a guess at its cost. A retry gets more."""
 
+import inspect
 import math
 from collections.abc import Callable
 from typing import Any
@@ -12,6 +13,12 @@ SHORT_S = 120  # a shorter job takes one thread, and shares a cluster job with o
 _MOST_THREADS = 16
 
 
+def quick_to_call(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The function, with its signature worked out once. Snakemake asks for it at every call."""
+    function.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
+    return function
+
+
 class Needs:
     """The values of a rule's `threads`, `resources` and `group`.
 
@@ -19,23 +26,25 @@ class Needs:
     """
 
     def __init__(self, cost: Cost | Callable[[Wildcards], Cost]) -> None:
-        self._cost = cost if callable(cost) else lambda _: cost
-        self.resources = {"mem_mb": self.mem_mb, "runtime": self.runtime}
+        self._cost = cost_of = cost if callable(cost) else lambda _: cost
 
-    def threads(self, wildcards: Wildcards) -> int:
-        return min(math.ceil(self._cost(wildcards).seconds / SHORT_S), _MOST_THREADS)
+        def threads(wildcards: Wildcards) -> int:
+            return min(math.ceil(cost_of(wildcards).seconds / SHORT_S), _MOST_THREADS)
 
-    def mem_mb(self, wildcards: Wildcards, threads: int, attempt: int) -> int:
-        """Snakemake lowers this to any `--resources mem_mb`."""
-        cost = self._cost(wildcards)
-        first = cost.megabytes + (threads - 1) * cost.megabytes_per_thread
-        return math.ceil(first * 2 ** (attempt - 1))
+        def mem_mb(wildcards: Wildcards, threads: int, attempt: int) -> int:
+            """Snakemake lowers this to any `--resources mem_mb`."""
+            own = cost_of(wildcards)
+            first = own.megabytes + (threads - 1) * own.megabytes_per_thread
+            return math.ceil(first * 2 ** (attempt - 1))
 
-    def runtime(self, wildcards: Wildcards, threads: int, attempt: int) -> int:
-        """Minutes: three times the estimate, since threads and processors vary."""
-        first = 2 + 3 * self._cost(wildcards).seconds / 60 / threads**0.8
-        return math.ceil(first * 2 ** (attempt - 1))
+        def runtime(wildcards: Wildcards, threads: int, attempt: int) -> int:
+            """Minutes: three times the estimate, since threads and processors vary."""
+            first = 2 + 3 * cost_of(wildcards).seconds / 60 / threads**0.8
+            return math.ceil(first * 2 ** (attempt - 1))
+
+        self.threads = quick_to_call(threads)
+        self.resources = {"mem_mb": quick_to_call(mem_mb), "runtime": quick_to_call(runtime)}
 
     def group(self, name: str) -> Callable[[Wildcards], str | None]:
         """A long job stays alone, since a group that fails loses all its members' outputs."""
-        return lambda wildcards: name if self._cost(wildcards).seconds < SHORT_S else None
+        return quick_to_call(lambda w: name if self._cost(w).seconds < SHORT_S else None)

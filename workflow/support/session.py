@@ -1,6 +1,7 @@
 """What Snakemake does on reading the workflow, however it was started."""
 
 import contextlib
+import gc
 import hashlib
 import json
 import logging
@@ -52,6 +53,11 @@ def show_notices(workflow: Any) -> None:
         log.addHandler(logging.StreamHandler(sys.stderr))
     log.setLevel(logging.INFO if workflow.is_main_process else logging.ERROR)
     log.propagate = False
+
+
+def hasten_planning() -> None:
+    """Planning makes millions of objects that last, and searching them for garbage is wasted."""
+    gc.set_threshold(200_000, 50, 100)
 
 
 def safeguard(workflow: Any) -> None:

@@ -8,6 +8,7 @@ import ast
 import hashlib
 from collections.abc import Iterator
 from functools import cache
+from importlib.util import resolve_name
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,10 +17,7 @@ PACKAGE = ROOT / "src" / "radtorque"
 SCRIPTS = ROOT / "workflow" / "scripts"
 
 # Imports are followed through these, since a reader may call on code that builds a shape.
-_UNCOUNTED = [
-    *(PACKAGE / name for name in ("files", "inputs", "planning", "errors.py", "machine.py")),
-    SCRIPTS / "job.py",
-]
+_UNCOUNTED = ("files", "inputs", "planning", "compile_cache.py", "errors.py", "machine.py")
 _MESSENGERS = {"RadtorqueError", "log.debug", "log.info", "log.warning"}
 _DATA_SUFFIXES = (".mplstyle", ".csv")
 
@@ -30,9 +28,9 @@ class _Source(NamedTuple):
 
 
 @cache
-def code_checksum(script: Path) -> str:
-    """Of a script and of all that it imports from the checkout, directly or not."""
-    checksums = sorted(_read(file).checksum for file in counted_files(script))
+def code_checksum(script: str) -> str:
+    """Of a file in scripts/, and of all that it imports from the checkout, directly or not."""
+    checksums = sorted(_read(file).checksum for file in counted_files(SCRIPTS / script))
     return hashlib.sha256("".join(checksums).encode()).hexdigest()
 
 
@@ -48,7 +46,7 @@ def counted_files(script: Path) -> set[Path]:
 
 @cache
 def _is_counted(file: Path) -> bool:
-    return not any(map(file.is_relative_to, _UNCOUNTED))
+    return not any(file.is_relative_to(PACKAGE / name) for name in _UNCOUNTED)
 
 
 @cache
@@ -67,12 +65,17 @@ def _imports(node: ast.AST, file: Path) -> Iterator[str]:
     if isinstance(node, ast.Import):
         yield from (alias.name for alias in node.names)
     elif isinstance(node, ast.ImportFrom):
-        above = file.parents[node.level - 1].relative_to(PACKAGE.parent).parts if node.level else ()
-        module = ".".join([*above, *filter(None, [node.module])])
+        module = _absolute("." * node.level + (node.module or ""), file)
         yield from (f"{module}.{alias.name}" for alias in node.names)
     elif isinstance(node, ast.Call) and _called(node).endswith(("import_module", "__import__")):
-        names = (argument.value for argument in node.args if isinstance(argument, ast.Constant))
-        yield from (name for name in names if isinstance(name, str))
+        names = (first.value for first in node.args[:1] if isinstance(first, ast.Constant))
+        yield from (_absolute(str(name), file) for name in names)
+
+
+def _absolute(name: str, importer: Path) -> str:
+    if not name.startswith("."):
+        return name
+    return resolve_name(name, ".".join(importer.parent.relative_to(PACKAGE.parent).parts))
 
 
 @cache
@@ -80,7 +83,8 @@ def _files_of(name: str) -> list[Path]:
     """The checkout's files that run when this module, or this member of one, is imported."""
     top, *parts = name.split(".")
     if top != PACKAGE.name:
-        return [path] if (path := SCRIPTS / f"{top}.py").is_file() else []
+        is_script = top != "job" and (SCRIPTS / f"{top}.py").is_file()  # job.py computes nothing
+        return [SCRIPTS / f"{top}.py"] if is_script else []
     places = [PACKAGE.joinpath(*parts[: n + 1]) for n in range(len(parts))]
     candidates = [path for place in places for path in (place / "__init__.py", Path(f"{place}.py"))]
     files = [path for path in candidates if path.is_file()]

@@ -17,25 +17,25 @@ _PROBING_RESOLUTION = 12
 
 def of_material(material: Material) -> str:
     """Of the table of indices."""
-    return _checksum(material.wavelengths_um, material.n, material.k)
+    return checksum(material.wavelengths_um, material.n, material.k)
 
 
 def of_spectrum(spectrum: Spectrum) -> str:
     """Of u_λ, whatever its unit."""
     wavelengths, weights = spectrum.integration_rule()
-    return _checksum(wavelengths, weights / weights.sum())
+    return checksum(wavelengths, weights / weights.sum())
 
 
 def of_shape(shape: Shape) -> str:
     """Of a shape's cubes or, if it is smooth, of its moments and where each material lies."""
     if isinstance(shape, Blocks):
-        return _checksum(shape.cubes.sites, shape.cubes.materials)
+        return checksum(shape.cubes.sites, shape.cubes.materials)
     probe = shape.lattice(_PROBING_RESOLUTION)
     moments = shape.inertia.axes.T * shape.inertia.alpha @ shape.inertia.axes
-    return _checksum(moments.round(7), shape.extent, shape.reach, probe.sites, probe.materials)
+    return checksum(moments.round(7), shape.extent, shape.reach, probe.sites, probe.materials)
 
 
-def _checksum(*arrays: Any) -> str:
-    """In single precision, so that processors which round differently agree."""
+def checksum(*arrays: Any) -> str:
+    """Of arrays, in single precision, so that processors which round differently agree."""
     parts = ((np.asarray(array, "<f4") + 0).tobytes() for array in arrays)  # + 0 turns -0 into 0
     return hashlib.sha256(b"|".join(parts)).hexdigest()

@@ -1,5 +1,6 @@
 """Guesses at the time and memory of each kind of work in a study."""
 
+import os
 from functools import cache
 from typing import NamedTuple
 
@@ -21,7 +22,10 @@ class Cost(NamedTuple):
 
 
 def solve(study: Study, grain: str, spectrum: str) -> Cost:
-    """One grain's T-matrices in one spectrum."""
+    """Solving for one grain's T-matrices in one spectrum, or importing them."""
+    if study.config["scattering"]["backend"] == "tmatrix":
+        megabytes = os.path.getsize(study.tmatrix_file(grain)) / 1e6
+        return Cost(10 + megabytes, BASE_MB + 20 * megabytes)  # the file may be compressed
     return _solve(study, study.stand_in(grain), spectrum)
 
 
@@ -36,6 +40,16 @@ def from_tmatrices(study: Study, grain: str, spectrum: str) -> Cost:
     """Deriving something from those T-matrices, which takes a small share of what they took."""
     solving = solve(study, grain, spectrum)
     return Cost(10 + solving.seconds / 20, BASE_MB + solving.megabytes / 4)
+
+
+def shape_torques(study: Study, shape: str) -> Cost:
+    """Deriving a shape's torques at every size and in every spectrum, in turn."""
+    parts = [
+        from_tmatrices(study, f"{shape}_a{radius}", spectrum)
+        for radius in study.radii
+        for spectrum in study.spectra
+    ]
+    return Cost(sum(part.seconds for part in parts), max(part.megabytes for part in parts))
 
 
 def table(study: Study) -> Cost:

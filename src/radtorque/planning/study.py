@@ -1,6 +1,7 @@
 """A study's grains, spectra and cases."""
 
 import itertools
+import os
 import re
 from dataclasses import fields
 from functools import cache
@@ -49,6 +50,7 @@ class Study:
         self.solver = Solver(**pick(Solver, config["scattering"]))
         self.shapes = _listed_shapes(config["grains"])
         self.spectra = by_name(config["light"]["spectra"], "light.spectra")
+        self.radii = [number(radius) for radius in config["grains"]["radii_um"]]
         self.angles = [number(psi) for psi in config["light"]["psi_deg"]]
         self._lights = {name: load_light(spec) for name, spec in self.spectra.items()}
         self._materials = tuple(map(load_material, config["grains"]["material"]))
@@ -94,6 +96,28 @@ class Study:
         for grain in dict.fromkeys(self._stand_ins.values()):
             for light in self._lights.values():
                 costs.check(grain, light, self.solver)
+
+    def check_tmatrix_files(self) -> None:
+        """Refuse a grain that has no tmat.h5 file of its own."""
+        owners: dict[str, str] = {}
+        for grain in self.grains:
+            path = self.tmatrix_file(grain)
+            if not os.path.isfile(path):
+                raise RadtorqueError(
+                    f"scattering.tmatrix.files: {grain} needs {path}, which is not a file. Check "
+                    "the pattern, grains.shapes and grains.radii_um."
+                )
+            if owners.setdefault(path, grain) != grain:
+                raise RadtorqueError(
+                    f"scattering.tmatrix.files gives {path} to both {owners[path]} and {grain}. "
+                    "Put {shape} and {radius} in the pattern."
+                )
+
+    def tmatrix_file(self, grain: str) -> str:
+        """The user's tmat.h5 file for a grain."""
+        pattern = self.config["scattering"]["tmatrix"]["files"]
+        radius = number(self.grain(grain)["radius_um"])
+        return pattern.replace("{shape}", self.shape_name(grain)).replace("{radius}", radius)
 
     def grain(self, name: str) -> Config:
         """The arguments of `load_grain`."""
