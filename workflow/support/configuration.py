@@ -1,5 +1,6 @@
 """Reading and checking a study's configuration."""
 
+import copy
 import difflib
 import math
 import re
@@ -154,8 +155,12 @@ def defaults() -> Config:
     """The paper's study, and the `default` that a schema gives to any key that the paper lacks."""
 
     def stated(section: Config) -> Config:
-        inner = {key: stated(own) for key, own in section.get("properties", {}).items()}
-        return section.get("default", {key: own for key, own in inner.items() if own != {}})
+        inner = {
+            key: stated(own)
+            for key, own in section.get("properties", {}).items()
+            if "default" in own or stated(own)
+        }
+        return copy.deepcopy(section.get("default", inner))
 
     paper = read(DEFAULTS)
     return merged(paper, merged(stated(schema()), paper))
