@@ -43,10 +43,12 @@ class Checkpoints:
 
     def offer(self, key: str, state: State, finished: bool = False) -> None:
         """Save this state if it is time. A finished one is small, and waits for that time."""
-        due = self._folder is not None and time.monotonic() - self._written >= self._interval_s
+        if self._folder is None:
+            return
+        due = time.monotonic() - self._written >= self._interval_s
         if finished or due:
             self._waiting[key] = state
-        if due and self._folder is not None:
+        if due:
             for name, arrays in self._waiting.items():
                 with atomic.writing(self._folder / f"{name}-{self._code}.npz") as stream:
                     np.savez(stream, **arrays)

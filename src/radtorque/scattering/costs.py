@@ -63,6 +63,19 @@ def check(
         )
 
 
+def announce(grain: Grain, light: Light, solver: Solver, threads: int) -> None:
+    """Say at the start if the whole solve is likely to take minutes."""
+    cost = estimate(grain, light, solver, threads)
+    if (minutes := cost.seconds / 60 / threads) >= 2:
+        log.info(
+            "%s (a = %g µm) is likely to take about %d min, and up to %.1f GB.",
+            grain.shape.name,
+            grain.radius_um,
+            round(minutes),
+            cost.memory / 1e9,
+        )
+
+
 def warn_if_costly(size: Size, threads: int, case: str, error: float) -> None:
     """Say so before a refinement that takes minutes or gigabytes."""
     minutes, gigabytes = size.seconds / 60 / threads, size.memory(threads) / 1e9

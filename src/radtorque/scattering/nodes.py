@@ -30,10 +30,9 @@ def average_for(grain: Grain, spectrum: Spectrum, accuracy: float) -> Average:
 def solver_at(grain: Grain, wavelength_um: float, solver: Solver) -> Solver:
     """The settings at one node. A costly node is solved only as far as the average needs."""
     x = grain.size_parameter(wavelength_um)
-    if x <= _COSTLY_SIZE_PARAMETER:
-        return solver
-    loosest = min(solver.accuracy / 20 * max(1, x / 3), 0.03)
-    return replace(solver, tolerance=max(solver.tolerance, float(f"{loosest:.2g}")))
+    loosest = float(f"{min(solver.accuracy / 20 * max(1, x / 3), 0.03):.2g}")
+    costly = x > _COSTLY_SIZE_PARAMETER
+    return replace(solver, tolerance=loosest if costly else min(solver.tolerance, loosest))
 
 
 def first_resolution(grain: Grain, wavelength_um: float, solver: Solver) -> int:

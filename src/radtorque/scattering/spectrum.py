@@ -29,6 +29,7 @@ from radtorque.torques.field import on_grid
 
 _MOST_NODES = 400
 _LEFT_BY_A_NEW_NODE = 0.35  # of the error term that it is for
+_LEAST_GAIN = 1e-4  # of the error, for a step to be worth taking
 _NORM = 8  # steps are judged in this norm over the orientations, as the maximum itself would stall
 
 
@@ -62,7 +63,7 @@ class _Refinement:
         self.average = nodes.average_for(grain, spectrum, solver.accuracy)
         self.nodes: dict[float, _Node] = {}
         self.failed: set[float] = set()
-        self.obstacle = f"{_MOST_NODES} wavelengths did not converge"
+        self.obstacle = "further wavelengths and lattices do not help"
         first = self.average.first_nodes(solver.accuracy).tolist()
         for wavelength in tqdm(
             first, unit="wavelength", leave=False, disable=not resources.progress
@@ -73,13 +74,7 @@ class _Refinement:
     def run(self) -> TMatrices:
         case = f"{self.grain.shape.name} (a = {self.grain.radius_um:g} µm) in {self.rule.spectrum}"
         while (error := (parts := self._parts()).total()) > self.solver.accuracy:
-            now = parts.total(_NORM)
-            step = max(
-                (*self._finer_lattices(parts), *self._new_nodes(parts)),
-                key=lambda step: (now - step.remaining) / step.size.seconds,
-                default=None,
-            )
-            if step is None or step.remaining > now * (1 - 1e-4):
+            if (step := self._best_step(parts)) is None:
                 warn_of_shortfall(case, error, self.solver.accuracy, self.obstacle)
                 break
             log.info("The average's estimated error is %.1f%%.", 100 * error)
@@ -87,6 +82,18 @@ class _Refinement:
             costs.warn_if_costly(step.size, self.resources.threads, where, error)
             self._take(step)
         return TMatrices(tuple(node.solution.matrix for node in self._in_order()), self.rule)
+
+    def _best_step(self, parts: errors.Parts) -> _Step | None:
+        """The one that removes the most error for its cost, if any is of use."""
+        if parts._replace(others=parts.term_squares.sum(axis=0)).total() < self.solver.accuracy / 3:
+            self.obstacle = "the tolerance of each solve is too loose for that"
+            return None
+        now = parts.total(_NORM)
+        steps = [*self._finer_lattices(parts), *self._new_nodes(parts)]
+        useful = [step for step in steps if step.remaining < (1 - _LEAST_GAIN) * now]
+        return max(
+            useful, key=lambda step: (now - step.remaining) / step.size.seconds, default=None
+        )
 
     def _in_order(self) -> list[_Node]:
         return [self.nodes[wavelength] for wavelength in sorted(self.nodes)]

@@ -26,6 +26,7 @@ def solve(
     At stated wavelengths, `measure` may replace the torque's error as the one that is refined.
     """
     costs.check(grain, light, solver, resources.threads, machine.usable_memory())
+    costs.announce(grain, light, solver, resources.threads)
     if isinstance(light, Spectrum):
         return spectrum.solve(grain, light, solver, resources)
     quiet = not resources.progress or len(light) < 2
