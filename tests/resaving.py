@@ -22,7 +22,7 @@ RESAVED = {
     "bom": lambda text: text.encode("utf-8-sig"),
     "utf16": lambda text: text.encode("utf-16"),
     "utf16_unmarked": lambda text: text.encode("utf-16-be"),
-    "latin1_title": lambda text: ("Mesures à 20 °C\n" + text).encode("latin-1"),
+    "latin1_title": lambda text: "Mesures à 20 °C\n".encode("latin-1") + text.encode(),
     "blank_lines": lambda text: ("\n" + text.replace("\n", "\n \n")).encode(),
     "no_last_newline": lambda text: text.rstrip().encode(),
     "comments": lambda text: (

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from radtorque import RadtorqueError
+from radtorque import InputFile, RadtorqueError
 from radtorque.inputs.materials import load_material
 from resaving import RESAVED
 
@@ -16,7 +16,9 @@ def rows(*columns):
 
 
 PLAIN = rows(WAVELENGTHS, INDICES.real, INDICES.imag)
+N_K = (INDICES.real, INDICES.imag)
 LESS_ONE = (EPS.real - 1, EPS.imag, INDICES.real - 1, INDICES.imag)
+ENTRY = "DATA:\n  - type: "
 FORMS = {
     "plain": PLAIN,
     "falling": rows(WAVELENGTHS[::-1], INDICES.real[::-1], INDICES.imag[::-1]),
@@ -35,6 +37,24 @@ FORMS = {
     + rows(WAVELENGTHS, *LESS_ONE),
     "draine_index": "9 =ICOMP: a mineral\nE(eV) Re(n)-1 Im(n) Re(eps)-1 Im(eps)\n"
     + rows(ENERGY, *LESS_ONE[2:], *LESS_ONE[:2]),
+    "ddscat_nm": "a mineral\n1 2 3 0 0\nwave(nm) Re(n) Im(n)\n" + rows(1e3 * WAVELENGTHS, *N_K),
+    "polaris": "#name\nice 2\n#counts\n3 1 1 900 150 0 0\n" + rows(1e-6 * WAVELENGTHS, *N_K),
+    "mcfost": "# ice\n0.92 150.0\n\n" + PLAIN,
+    "aria": "#SUBSTANCE=ice\n#FORMAT=WAVN N DN K\n"
+    + rows(1e4 / WAVELENGTHS, N_K[0], ENERGY, N_K[1]),
+    "jena": "Column 1: wavelength in nm\nColumn 2: k\nColumn 3: n\n*****\n"
+    + rows(1e3 * WAVELENGTHS, *N_K[::-1]),
+    "unit_in_prose": "# wavelengths in nm\nwavelength n k\n" + rows(1e3 * WAVELENGTHS, *N_K),
+    "unit_below": "wavelength n k\n(mm)\n" + rows(1e-3 * WAVELENGTHS, *N_K),
+    "frequency": "freq(THz) n k\n" + rows(299.792458 / WAVELENGTHS, *N_K),
+    "wavenumber": "# we list wavenumber [cm^-1], k and n here\n"
+    + rows(1e4 / WAVELENGTHS, *N_K[::-1]),
+    "quoted": '"Wavelength, nm","n","k"\n' + rows(1e3 * WAVELENGTHS, *N_K),
+    "words": "Waveleng (mic)\tImag Index\tReal Index\n" + rows(WAVELENGTHS, *N_K[::-1]),
+    "two_axes": "wavenumber wavelength(um) n k\n" + rows(1e4 / WAVELENGTHS, WAVELENGTHS, *N_K),
+    "pandas": ",wavelength_um,n,k\n" + rows([0, 1, 2], WAVELENGTHS, *N_K),
+    "title": "# Optical constants n and k of a mineral, as a function of wavelength\n" + PLAIN,
+    "n_apart_from_k": "wl n\n" + rows(WAVELENGTHS, N_K[0]) + "wl k\n" + rows(WAVELENGTHS, N_K[1]),
 }
 
 
@@ -52,7 +72,6 @@ def test_every_form_however_it_was_saved(tmp_path, form):
     ("text", "message"),
     [
         ("", "is empty"),
-        ("1 1.5 0.1 good\n2 1.4 0.1 poor\n", "line 2: no row holds 3 or more numbers and nothing"),
         ("words only\n", "no rows of numbers"),
         (PLAIN + "3.0 1.4\n", "line 4: 2 numbers"),
         (PLAIN[:-5], "line 3: the file ends at"),
@@ -63,10 +82,25 @@ def test_every_form_however_it_was_saved(tmp_path, form):
         (PLAIN + "1 1.4 0.1\n", "line 4: this wavelength appears twice"),
         (rows(WAVELENGTHS, *LESS_ONE), "line 1: it is not clear which"),
         ("t\n1 4 5 0 0 = columns\nnames\n" + PLAIN, "line 2: these column numbers"),
-        ("wavelength n alpha\n" + PLAIN, "line 2: it is not clear which"),
-        ("wn n k\n" + PLAIN, "line 1: 'wn' is not a known unit"),
-        ("# wavelengths in nm\nwavelength n k\n" + PLAIN, "line 1: the header mentions nm"),
-        ("freq(Hz) n k\n" + PLAIN, "line 1: 'hz' is not a known unit"),
+        ("wavelength n alpha\n" + PLAIN, "line 1: it is not clear which"),
+        ("wn n k\n" + PLAIN, "line 1: the wavenumber has no unit.*--material-unit cm-1"),
+        ("foo n k\n" + PLAIN, "line 1: it is not clear which.*--material-columns"),
+        ("wavelength n k(1/cm)\n" + PLAIN, "line 1: it is not clear which"),
+        ("wavelength n k eps1 eps2\n" + PLAIN, "line 1: 5 columns are named, but the rows have 3"),
+        ("wl n_o k_o n_e k_e\n" + rows(WAVELENGTHS, *N_K, *N_K), "line 1: it is not clear which"),
+        ("# energy in eV\nwavelength n k\n" + PLAIN, "line 1: the header mentions eV"),
+        ("# the real and imaginary epsilon\n" + PLAIN, "line 1: it is not clear from this line"),
+        ("wl,n\n0.5,1.7\n1,1.6\n2,1.5\n", 'line 1: no column holds k.*"wavelength n k=0"'),
+        (PLAIN + "3 1.4 1.0 e-2\n", "line 4: 'e-2' is not a number"),
+        ("0.4 1.7\n" + PLAIN, "line 1: this row is incomplete"),
+        ("1 1.7\n" + PLAIN, "line 1: 1 rows are announced"),
+        ("0.4 1.7 0.1 0.2\n" + PLAIN, "line 1: this row is incomplete"),
+        ("t\n4 = number of wavelengths\nw n k\n" + PLAIN, "line 2: 4 rows are announced"),
+        ("0.1 1.7 0.03\n10 1.3 0.9\n1000 0.999 1e-4\n", "far infrared.*--material-unit eV"),
+        (ENTRY + "tabulated n2\n    data: |\n      1 1e-20\n", "line 2: 'tabulated n2' is not"),
+        (ENTRY + "tabulated k\n    data: |\n      1 0.1\n", "gives no n"),
+        (ENTRY + "tabulated nk\n    data: |\n      1 2 3\n      2 x 3\n", "line 5: 'x' is not"),
+        (ENTRY + "formula 1\n", "lacks 'wavelength_range'"),
         ("0,5;1,7;0,1\n1.000;1,6;0,1\n", "line 2: points and commas"),
     ],
 )
@@ -74,6 +108,69 @@ def test_bad_tables(tmp_path, text, message):
     (tmp_path / "m.txt").write_text(text)
     with pytest.raises(RadtorqueError, match=f"m.txt.*{message}"):
         load_material(tmp_path / "m.txt")
+
+
+def load(folder, text, name="m.txt", **statements):
+    (folder / name).write_text(text)
+    return load_material(InputFile(folder / name, **statements))
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (PLAIN + "3 1.4 -1e-4\n", "line 4: k is slightly negative"),
+        (PLAIN + "0.7 1.4 0.1\n", "line 4: this row is out of order"),
+        (PLAIN + "Source: our own laboratory, last year\n", "line 4: the text from here on"),
+        ("wavelength n k\n0.4 - -\n" + PLAIN, "line 2: this line is taken for a remark"),
+        ("wavelength n k\n- - 0.1\n" + PLAIN, "line 2: this line is taken for a remark"),
+        ("wavelength n k\nn/a n/a n/a\n" + PLAIN, "line 2: this line is taken for a remark"),
+        ("foo bar baz\n" + PLAIN, "line 1 ('foo bar baz') is not understood"),
+        ("wavelength_um n k\n1e-4 1.5 0.1\n" + PLAIN, "which no solid has in X-rays"),
+        ("# A (1/cm) n k\n3 3.3\n" + PLAIN, "'A (1/cm)' is not understood"),
+    ],
+)
+def test_a_blemish_gets_a_warning(tmp_path, caplog, text, warning):
+    assert load(tmp_path, text, "m.lnk").index(1) == pytest.approx(INDICES[1])
+    assert warning in caplog.text
+
+
+def test_what_the_user_states_comes_first(tmp_path):
+    text = "wavelength(nm) a b c\n" + rows(WAVELENGTHS, ENERGY, EPS.imag, EPS.real)
+    found = load(tmp_path, text, unit="micron", columns="wavelength - eps2 eps1")
+    assert found.index(1) == pytest.approx(INDICES[1])
+    assert load(tmp_path, "1 1.5\n2 1.4\n", columns="wavelength n k=0.01").index(2) == 1.4 + 0.01j
+    for statements, message in [
+        ({"unit": "furlong"}, "not a known unit"),
+        ({"quantity": "F_nu"}, "takes only unit and columns"),
+        ({"columns": "wavelength n alpha"}, "'alpha', stated for"),
+        ({"columns": "wavelength n"}, "do not describe"),
+        ({"columns": "wavelength - n k"}, "which has 3"),
+        ({"unit": 3}, "Give it in words"),
+    ]:
+        with pytest.raises(RadtorqueError, match=message):
+            load(tmp_path, PLAIN, **statements)
+
+
+@pytest.mark.parametrize(
+    ("number", "coefficients", "n"),  # at 2 µm, worked out from the database's list of formulas
+    [
+        (1, "0.5 3 1 0.75 1", (1.5 + 4 + 1) ** 0.5),
+        (2, "0.5 1 2 0.25 3", (1.5 + 2 + 1) ** 0.5),
+        (3, "2 0.5 2 4 -2", 5**0.5),
+        (4, "2 1 2 2 1 3 0 1 2 0.5 1", (2 + 2 + 1 + 1) ** 0.5),
+        (5, "1.5 0.4 -2 0.16 -4", 1.61),
+        (6, "0.1 1 10.25", 1.2),
+        (7, "1 3.972 0 0.1 0.01 0.001", 2.624),
+        (8, "0.1 0.15 1 0.05", 2.0),
+        (9, "2 3 1 4 1 1", 5**0.5),
+    ],
+)
+def test_dispersion_formulas_with_a_table_of_k(tmp_path, number, coefficients, n):
+    text = f"{ENTRY}formula {number}\n    wavelength_range: 1.9 5\n    coefficients: {coefficients}"
+    text = text.replace("1.9 5", "1.9 2.1") + "\n  - type: tabulated k\n    data: |\n"
+    found = load(tmp_path, text + "      1 0.01\n      4 0.04\n")
+    assert found.index(2) == pytest.approx(n + 0.02j)
+    assert found.range_um == pytest.approx((1.9, 2.1))
 
 
 def test_interpolation_and_range(tmp_path):
@@ -87,9 +184,20 @@ def test_interpolation_and_range(tmp_path):
 
 
 def test_constant_indices():
-    for spec in ("1.7+0.03j", "1.7 + 0.03i", 1.7 + 0.03j):
+    for spec in (
+        "1.7+0.03j",
+        "1.7 + 0.03i",
+        1.7 + 0.03j,
+        "1,7+0,03 i",
+        "1.7 0.03",
+        "1.7,0.03",
+        "(1.7, 3e-2)",
+        "1,7 0,03",
+        "1.7 +0.03j",
+    ):
         assert load_material(spec).index(123) == 1.7 + 0.03j
-    for spec in ("1.7-0.03j", "1", "nan", "silicat"):
+    assert load_material("1,7").index(1) == 1.7
+    for spec in ("1.7-0.03j", "1.7 -0.03", "1 2 3", "1_5", "1", "nan", "silicat"):
         with pytest.raises(RadtorqueError, match=spec):
             load_material(spec)
 

@@ -5,7 +5,7 @@ from scipy.spatial.distance import pdist, squareform
 from scipy.spatial.transform import Rotation
 
 import radtorque
-from radtorque import RadtorqueError
+from radtorque import InputFile, RadtorqueError
 from radtorque.grain import random_shapes
 from radtorque.grain.shapes import BUILT_IN
 from radtorque.inputs.grains import load_grain
@@ -67,6 +67,61 @@ def test_two_spheres_touching_and_overlapping(tmp_path):
     assert 13 * merged.edge**3 == pytest.approx(np.pi / 3 - 5 * np.pi / 96, rel=2e-3)
 
 
+def chain(header, order, radius=1):
+    """Five touching spheres of random sizes, in these columns, and their α by the parallel axes."""
+    random = np.random.default_rng(5)
+    r = random.uniform(0.5, 1, 5) if radius == 1 else np.full(5, radius)
+    steps = abs(random.normal(size=(5, 3)))
+    steps *= ((r + np.roll(r, 1)) / np.linalg.norm(steps, axis=1))[:, None]
+    centres = np.cumsum(steps, axis=0)
+    cells = dict(zip("xyz", centres.T, strict=True), r=r, d=2 * r, j=np.arange(1, 6), R=1e3 * r)
+    rows = "".join(" ".join(f"{cells[c][n]:.8E}" for c in order) + "\n" for n in range(5))
+    mass, offsets = r**3, centres - np.average(centres, 0, r**3)
+    tensor = mass @ ((offsets**2).sum(1) + 0.4 * r**2) * np.eye(3) - (offsets.T * mass) @ offsets
+    return header + rows, np.linalg.eigvalsh(tensor)[::-1] / (0.4 * mass.sum() ** (5 / 3))
+
+
+@pytest.mark.parametrize(
+    ("header", "order"),
+    [
+        ("", "xyzr"),
+        ("", "rxyz"),
+        ("", "jxyzd"),
+        ("5\n", "xyzr"),
+        ("X,Y,Z,R\n", "xyzr"),
+        ("# diameter, z, y, x\n", "dzyx"),
+        ("id pos_x pos_y pos_z diam\n", "jxyzd"),
+        (",x,y,z,radius\n", "jxyzr"),
+        ("# The columns are: a x y z\n", "rxyz"),
+        ("x_um y_um z_um radius_nm\n", "xyzR"),
+        ("x y z r\n(um) (um) (um) (nm)\n", "xyzR"),
+        ("x y z mass d\n", "xyzRd"),
+    ],
+)
+def test_spheres_in_any_order_however_they_were_saved(tmp_path, header, order):
+    text, alpha = chain(header, order)
+    for how, resave in {"clean": str.encode, **RESAVED}.items():
+        found = load(tmp_path, "spheres.txt", resave(text))
+        np.testing.assert_allclose(found.inertia.alpha, alpha, rtol=1e-6, err_msg=how)
+
+
+def test_stated_columns(tmp_path):
+    for order, columns in [("xyz", "x y z radius=0.7"), ("dRxyz", "diameter - x y z")]:
+        text, alpha = chain("", order, radius=0.7)
+        (tmp_path / "s").write_text(text)
+        found = load_shape(InputFile(tmp_path / "s", columns=columns))
+        np.testing.assert_allclose(found.inertia.alpha, alpha, rtol=1e-6)
+    (tmp_path / "s").write_text("".join(f"2 {z} {x} {y}\n" for x, y, z in CUBES))
+    found = load_shape(InputFile(tmp_path / "s", columns="material z x y"))
+    np.testing.assert_array_equal(found.lattice(1).sites, SHAPE1.lattice(1).sites)
+    assert found.material_count == 2
+
+
+def test_a_coated_sphere_is_not_taken_for_a_mistake(tmp_path):
+    text = "x y z r material\n0 0 0 1.0 1\n0 0 0 0.6 2\n0 0 0 0.3 3\n"
+    assert load(tmp_path, "coated.txt", text).material_count == 3
+
+
 def test_spheres_with_whole_coordinates_are_not_dipoles(tmp_path):
     pair = load(tmp_path, "pair.targ", "0 0 0 1 1 1 1\n0 2 0 1 1 1 1\n")
     assert pair.inertia.alpha == pytest.approx(np.array([3.5, 3.5, 1]) / 2 ** (2 / 3), rel=0.01)
@@ -99,6 +154,11 @@ def test_stated_axes_that_are_not_principal_are_reported(tmp_path, caplog):
         (XYZ.replace("\n", " 1\n"), "line 1: the fourth column may be"),
         (SPHERES.replace("2 2.0", "3 2.0"), "line 1: 3 spheres are announced"),
         (SPHERES[:-4] + "-0.5\n", "line 7: a sphere's radius"),
+        ("0 0 0\n2 0 0\n2 2 0\n", 'line 1: these points fill no lattice.*"x y z radius=1"'),
+        ("x y z size\n0 0 0 0.5\n1 0 0 0.5\n", "line 1: it is not clear which.*--shape-columns"),
+        ("0 0 0 0.5 1.6 0.1\n1 0 0 0.5 1.6 0.1\n", "line 1: it is not clear which of the 6"),
+        ("0 0 0 1.5\n1.5 0 0 1.5\n1.5 1.5 0 1.5\n", "line 1: the spheres touch if the last"),
+        ("x y z r\n0 0 0 50\n0.1 0 0 50\n0.1 0.1 0 50\n", "line 2: nearly all the spheres lie"),
     ],
 )
 def test_bad_shape_files(tmp_path, text, message):
@@ -124,16 +184,18 @@ def test_each_material_goes_to_its_own_dipoles(tmp_path):
         load_grain(tmp_path / "two.geom", "silicate", 0.1)
 
 
-@pytest.mark.parametrize("kind", ["obj", "stl", "stl_ascii"])
+@pytest.mark.parametrize("kind", ["obj", "stl", "stl_ascii", "off", "ply", "glb"])
 def test_a_turned_box_as_a_mesh(tmp_path, kind):
     """A box's moments are (b² + c²)/12 and so on."""
     turn, sides = Rotation.random(rng=3), np.array([1.0, 2, 3])
     box = trimesh.creation.box(sides)
     content = trimesh.Trimesh(1e-4 * turn.apply(box.vertices.copy()), box.faces).export(
-        file_type=kind, **{"digits": 12} if kind == "obj" else {}
+        file_type=kind, **{"digits": 12} if kind in ("obj", "off") else {}
     )
     saved = (
-        [content] if kind == "stl" else [RESAVED[how](content) for how in ("crlf", "utf16", "bom")]
+        [content]
+        if isinstance(content, bytes)
+        else [RESAVED[how](content) for how in ("crlf", "utf16", "bom")]
     )
     for version in saved:
         shape = load(tmp_path, f"box.{kind[:3]}", version)

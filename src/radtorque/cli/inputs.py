@@ -1,68 +1,184 @@
 """The options that name a shape, a material or a spectrum, and the commands that show one."""
 
+import functools
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
 from radtorque.cli.options import PATH, check_outputs
 from radtorque.errors import RadtorqueError
+from radtorque.inputs.input_file import STATEMENTS, InputFile
+
+Command = Callable[..., None]
 
 SHAPES = (
     "shape1, shape2, spheroid-R (R > 1 is oblate), ellipsoid-SEED, aggregate-SEED, or a file of "
     "dipoles, of spheres or of a mesh."
 )
+_MATERIALS = "silicate, astrodust, a table, or an index such as 1.7+0.03j."
+_SPECTRA = "isrf, or a table of wavelength and flux."
+_EXAMPLES = {
+    "shape": "'diameter x y z' or 'x y z radius=1'",
+    "material": "'wavelength n k' or 'energy - eps1 eps2'",
+    "spectrum": "'wavelength - flux'",
+}
+_HELP = {
+    "unit": "Unit of the {kind}'s wavelengths, such as nm, angstrom, cm, cm-1, GHz or eV.",
+    "quantity": "What the {kind} holds: F_lambda, F_nu, lambda_F_lambda, photons or photons_nu.",
+    "columns": "The columns of the {kind}'s file, with - for one to skip: {example}.",
+}
 
-shape_options = click.option("--shape", required=True, help=SHAPES)
-material_options = click.option(
-    "--material",
-    required=True,
-    multiple=True,
-    help="silicate, astrodust, a table, or an index such as 1.7+0.03j. Repeat it for several.",
+_figure_option = click.option(
+    "-o", "--figure", "--output", "figure", type=PATH, help="Draw it, as .png, .pdf or .svg."
 )
-spectrum_options = click.option(
-    "--spectrum", help="isrf, or a table of wavelength and u_lambda, to average over."
-)
+
+
+def _statement_options(kind: str, several: bool = False) -> Callable[[Command], Command]:
+    """Options such as --spectrum-unit. The command gets them within its argument `kind`."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_statements(**arguments: Any) -> None:
+            stated = {name: arguments.pop(f"{kind}_{name}") for name in STATEMENTS[kind]}
+            if any(stated.values()):
+                join = _each_with_statements if several else _with_statements
+                arguments[kind] = join(kind, arguments[kind], stated)
+            command(**arguments)
+
+        for name in reversed(STATEMENTS[kind]):
+            text = _HELP[name].format(kind=kind, example=_EXAMPLES[kind])
+            text += " Once for each file; 'auto' leaves one to its header." * several
+            click.option(f"--{kind}-{name}", multiple=several, help=text)(with_statements)
+        return with_statements
+
+    return decorate
+
+
+def _with_statements(kind: str, spec: str | None, stated: dict[str, Any]) -> InputFile:
+    if not (spec and Path(spec).exists()):
+        flag = next(f"--{kind}-{name}" for name, value in stated.items() if value)
+        lack = f"'{spec}' is not one" if spec else f"no {kind} is given"
+        raise RadtorqueError(f"{flag} describes a file, and {lack}. Name a file, or leave it out.")
+    return InputFile(spec, **stated)
+
+
+def _each_with_statements(
+    kind: str, specs: tuple[str, ...], stated: dict[str, Any]
+) -> tuple[str | InputFile, ...]:
+    """The nth use of an option describes the nth file."""
+    files = [place for place, spec in enumerate(specs) if Path(spec).exists()]
+    for name, values in stated.items():
+        if values and len(values) != len(files):
+            raise RadtorqueError(
+                f"--{kind}-{name} is given {len(values)} time(s), for {len(files)} file(s). Check "
+                "the paths, and give it once for each file, with 'auto' for one that needs none."
+            )
+    joined: list[str | InputFile] = list(specs)
+    for number, place in enumerate(files):
+        own = {name: values[number] for name, values in stated.items() if values}
+        joined[place] = InputFile(specs[place], **{k: v for k, v in own.items() if v != "auto"})
+    return tuple(joined)
+
+
+def shape_options(command: Command) -> Command:
+    """--shape, and what may be stated about its file."""
+    return click.option("--shape", required=True, help=SHAPES)(_statement_options("shape")(command))
+
+
+def material_options(command: Command) -> Command:
+    """--material, once or more, and what may be stated about its files."""
+    text = f"{_MATERIALS} Repeat it for several materials."
+    option = click.option("--material", required=True, multiple=True, help=text)
+    return option(_statement_options("material", several=True)(command))
+
+
+def spectrum_options(command: Command) -> Command:
+    """--spectrum, and what may be stated about its file."""
+    option = click.option("--spectrum", help=f"To average over: {_SPECTRA}")
+    return option(_statement_options("spectrum")(command))
+
+
+def _subject(kind: str, choices: str) -> Callable[[Command], Command]:
+    """What a command shows, as its argument or under the option that other commands use."""
+
+    def decorate(command: Command) -> Command:
+        stating = _statement_options(kind)(command)
+
+        @functools.wraps(stating)
+        def with_subject(named: str | None, **arguments: Any) -> None:
+            arguments[kind] = arguments[kind] or named
+            if not arguments[kind]:
+                raise RadtorqueError(f"Name a {kind}: {choices}")
+            check_outputs([arguments["figure"]], [arguments[kind]])
+            stating(**arguments)
+
+        click.option(f"--{kind}", "named", help=f"The same as {kind.upper()}: {choices}")(
+            with_subject
+        )
+        return click.argument(kind, required=False)(with_subject)
+
+    return decorate
 
 
 @click.command("shape")
-@click.argument("shape", required=False)
-@click.option("--shape", "named", help=f"The same as SHAPE: {SHAPES}")
-@click.option(
-    "-o",
-    "--figure",
-    "--output",
-    "figure",
-    type=PATH,
-    help="Draw the grain, as .png, .pdf or .svg.",
-)
+@_subject("shape", SHAPES)
+@_figure_option
 @click.option(
     "--resolution",
     type=click.IntRange(1, 40),
     help="Dipoles along a block's edge, for the drawing.",
 )
-def shape_command(
-    shape: str | None, named: str | None, figure: Path | None, resolution: int | None
-) -> None:
+def shape_command(shape: str | InputFile, figure: Path | None, resolution: int | None) -> None:
     """Print a shape's α and principal axes, and draw it."""
-    if not (spec := shape or named):
-        raise RadtorqueError(f"Name a shape: {SHAPES}")
-    check_outputs([figure], [spec])
-    from radtorque.grain.shapes import Blocks
-    from radtorque.inputs.shapes import load_shape
+    from radtorque.api.inputs import inspect_shape
 
-    body = load_shape(spec)
-    made_of = f"{body.blocks} cubes" if isinstance(body, Blocks) else "a smooth body"
-    click.echo(f"{body.name}: {made_of}, {body.material_count} material(s)")
-    click.echo("alpha = " + " ".join(f"{value:.4f}" for value in body.inertia.alpha))
-    for number, axis in enumerate(body.inertia.axes, 1):
+    found = inspect_shape(shape, figure=figure, resolution=resolution)
+    made_of = f"{found['cubes']} cubes" if found["cubes"] else "a smooth body"
+    click.echo(f"{found['name']}: {made_of}, {found['materials']} material(s)")
+    click.echo("alpha = " + " ".join(f"{value:.4f}" for value in found["alpha"]))
+    for number, axis in enumerate(found["axes"], 1):
         click.echo(f"a{number} = " + " ".join(f"{round(value, 5) + 0:8.5f}" for value in axis))
-    if figure:
-        from radtorque.figures import shape as drawing
-        from radtorque.figures import style
-
-        lattice = body.lattice(resolution or (1 if isinstance(body, Blocks) else 12))
-        with style.styled():
-            style.save(drawing.draw(body.name, lattice, body.inertia), figure)
 
 
-COMMANDS = [shape_command]
+@click.command("material")
+@_subject("material", _MATERIALS)
+@_figure_option
+@click.option(
+    "--wavelength",
+    multiple=True,
+    type=float,
+    help="Where to give the index, in µm. Repeat it for more. Default: a few rows of the table.",
+)
+def material_command(
+    material: str | InputFile, figure: Path | None, wavelength: tuple[float, ...]
+) -> None:
+    """Print a material's range and refractive index, and plot it."""
+    from radtorque.api.inputs import inspect_material
+    from radtorque.inputs.materials import format_index
+
+    found = inspect_material(material, wavelength or None, figure=figure)
+    shortest, longest = found["range_um"]
+    covered = f"{shortest:.5g} to {longest:.5g} µm" if shortest else "every wavelength"
+    click.echo(f"{found['name']}: {covered}")
+    last = len(found["index"]) - 1
+    for row in range(last + 1) if wavelength else sorted({last * n // 6 for n in range(7)}):
+        click.echo(
+            f"m = {format_index(found['index'][row])} at {found['wavelength_um'][row]:.5g} µm"
+        )
+
+
+@click.command("spectrum")
+@_subject("spectrum", _SPECTRA)
+@_figure_option
+def spectrum_command(spectrum: str | InputFile, figure: Path | None) -> None:
+    """Print a spectrum's range and mean wavelength, and plot it."""
+    from radtorque.api.inputs import inspect_spectrum
+
+    found = inspect_spectrum(spectrum, figure=figure)
+    click.echo("{}: {:.5g} to {:.5g} µm".format(found["name"], *found["range_um"]))
+    click.echo(f"mean wavelength = {found['mean_wavelength_um']:.5g} µm")
+
+
+COMMANDS = [shape_command, material_command, spectrum_command]

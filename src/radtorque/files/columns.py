@@ -1,95 +1,189 @@
-"""Column names in the header of a table, and the units of its spectral column."""
+"""The headings of a table's columns, wherever in its header they stand.
+
+This module finds the words. What they mean is for the reader of each kind of table to say.
+"""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
-import numpy as np
+from radtorque.files import units
+from radtorque.files.rows import Table
+from radtorque.files.text import Line
 
-from radtorque.files.text import Table
-from radtorque.harmonics import Floats
-
-HC_EV_UM = 1.23984198
-WAVENUMBER_UNITS = ("cm-1", "cm^-1", "1/cm")
-
-_MICRONS_IN = {
-    "nm": 1e-3,
-    "a": 1e-4,
-    "aa": 1e-4,
-    "å": 1e-4,
-    "angstrom": 1e-4,
-    "angstroms": 1e-4,
-    "mm": 1e3,
-    "cm": 1e4,
-    "m": 1e6,
-}
-_MICRON_NAMES = (
-    "",
-    "um",
-    "µm",
-    "μm",
-    "µµm",
-    "mu",
-    "mum",
-    "micron",
-    "microns",
-    "micrometre",
-    "micrometer",
-)
-_SPECTRAL = re.compile(
-    r"(wavelength|wavenumber|wavelen|wave|lambda|lam|λ|wl|w|energy|e|frequency|freq|nu)"
-    r"(?:[_/(\[]+(.*?)[)\]]*)?"
-)
-# A unit other than µm. After a number it belongs to that number, and not to a column.
-_OTHER_UNIT = re.compile(r"(?<!\d)(?<!\d )(\b(nm|eV|Hz|[Aa]ngstroms?|cm-1)\b|Å|/A\b)")
-_ABOUT_UNITS = re.compile(r"(?i)wavel|lambda|λ|energy|unit")
+# "Column 2: flux (Jy)" of SKIRT and Jena, and "{name: flux, unit: Jy}" of Astropy's ECSV.
+_NUMBERED = re.compile(r"(?i)(?:column|col\.?|spalte) *(\d*) *[:=.)-] *(.+)")
+_ECSV = re.compile(r"- *name: *([^,]+)(?:, *unit: *([^,]+))?.*datatype.*")
+_GROUP = r'"[^"]*"|\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]'
+_SEPARATORS = (r"[,;|\t]", r"[,;|\t]|  ", r"[,;|\s]")
+_NO_UNIT = re.compile(r"(?i)-*|1|none|unitless|dimensionless|a\.? ?u\.?|arb.*|rel.*|norm.*")
 
 
-def names(table: Table, is_known: Callable[[str], object] = lambda _: False) -> list[str]:
-    """The lower-case column names, from the last header line that gives them; else none.
+@dataclass(frozen=True)
+class Headings:
+    """Each column's heading, with its unit if it has one, and the lines that they came from."""
 
-    Such a line names the spectral column, or two others that `is_known` accepts.
-    """
-    for line in reversed(table.header):
-        text = line.text.lower().strip("#!%/ \t").replace('"', "")
-        text = re.sub(r" +([(\[])", r"\1", re.sub(r" *- *1\b", "-1", text))
-        for separator in (r"[,;\t|]", r"[,;|\s]+"):
-            words = [word.strip() for word in re.split(separator, text) if word.strip()]
-            words = [re.sub(r" in | ", "_", word) for word in words]
-            telling = any(map(_SPECTRAL.fullmatch, words)) or len([*filter(is_known, words)]) > 1
-            if len(words) == table.values.shape[1] and telling:
-                return words
-    return []
+    words: list[str]
+    lines: list[Line]
 
 
-def spectral_column(table: Table, header: list[str]) -> tuple[int, str]:
-    """The column that holds wavelength or energy, and its unit. The default is the first, in µm."""
-    column, unit = 0, header[0].strip("()[]") if header else ""  # a bare unit may be the name
-    for place, name in enumerate(header):
-        if found := _SPECTRAL.fullmatch(name):
-            needs_unit = found[1] in ("wavenumber", "energy", "e", "frequency", "freq", "nu")
-            column, unit = place, found[2] or (found[1] if needs_unit else "")
-            break
-    for line in [] if unit else table.header:
-        about_columns = line is table.header[-1] or _ABOUT_UNITS.search(line.text)
-        if about_columns and (other := _OTHER_UNIT.search(line.text)):
-            raise line.error(
-                f"the header mentions {other[0].lstrip('/')}, but no column's name has a unit. "
-                "Name each column, with the unit in the first: wavelength_nm or wavelength_um."
-            )
-    return column, unit
+@dataclass(frozen=True)
+class Vocabulary:
+    """What one kind of table calls its columns."""
+
+    role: Callable[[str], str | None]  # of a heading, if it is known
+    is_telling: Callable[[list[str]], bool]  # whether these roles mark a line as headings
+    is_complete: Callable[[list[str]], bool]  # whether they are all that the table needs
+
+    def roles(self, words: list[str]) -> list[str]:
+        """The roles of the known words."""
+        return [role for word in words if (role := self.role(word))]
 
 
-def wavelengths_um(table: Table, column: int, unit: str) -> Floats:
-    """That column as wavelengths in µm."""
-    values = table.values[:, column]
-    table.require(np.isfinite(table.values), "a number has overflowed. Correct it.")
-    table.require(values > 0, "the wavelength or energy must be positive.")
-    if unit == "ev":
-        return HC_EV_UM / values
-    if unit in WAVENUMBER_UNITS:
-        return 1e4 / values
-    if unit in _MICRON_NAMES or unit in _MICRONS_IN:
-        return values * _MICRONS_IN.get(unit, 1.0)
-    raise table.header[-1].error(
-        f"'{unit}' is not a known unit. Head the column wavelength_um, wavelength_nm or E(eV)."
-    )
+def prose(line: Line) -> str:
+    """A header line's text, without its comment marks."""
+    return units.plain(re.sub(r"^[\s#!%;*\"]*(//)?", lambda m: '"' * m[0].count('"'), line.text))
+
+
+def split(text: str, separator: str = _SEPARATORS[-1]) -> list[str]:
+    """The headings in a text. Brackets, quotes and "in nm" stay with their word."""
+    text = re.sub(r"(?<=[\w)]) *- *1\b", "-1", text)
+    text = re.sub(r" +([*/=]) +", r"\1", text)
+    pieces = re.findall(rf"(?:{_GROUP}|(?!{separator}).)+", text)
+    words: list[str] = []
+    for piece in filter(None, (piece.strip(' "') for piece in pieces)):
+        follows_name = bool(words) and words[-1][0] not in "(["
+        if follows_name and (re.fullmatch(_GROUP, piece) or "in" in (piece, words[-1].split()[-1])):
+            words[-1] += " " + piece
+        elif piece not in ("and", "&"):
+            words.append(piece.removeprefix("and "))
+    return words
+
+
+def name_and_unit(heading: str) -> tuple[str, str]:
+    """A heading, parted at its last bracket or at "in". The unit may be empty."""
+    found = re.fullmatch(rf"(.*?) *({_GROUP})\.?", heading)
+    if found:
+        name, unit = found[1], found[2][1:-1]
+    elif found := re.fullmatch(r"(.*?)(?:[ _]in[ _](?:units of )?|, *)(.*)", heading):
+        name, unit = found[1], found[2]
+    else:
+        return heading, ""
+    unit = unit.strip().removeprefix("in ")
+    return name.strip(" ,/_"), "" if _NO_UNIT.fullmatch(unit) else unit
+
+
+def find_headings(table: Table, vocabulary: Vocabulary) -> Headings | None:
+    """The headings from numbered lines, or from the line that names the columns best."""
+    if (numbered := numbered_headings(table)) and vocabulary.roles(numbered.words):
+        return numbered
+    unit_lines = {line: found for line in table.header if (found := _units(line, table.width))}
+    candidates = [
+        (len(vocabulary.roles(words)), line.number, words, line)
+        for line in table.header
+        if line not in unit_lines and (words := _names(prose(line), table, vocabulary))
+    ]
+    if not candidates:
+        for line, words in reversed(unit_lines.items()):
+            if vocabulary.is_telling(vocabulary.roles(words)):
+                return Headings(words, [line])
+        return None
+    *_, words, line = max(candidates)
+    for other, own_units in unit_lines.items():
+        if abs(table.header.index(other) - table.header.index(line)) <= 2:
+            joined = [
+                f"{word} ({unit})" if (unit := name_and_unit(f"({own.strip('()[]')})")[1]) else word
+                for word, own in zip(words, own_units, strict=True)
+            ]
+            return Headings(joined, [line, other])
+    return Headings(words, [line])
+
+
+def numbered_headings(table: Table) -> Headings | None:
+    """Headings that have a line each."""
+    words: dict[int, str] = {}
+    lines = []
+    for line in table.header:
+        text = prose(line)
+        if found := _ECSV.fullmatch(text):
+            words[len(words)] = f"{found[1]} ({found[2] or ''})"
+        elif _NUMBERED.match(text):
+            for part in re.split(r"(?i)[,;\s]+(?=col(?:umn|\.)? *\d)", text):
+                if found := _NUMBERED.match(part):
+                    words[int(found[1]) - 1 if found[1] else len(words)] = found[2].strip(' ,;"')
+        else:
+            continue
+        lines.append(line)
+    if len(words) < 2:
+        return None
+    return Headings([words.get(place, "") for place in range(table.width)], lines)
+
+
+def miscounted_names(table: Table, vocabulary: Vocabulary) -> tuple[Line, int] | None:
+    """A line of nothing but known names that does not fit the rows, and its count of names."""
+    for line in table.header:
+        for words in _splittings(prose(line)):
+            roles = vocabulary.roles(words)
+            if len(roles) == len(words) != table.width and vocabulary.is_complete(roles):
+                return line, len(words)
+    return None
+
+
+def unknown_names(table: Table) -> Line | None:
+    """The last line of the header, if it has as many words as there are columns."""
+    for line in [line for line in table.header if re.search(r"[^\W\d]", line.text)][-1:]:
+        if not line.values and any(len(w) == table.width for w in _splittings(prose(line))):
+            return line
+    return None
+
+
+def _splittings(text: str) -> Iterator[list[str]]:
+    """The ways to read a line as headings: whole or after a colon, and by each separator."""
+    starts = [found.end() for found in re.finditer(r":|^\w+ *=", text)]
+    for start in [*reversed(starts), 0]:
+        for separator in _SEPARATORS:
+            words = split(text[start:].rstrip(" ."), separator)
+            yield words
+        joined: list[str] = []
+        for word in words:  # "wavelength nm flux Jy"
+            if joined and len(word) > 1 and units.is_unit(word.strip("/")):
+                joined[-1] += f" ({word.strip('/')})"
+            else:
+                joined.append(word)
+        yield joined
+
+
+def _names(text: str, table: Table, vocabulary: Vocabulary) -> list[str] | None:
+    """The columns' names in a line, which may have prose before and after them."""
+    splittings = list(_splittings(text))
+    fitting = [words for words in splittings if len(words) == table.width]
+    if table.is_numbered:  # pandas leaves its column of row numbers unnamed
+        fitting += [
+            ["", *words]
+            for words in splittings
+            if len(words) == table.width - 1 and vocabulary.is_complete(vocabulary.roles(words))
+        ]
+    for words in splittings:
+        known = [place for place, word in enumerate(words) if vocabulary.role(word)]
+        if len(words) > table.width == len(known) and known[-1] - known[0] < table.width:
+            names = words[known[0] : known[-1] + 1]
+            if vocabulary.is_complete(vocabulary.roles(names)):
+                fitting.append(names)
+        elif len(words) == len(table.lines[0].fields) > table.width:  # it names a column of text
+            fitting.append(words[: table.width])
+    fitting = [words for words in fitting if not any(":" in word for word in words)]
+    telling = [words for words in fitting if vocabulary.is_telling(vocabulary.roles(words))]
+    return max(telling, key=lambda words: len(vocabulary.roles(words)), default=None)
+
+
+def _units(line: Line, width: int) -> list[str] | None:
+    """The words of a line that gives a unit, or a dash, for each column."""
+    for words in _splittings(prose(line)):
+        bare = [word.strip("()[]") for word in words]
+        are_units = all(
+            word[0] in "([" or units.is_unit(unit) or _NO_UNIT.fullmatch(unit)
+            for word, unit in zip(words, bare, strict=True)
+        )
+        if len(words) == width and are_units and any(map(units.is_unit, bare)):
+            return words
+    return None

@@ -16,6 +16,11 @@ def load_grain(
     radius_um: float,
     wavelengths_um: Sequence[float] = (),
 ) -> Grain:
-    """A shape with one material, or with a list of them."""
+    """A shape with one material, or with a list of them.
+
+    The wavelengths serve only the line that is logged on a material's file.
+    """
     specs = material if isinstance(material, list | tuple) else [material]
-    return Grain(load_shape(shape), tuple(map(load_material, specs)), radius_um)  # type: ignore[arg-type]
+    body = load_shape(shape)
+    materials = (load_material(spec, wavelengths_um) for spec in specs)  # type: ignore[arg-type]
+    return Grain(body, tuple(materials), radius_um)

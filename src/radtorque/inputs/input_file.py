@@ -8,7 +8,9 @@ from typing import Any
 
 from radtorque.errors import RadtorqueError
 
-_STATEMENTS = ("unit", "quantity", "columns")
+_KEYS = ("unit", "quantity", "columns")
+# What may be stated about each kind of file.
+STATEMENTS = {"shape": ("columns",), "material": ("unit", "columns"), "spectrum": _KEYS}
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ class InputFile:
     @property
     def statements(self) -> dict[str, str]:
         """What is stated, by name."""
-        return {key: value for key in _STATEMENTS if (value := getattr(self, key)) is not None}
+        return {key: value for key in _KEYS if (value := getattr(self, key)) is not None}
 
 
 # A name or a path; or a file with statements, which a study spells as a mapping.
@@ -79,12 +81,12 @@ def as_input_file(spec: Spec) -> InputFile:
         return spec
     if not isinstance(spec, Mapping):
         return InputFile(str(spec))
-    if "file" not in spec or spec.keys() - {"file", *_STATEMENTS}:
+    if "file" not in spec or spec.keys() - {"file", *_KEYS}:
         raise RadtorqueError(
             f"{dict(spec)} does not describe a file. Give the key file, and any of unit, quantity "
             "and columns."
         )
-    return InputFile(spec["file"], *map(spec.get, _STATEMENTS))
+    return InputFile(spec["file"], *map(spec.get, _KEYS))
 
 
 def as_setting(spec: Any) -> Any:

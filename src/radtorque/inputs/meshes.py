@@ -1,27 +1,74 @@
-"""Files of closed triangle meshes."""
+"""Files of closed meshes, in any format that the mesh library reads."""
 
 import io
+import re
 from pathlib import Path
 
-import trimesh
-
 from radtorque.errors import RadtorqueError
-from radtorque.files.text import read_bytes, read_lines
-from radtorque.grain.meshes import solid
+from radtorque.files.text import Line, read_bytes, read_lines
 from radtorque.grain.shapes import Solid
+from radtorque.inputs.reading import Reading
+
+_TEXT_KINDS = ("obj", "stl", "ply", "off")
+# Trimesh reads these only with further packages, and names the one that is missing.
+_OTHER_KINDS = (
+    "glb",
+    "gltf",
+    "3mf",
+    "dae",
+    "zae",
+    "3dxml",
+    "xaml",
+    "ctm",
+    "step",
+    "stp",
+    "vtk",
+    "vtu",
+    "msh",
+)
+_OPENINGS = {
+    "ply": rb"ply\s+format",
+    "off": rb"(#.*\s+)*[CN]?OFF\s",
+    "glb": rb"glTF",
+    "stl": rb"solid.*\s+facet",
+    "obj": rb"(?s:.*)^v +[-+.\d]+.*\s+v ",
+    "vtk": rb"# vtk DataFile",
+}
 
 
-def read_mesh(path: Path) -> Solid:
-    """An OBJ or STL file."""
+def mesh_kind(path: Path) -> str | None:
+    """The format of a mesh, by the file's first bytes or else by its suffix."""
+    opening = read_bytes(path)[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    kinds = [kind for kind, mark in _OPENINGS.items() if re.match(mark, opening, re.MULTILINE)]
+    suffix = path.suffix.lower()[1:]
+    return kinds[0] if kinds else suffix if suffix in _TEXT_KINDS + _OTHER_KINDS else None
+
+
+def read_mesh(reading: Reading, kind: str) -> tuple[Solid, str]:
+    """The inside of a mesh, and what it consists of."""
+    import trimesh  # slow to import
+
+    from radtorque.grain.meshes import solid
+
+    path, reading.format = reading.path, f"a mesh ({kind.upper()})"
+    reading.refuse_columns()
+    if kind not in trimesh.available_formats():
+        raise RadtorqueError(
+            f"{path} is a {kind.upper()} mesh, which needs the package meshio. Install that, or "
+            "export the mesh as STL."
+        )
+    source = io.BytesIO(_plain_content(path, kind)) if kind in _TEXT_KINDS else str(path)
     try:
-        kind = path.suffix.lower()[1:]
-        content = io.BytesIO(_plain_content(path))
-        loaded = trimesh.load_mesh(content, kind, skip_materials=True, process=False)
+        loaded = trimesh.load_mesh(source, kind, skip_materials=True, process=False)
         # This joins vertices within a fixed distance, which must be small in the mesh's own unit.
         mesh = trimesh.Trimesh(loaded.vertices / (loaded.scale or 1), loaded.faces)
-    except (ValueError, IndexError, KeyError, TypeError, AttributeError) as error:
+    except ImportError as error:
         raise RadtorqueError(
-            f"{path} is not a whole {path.suffix} mesh ({error}). Export it again."
+            f"{path} needs a further package ({error}). Install that, or export the mesh as STL."
+        ) from None
+    except Exception as error:  # each of the library's parsers fails in its own way
+        raise RadtorqueError(
+            f"{path} is not a whole {kind.upper()} mesh ({error}). Export it again."
         ) from None
     if not len(mesh.faces) or not mesh.is_watertight:
         raise RadtorqueError(
@@ -30,24 +77,27 @@ def read_mesh(path: Path) -> Solid:
         )
     if not mesh.is_winding_consistent:
         raise RadtorqueError(f"The faces of {path} point both in and out. Recompute its normals.")
-    return solid(path.name, mesh)
+    return solid(path.name, mesh), f"{len(mesh.faces)} triangles"
 
 
-def _plain_content(path: Path) -> bytes:
-    """Binary STL as it is, and text in the spelling that the mesh library expects."""
+def _plain_content(path: Path, kind: str) -> bytes:
+    """A binary mesh as it is, and text in the spelling that the mesh library expects."""
     raw = read_bytes(path)
-    announced = 84 + 50 * int.from_bytes(raw[80:84], "little")
-    if path.suffix.lower() == ".stl" and len(raw) == announced:
+    is_binary_stl = kind == "stl" and len(raw) == 84 + 50 * int.from_bytes(raw[80:84], "little")
+    if is_binary_stl or (kind == "ply" and b"format binary" in raw[:200]):
         return raw
-    if path.suffix.lower() == ".stl" and b"facet" not in raw.replace(b"\0", b"").lower():
+    if kind == "stl" and b"facet" not in raw.replace(b"\0", b"").lower():
         raise RadtorqueError(f"{path} is cut short or is not an STL file. Export it again.")
     rows = []
     for line in read_lines(path):
         words = line.text.partition("#")[0].split()
         if words and words[0] in ("v", "vertex"):
-            numbers = type(line)(path, line.number, " ".join(words[1:])).values
+            numbers = Line(path, line.number, " ".join(words[1:])).values
             if len(numbers) < 3:
                 raise line.error("a vertex needs three numbers. Export the mesh again.")
             words = [words[0], *map(repr, numbers[:3])]
-        rows.append(" ".join(words))
+        elif line.is_numeric:
+            words = [field.lower().replace("d", "e") for field in line.fields]
+        if words:
+            rows.append(" ".join(words))
     return "\n".join([*rows, ""]).encode()

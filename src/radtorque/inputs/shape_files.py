@@ -1,60 +1,53 @@
-"""Shape files of DDSCAT and ADDA. The kind of file is told from its content."""
+"""Text files of dipoles, blocks or spheres. The kind of file is told from its content."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 
-from radtorque.errors import RadtorqueError, log
-from radtorque.files.text import Line, Table, first_row, read_lines
+from radtorque.errors import log
+from radtorque.files.rows import Table
+from radtorque.files.text import Line, read_lines
 from radtorque.grain.lattice import Integers, Lattice
-from radtorque.grain.shapes import Blocks, Shape, spheres
+from radtorque.grain.shapes import Blocks, Shape
 from radtorque.harmonics import Floats
+from radtorque.inputs import sphere_lists
+from radtorque.inputs.reading import Columns, Reading
+from radtorque.inputs.sphere_lists import material_numbers
 
-_EXPECTED = "a shape.dat, target.out, blocks.par, .targ or .geom file"
-_ANISOTROPIC = "anisotropic materials are not supported. Give each site one isotropic material."
+_EXPECTED = "a list of dipoles, blocks or spheres, or a closed mesh"
+_NON_CUBIC = "a non-cubic lattice is not supported. Resample the shape on equal lattice spacings."
 
 
-def read_shape(path: Path) -> Shape:
-    """A list of dipoles, blocks or spheres."""
-    lines = read_lines(path)
-    last = next((line for line in reversed(lines[:-1] or lines) if line.is_numeric), lines[-1])
-    width = max(len(last.values), len(lines[-1].values))
+def read_shape(reading: Reading) -> tuple[Shape, str]:
+    """A shape, and what it consists of."""
+    lines = read_lines(reading.path)
     # The header of a shape.dat has lines of three numbers, which need not carry a remark.
-    first = first_row(lines, 4 if width > 3 else 3, _EXPECTED)
-    if width > 3 and _announces(lines[first], len(lines) - first, width):
-        first += 1 + first_row(lines[first + 1 :], 4, _EXPECTED)
-    table = Table.starting_at(lines, first)
-    header = [line for line in table.header if line.values and "*" not in line.fields[0]]
-    width = table.values.shape[1]
-    whole = np.array_equal(table.values[:, 1:7], np.round(table.values[:, 1:7]), equal_nan=True)
-    whole &= path.suffix.lower() != ".targ"  # spheres may have whole coordinates too
-    if width in (7, 10) and whole:
-        shape = _dipoles(table, header)
-    elif width == 3 and sum(len(line.values) == 1 for line in header) >= 3:
-        shape = _blocks(table, header)
-    elif width == 3 or (width == 4 and whole and not header):
-        shape = _adda(table)
-    elif width in (4, 7, 10):
-        shape = _spheres(table, header)
+    ending = [len(line.values) for line in lines if line.values][-2:]
+    table = Table.find(lines, 4 if min(ending, default=0) > 3 else 3, _EXPECTED)
+    settings = [line for line in table.header if line.values and "*" not in line.fields[0]]
+    lattice = _dipoles(reading, table, settings) or _blocks(reading, table, settings)
+    lattice = lattice or _adda(reading, table)
+    if lattice:
+        reading.refuse_columns()
     else:
-        raise table.lines[0].error(f"rows of {width} numbers fit no known shape. Give {_EXPECTED}.")
-    vectors = [np.array(line.values) for line in header if len(line.values) == 3]
+        named = Columns.of(reading, table, sphere_lists.VOCABULARY, sphere_lists.EXAMPLE)
+        lattice = _plain_sites(reading, named)
+    shape, content = lattice or sphere_lists.read_spheres(reading, named, settings)
+    vectors = [np.array(line.values) for line in settings if len(line.values) == 3]
     if len(vectors) >= 2 and not shape.inertia.are_principal(vectors[0], vectors[1]):
         log.warning(
             "A1 and A2 in %s are not its principal axes. The true ones are used: a1 = %s, a2 = %s.",
-            path,
+            reading.path,
             *np.round(shape.inertia.axes[:2], 5),
         )
-    return shape
+    return shape, content
 
 
-def _announces(line: Line, remaining: int, width: int) -> bool:
-    """The bare first line of a .targ: a count, a volume and three α."""
-    return len(line.values) == 5 != width and remaining > 1
+def _mostly_whole(values: Floats) -> bool:
+    return bool(np.mean((values == np.round(values)) | np.isnan(values)) > 0.9)
 
 
-def _lattice(table: Table, sites: Floats, materials: Integers) -> Lattice:
+def _lattice(table: Table, sites: Floats, materials: Integers | int = 0) -> Lattice:
     table.require(
         abs(sites) < 1e9, "a coordinate has overflowed. Move the shape towards the origin."
     )
@@ -65,74 +58,103 @@ def _lattice(table: Table, sites: Floats, materials: Integers) -> Lattice:
     return Lattice.of(sites, materials)
 
 
-def _materials(table: Table, numbers: Floats) -> Integers:
-    table.require(numbers == numbers[:, :1], _ANISOTROPIC)
-    table.require((numbers >= 1) & (numbers % 1 == 0), "materials are numbered 1, 2, 3 and so on.")
-    return numbers[:, 0].astype(np.int64) - 1
+def _described(
+    reading: Reading, lattice: Lattice, what: str = "dipoles", resolution: int = 1
+) -> tuple[Shape, str]:
+    shape = Blocks.of(reading.path.name, lattice, own_resolution=resolution)
+    return shape, f"{len(lattice)} {what} in a box of {' × '.join(map(str, lattice.box))}"
 
 
-def _dipoles(table: Table, header: list[Line]) -> Shape:
-    """shape.dat or target.out: a count, A1, A2, the spacings, and in DDSCAT 7 an offset."""
-    vectors = [line for line in header if len(line.values) == 3]
-    counts = [line for line in header if vectors and line.number < vectors[0].number]
+def _dipoles(reading: Reading, table: Table, settings: list[Line]) -> tuple[Shape, str] | None:
+    """shape.dat or target.out: a count, A1, A2, the spacings, and in DDSCAT 7 an offset.
+
+    Each row holds a number, a site, three materials, and perhaps three angles.
+    """
+    vectors = [line for line in settings if len(line.values) == 3]
+    counts = [line for line in settings if vectors and line.number < vectors[0].number]
+    is_marked = any(re.search(r"= *NAT|ICOMP", line.text) for line in table.header)
+    is_whole = table.width in (7, 10) and _mostly_whole(table.values[:, :7])
+    # Spheres with materials have as many columns, and may have whole coordinates too.
+    is_of_spheres = reading.path.suffix.lower() == ".targ" or reading.file.columns
+    if not is_whole or (is_of_spheres and not is_marked):
+        return None
     if not counts or len(vectors) < 2:
+        if not (is_marked or table.is_numbered):
+            return None
         raise table.lines[0].error(
             "the number of dipoles, A1 and A2 should stand above the first dipole. Restore them."
         )
+    reading.format = "DDSCAT's list of dipoles"
     table.require_count(counts[-1], "dipoles")
     for line in vectors[2:3]:
         if "offset" not in line.text and np.ptp(line.values) > 1e-5:
-            raise line.error("a non-cubic lattice is not supported. Resample on equal spacings.")
-    lattice = _lattice(table, table.values[:, 1:4], _materials(table, table.values[:, 4:7]))
-    return Blocks.of(header[0].path.name, lattice, own_resolution=1)
+            raise line.error(_NON_CUBIC)
+    materials = material_numbers(table, table.values[:, 4:7])
+    return _described(reading, _lattice(table, table.values[:, 1:4], materials))
 
 
-def _blocks(table: Table, header: list[Line]) -> Shape:
+def _blocks(reading: Reading, table: Table, settings: list[Line]) -> tuple[Shape, str] | None:
     """blocks.par: a flag, the number of blocks, and the dipoles along a block's edge."""
-    count, edge = header[-2:]
+    if table.width != 3 or sum(len(line.values) == 1 for line in settings) < 3:
+        return None
+    reading.format = "DDSCAT's list of blocks"
+    count, edge = settings[-2:]
     table.require_count(count, "blocks")
     if edge.values[0] < 1 or not edge.values[0].is_integer():
         raise edge.error("the dipoles along a block's edge must be a whole number, 1 or more.")
-    lattice = _lattice(table, table.values, np.zeros(len(table.values), np.int64))
-    return Blocks.of(count.path.name, lattice, own_resolution=int(edge.values[0]))
+    return _described(reading, _lattice(table, table.values), "blocks", int(edge.values[0]))
 
 
-def _adda(table: Table) -> Shape:
+def _adda(reading: Reading, table: Table) -> tuple[Shape, str] | None:
     """.geom: x y z, and a material if a line Nmat= announces several."""
-    path, header = table.lines[0].path, "\n".join(line.text for line in table.header)
+    header = "\n".join(line.text for line in table.header)
     declared = re.search(r"(?im)^\W*Nmat\W*=\W*(\d+)", header)
-    table.refuse_damaged_first_row()
-    if table.values.shape[1] == 3:
-        materials = np.zeros(len(table.values), np.int64)
-    elif declared:
-        materials = _materials(table, table.values[:, 3:])
+    is_marked = re.search(r"ADDA|box size:|lattice spacings:", header)
+    if not ((table.width == 3 and (is_marked or declared)) or (table.width == 4 and declared)):
+        return None
+    reading.format = "ADDA's list of dipoles"
+    table.check_header()
+    for line in table.header:
+        spacings = Line(line.path, line.number, line.text.partition("lattice spacings:")[2]).values
+        if spacings and np.ptp(spacings) > 1e-5 * max(spacings):
+            raise line.error(_NON_CUBIC)
+    materials: Integers | int = 0
+    if declared and table.width == 4:
+        materials = material_numbers(table, table.values[:, 3:])
         table.require(materials < int(declared[1]), f"this material is above Nmat={declared[1]}.")
-    else:
-        raise table.lines[0].error(
-            "the fourth column may be a material or a radius. Add a line Nmat=<number of "
-            "materials> for dipoles, or name the file *.targ for spheres."
-        )
     lattice = _lattice(table, table.values[:, :3], materials)
     box = re.search(r"box size: *(\d+)x(\d+)x(\d+)", header)
     if box and any(
         int(size) > found + 2 for size, found in zip(box.groups(), lattice.box, strict=True)
     ):
-        log.warning("%s fills only %s of its %s. Was it cut?", path, lattice.box, box[0])
-    return Blocks.of(path.name, lattice, own_resolution=1)
+        log.warning("%s fills only %s of its %s. Was it cut?", reading.path, lattice.box, box[0])
+    return _described(reading, lattice)
 
 
-def _spheres(table: Table, header: list[Line]) -> Shape:
-    """.targ: x y z and radius, then perhaps three materials and three angles."""
-    for line in [line for line in header if len(line.values) in (1, 2, 5)][-1:]:
-        table.require_count(line, "spheres")
-    values = table.values
-    table.require(np.isfinite(values), "a number has overflowed. Rescale the shape.")
-    table.require(values[:, 3] > 0, "a sphere's radius must be positive.")
-    numbers = values[:, 4:7] if values.shape[1] > 4 else np.ones((len(values), 1))
-    if np.ptp(values[:, :3], axis=0).max() > 1e4 * values[:, 3].max():
-        raise RadtorqueError(
-            f"The spheres of {table.lines[0].path} lie far apart. Check their units."
+def _plain_sites(reading: Reading, named: Columns) -> tuple[Shape, str] | None:
+    """Any other list of whole x, y and z with no radius, and perhaps a material."""
+    table = named.table
+    if named.words:
+        if "radius" in named or "diameter" in named or not all(axis in named for axis in "xyz"):
+            return None
+        if None in named.roles[table.is_numbered :] and not reading.file.columns:
+            return None  # the unknown column may be a size
+        sites = np.column_stack([named[axis] for axis in "xyz"])
+    elif table.width == 3:
+        sites = table.values
+    else:
+        return None
+    table.check_header(named.header_lines)
+    if not _mostly_whole(sites) or (len(sites) > 1 and not _have_neighbours(sites)):
+        problem = (
+            "these points fill no lattice. If they are centres, the spheres' radius is missing."
         )
-    return spheres(
-        table.lines[0].path.name, values[:, :3], values[:, 3], _materials(table, numbers)
-    )
+        raise reading.unclear(table.lines[0], problem, columns="x y z radius=1")
+    reading.format = "a list of dipoles"
+    materials = material_numbers(table, named["material"][:, None]) if "material" in named else 0
+    return _described(reading, _lattice(table, sites, materials))
+
+
+def _have_neighbours(sites: Floats) -> bool:
+    """Whether any two sites are in adjacent planes of the lattice."""
+    return any((np.diff(np.unique(axis)) == 1).any() for axis in sites.T)

@@ -1,13 +1,14 @@
 """A shape from its name or its file."""
 
 import re
-from pathlib import Path
 
 from radtorque.errors import RadtorqueError
 from radtorque.grain.lattice import Lattice
 from radtorque.grain.random_shapes import FAMILIES
 from radtorque.grain.shapes import BUILT_IN, Blocks, Shape, spheroid
 from radtorque.inputs.input_file import Spec, as_input_file
+from radtorque.inputs.meshes import mesh_kind, read_mesh
+from radtorque.inputs.reading import Reading
 from radtorque.inputs.shape_files import read_shape
 
 _RANDOM_NAME = re.compile(rf"({'|'.join(FAMILIES)})-(\d+)")
@@ -29,14 +30,14 @@ def load_shape(spec: Spec) -> Shape:
         return FAMILIES[random[1]](spec, int(random[2]))
     if isinstance(spec, str) and (ratio := _SPHEROID_NAME.fullmatch(spec)):
         return spheroid(spec, float(ratio[1]))
-    path = Path(as_input_file(spec))
-    if not path.exists():
+    reading = Reading(as_input_file(spec), "shape")
+    if not reading.path.exists():
         raise RadtorqueError(
-            f"The shape '{spec}' is not shape1, shape2, spheroid-R, ellipsoid-SEED, aggregate-SEED "
-            "or a file. Check its spelling or its path."
+            f"The shape '{reading.file}' is not shape1, shape2, spheroid-R, ellipsoid-SEED, "
+            "aggregate-SEED or a file. Check its spelling or its path."
         )
-    if path.suffix.lower() in (".obj", ".stl"):
-        from radtorque.inputs.meshes import read_mesh  # slow to import
-
-        return read_mesh(path)
-    return read_shape(path)
+    kind = mesh_kind(reading.path)
+    shape, content = read_mesh(reading, kind) if kind else read_shape(reading)
+    alpha = ", ".join(f"{value:.4f}" for value in shape.inertia.alpha)
+    reading.announce(f"{content}; {shape.material_count} material(s); α = {alpha}")
+    return shape

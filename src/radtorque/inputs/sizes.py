@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from radtorque.errors import RadtorqueError
-from radtorque.files.text import Table, first_row, read_lines
+from radtorque.files.rows import Table
+from radtorque.files.text import read_lines
 from radtorque.harmonics import Floats
 from radtorque.polarisation.sizes import Share, Sizes, rising_share
 
@@ -108,10 +109,10 @@ def _parameters(spec: Mapping[str, Any], keys: tuple[str, ...], what: str) -> li
 def _by_radius(path: Path, column: str, pattern: str, most: float) -> tuple[Floats, Floats]:
     """Two columns: rising radii in µm, and a value from 0 to `most` whose name fits `pattern`."""
     lines, expected = read_lines(path), f"the columns radius_um and {column}"
-    table = Table.starting_at(lines, first_row(lines, 2, expected))
+    table = Table.find(lines, 2, expected)
     if table.values.shape[1] != 2 or len(table.values) < 2:
         raise table.lines[0].error(f"expected two rows or more of {expected}.")
-    table.refuse_damaged_first_row()
+    table.check_header()
     for line in table.header[-1:]:
         names = re.split(r"[,;\s]+", line.text.lower().replace('"', "").strip("#!% \t"))
         if len(names) == 2 and not (
@@ -119,7 +120,7 @@ def _by_radius(path: Path, column: str, pattern: str, most: float) -> tuple[Floa
             and re.fullmatch(pattern, names[1])
         ):
             raise line.error(f"expected {expected}. Convert the table, and name its columns so.")
-    radii, values = table.values.T
+    radii, values = table.column(0), table.column(1)
     table.require(
         (radii >= _SMALLEST_UM) & (radii <= _LARGEST_UM),
         f"a radius must be from {_SMALLEST_UM:g} to {_LARGEST_UM:g} µm. Convert it to µm.",

@@ -1,50 +1,161 @@
 """A spectrum from its name or its file."""
 
 import re
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from radtorque.errors import RadtorqueError
-from radtorque.files import columns
-from radtorque.files.text import Table, first_row, read_lines
+from radtorque.files import columns, units
+from radtorque.files.columns import Vocabulary
+from radtorque.files.rows import Table
+from radtorque.files.text import Line, read_lines
+from radtorque.files.units import MICRON, SpectralUnit
+from radtorque.harmonics import Floats
+from radtorque.inputs import quantities
 from radtorque.inputs.input_file import Spec, as_input_file
+from radtorque.inputs.reading import Columns, Reading
+from radtorque.inputs.wavelengths import in_rising_order, read_wavelengths, span, spectral_heading
 from radtorque.light.spectra import Spectrum, isrf
+
+_EXAMPLE = "wavelength flux"
+_VOCABULARY = Vocabulary(
+    lambda heading: "wavelength" if spectral_heading(heading) else quantities.role(heading),
+    lambda roles: "wavelength" in roles,
+    lambda roles: roles.count("wavelength") == roles.count("flux") == 1,
+)
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """What a known format settles about its table, unless the header says otherwise."""
+
+    format: str
+    own_line: Line | None = None  # the line of numbers that marks the format
+    unit: SpectralUnit | None = None
+    quantity: str | None = None
 
 
 def load_spectrum(spec: Spec) -> Spectrum:
     """`isrf` or a file."""
     if spec == "isrf":
         return isrf()
-    if not Path(as_input_file(spec)).exists():
+    reading = Reading(as_input_file(spec), "spectrum")
+    if not reading.path.exists():
         raise RadtorqueError(
-            f"The spectrum '{spec}' is not isrf or a file. Check its spelling or path."
+            f"The spectrum '{reading.file}' is not isrf or a file. Check its spelling or path."
         )
-    return read_spectrum(Path(as_input_file(spec)))
-
-
-def read_spectrum(path: Path) -> Spectrum:
-    """Two columns: wavelength, and energy per unit wavelength in any unit, linear between rows."""
-    lines = read_lines(path)
-    table = Table.starting_at(lines, first_row(lines, 2, "columns of wavelength and u_lambda"))
-    if table.values.shape[1] != 2 or len(table.values) < 2:
-        raise table.lines[0].error(
-            "a spectrum has two columns, wavelength and u_lambda, and two rows or more."
-        )
-    table.refuse_damaged_first_row()
-    header = columns.names(table)
-    column, unit = columns.spectral_column(table, header)
-    per_other_unit = header and re.search(
-        r"nu\b|nu_|hz|jy|ν|^(lam\w*|λ)[*_ ]?[a-z]_?(lam|λ)", header[1 - column]
-    )
-    if per_other_unit or unit in ("ev", *columns.WAVENUMBER_UNITS):
-        raise table.header[-1].error("a spectrum is per unit wavelength. Convert it to u_lambda.")
-    wavelengths, density = columns.wavelengths_um(table, column, unit), table.values[:, 1 - column]
-    table.require(density >= 0, "u_lambda is negative. Correct it.")
-    order = table.ascending(wavelengths, "wavelength")
-    wavelengths, density = wavelengths[order], density[order]
+    wavelengths, density = _read_table(reading)
     lit = np.flatnonzero(density)
-    if not lit.size or order.size < 2:
-        raise RadtorqueError(f"{path} holds no light. Give a positive u_lambda over some range.")
-    ends = wavelengths[[max(lit[0] - 1, 0), min(lit[-1] + 1, order.size - 1)]]
-    return Spectrum(path.name, lambda w: np.interp(w, wavelengths, density), ends, wavelengths)
+    if not lit.size or wavelengths[-1] < wavelengths[0] * (1 + 1e-9):
+        raise RadtorqueError(
+            f"{reading.path} holds no light. Give a positive flux over two rows or more."
+        )
+    ends = wavelengths[[max(lit[0] - 1, 0), min(lit[-1] + 1, wavelengths.size - 1)]]
+    spectrum = Spectrum(
+        reading.path.name, lambda w: np.interp(w, wavelengths, density), ends, wavelengths
+    )
+    reading.announce(f"{span(wavelengths)}; mean wavelength {spectrum.mean_wavelength:.5g} µm")
+    return spectrum
+
+
+def _read_table(reading: Reading) -> tuple[Floats, Floats]:
+    """Rising wavelengths in µm, and u_λ at each in any unit."""
+    table = Table.find(read_lines(reading.path), 2, "columns of wavelength and flux")
+    readers: list[Callable[[Table], _Layout | None]] = [_polaris, _dustem, _skirt, _counted]
+    layout = next(filter(None, (reader(table) for reader in readers)), _Layout("a table"))
+    reading.format = layout.format
+    named = Columns.of(reading, table, _VOCABULARY, _EXAMPLE)
+    table.check_header(named.header_lines, layout.own_line)
+    spectral, flux = _choose_columns(reading, named, layout)
+    wavelengths, unit, _ = read_wavelengths(reading, named, spectral, layout.unit)
+    quantity = quantities.stated_quantity(reading)
+    if not quantity:
+        quantities.refuse_other_than_light(named, flux)
+        quantity = quantities.quantity_in_header(reading, named, flux) or layout.quantity
+    if quantity in (None, "photons") and unit.kind != "wavelength" and not reading.file.quantity:
+        problem = f"the flux may be per {unit.kind} or per wavelength."
+        raise reading.unclear(named.line, problem, quantity="photons_nu" if quantity else "F_nu")
+    if quantity:
+        reading.findings.append(quantity)
+    else:
+        headings = "".join(f" in '{heading}'" for heading in named.headings_of(flux)[-1:])
+        reading.assume(f"energy per unit wavelength (F_lambda){headings}", "quantity")
+    power = quantities.POWERS[quantity or "F_lambda"]
+    return in_rising_order(table, wavelengths, _without_noise(table, flux) * wavelengths**power)
+
+
+def _polaris(table: Table) -> _Layout | None:
+    """The light's polarisation q, u and v, above wavelengths in metres and F_λ."""
+    for line in table.header if table.width == 2 and table.values[:, 0].min() < 1e-4 else []:
+        if line.is_numeric and len(line.values) == 3 and max(map(abs, line.values)) <= 1:
+            return _Layout("a POLARIS spectrum", line, units.spectral_unit("m"), "F_lambda")
+    return None
+
+
+def _dustem(table: Table) -> _Layout | None:
+    """ISRF.DAT: the count of rows, above wavelengths in µm and 4π I_ν."""
+    counts = [line for line in table.header if line.is_numeric and len(line.values) == 1]
+    is_marked = re.fullmatch(r"ISRF\w*\.DAT", table.lines[0].path.name) or any(
+        re.search(r"(?i)dustem|4\*pi\*Inu", line.text) for line in table.header
+    )
+    if not (counts and is_marked and table.width == 2):
+        return None
+    table.require_count(counts[-1], "rows", spare=1)
+    return _Layout("a DustEM spectrum", counts[-1], MICRON, "F_nu")
+
+
+def _skirt(table: Table) -> _Layout | None:
+    """A line "# Column 1: wavelength (unit)" for each column. SKIRT reads the first two."""
+    found = columns.numbered_headings(table)
+    if found and all(re.match(r"(?i)\W*#\W*column *\d* *:.*\(.*\)", x.text) for x in found.lines):
+        return _Layout("a SKIRT spectrum")
+    return None
+
+
+def _counted(table: Table) -> _Layout | None:
+    """Any other table may give its count of rows."""
+    counts = [line for line in table.header if line.fields == [str(len(table))]]
+    return _Layout("a table", counts[-1]) if counts else None
+
+
+def _choose_columns(reading: Reading, named: Columns, layout: _Layout) -> tuple[int, int]:
+    """The places of the spectral column and of the flux."""
+    width = named.table.width
+    if named.constants:
+        raise RadtorqueError(f"A constant is stated for {reading.path}. Name its columns only.")
+    if not named.words:
+        if width == 2 and not layout.unit and columns.unknown_names(named.table):
+            reading.assume(named.for_lack_of_names("wavelength and flux"), "columns")
+        roles: list[str | None] = ["wavelength", *[None] * (width - 1)]
+        named = replace(named, roles=roles)
+    if "wavelength" in named.roles:
+        spectral = named.roles.index("wavelength")
+        fluxes = [place for place, role in enumerate(named.roles) if role == "flux"]
+        others = [place for place, role in enumerate(named.roles) if role != "error"]
+        others.remove(spectral)
+        if len(fluxes) > 1 and layout.format == "a SKIRT spectrum":
+            reading.assume(f"the flux is column {fluxes[0] + 1}", "columns")
+            return spectral, fluxes[0]
+        if len(fluxes or others) == 1:
+            if width > 2:
+                reading.findings.append(f"flux from column {(fluxes or others)[0] + 1}")
+            return spectral, (fluxes or others)[0]
+    problem = f"it is not clear which of the {width} columns hold the wavelength and the flux."
+    raise reading.unclear(
+        named.line, problem, columns="wavelength - flux" if width > 2 else _EXAMPLE
+    )
+
+
+def _without_noise(table: Table, place: int) -> Floats:
+    """The flux, with the few slightly negative values of a measurement made 0."""
+    flux = table.column(place)
+    if line := table.first_failure(flux >= 0):
+        if -flux[flux < 0].sum() > 0.01 * flux[flux > 0].sum():
+            raise line.error("the flux is negative. Correct it, or delete the row.")
+        line.warn(
+            f"the flux is slightly negative in {np.count_nonzero(flux < 0)} row(s). It is taken as "
+            "0 there."
+        )
+    return np.maximum(flux, 0)
