@@ -8,7 +8,7 @@ grains:
   shapes: []
   random_ellipsoids: 6
   material: astrodust
-  radii_um: [0.01, 0.025, 0.04, 0.06, 0.09, 0.135, 0.2, 0.28]   # where the alignment is computed
+  radii_um: [0.01, 0.03, 0.05, 0.075, 0.11, 0.16, 0.24]   # where the alignment is computed
 
 light:
   spectra: [isrf]
@@ -30,7 +30,7 @@ environments:
 
 scattering:
   resolution: null
-  accuracy: 0.1
+  accuracy: 0.05
   tolerance: 1e-4
 
 alignment:

@@ -31,7 +31,7 @@ environments:
 
 scattering:
   resolution: null
-  accuracy: 0.05
+  accuracy: 0.03
   tolerance: 1e-4
 
 alignment:

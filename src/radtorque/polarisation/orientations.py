@@ -88,6 +88,8 @@ def from_moments(alpha: Floats, z: Floats, moments: Floats, degree: int) -> Floa
 @functools.lru_cache(maxsize=4)  # every size and environment of a shape asks for the same
 def _thermal_means(alpha: tuple[float, ...], z: tuple[float, ...], degree: int) -> Floats:
     """⟨Y_lm(Ĵ)⟩ in body axes, as (z, harmonic), with the Boltzmann weight exp(-zq)."""
-    directions, excess, solid_angles = thermal._octant(np.array(alpha), degree, False)
+    directions, excess, solid_angles = thermal.octant(
+        np.array(alpha), degree, below_separatrix=False
+    )
     weights = solid_angles * np.exp(-np.outer(np.minimum(z, thermal.LARGEST_Z), excess))
     return weights @ _harmonics(degree, directions).T / weights.sum(axis=1, keepdims=True)
