@@ -35,7 +35,7 @@ def test_the_branches_have_the_papers_means(ratio):
     assert none + even + odd == pytest.approx(1, rel=1e-14)
     assert none == pytest.approx(float(never), abs=1e-16)
     assert odd == pytest.approx(float(1 - same_end), rel=1e-12, abs=0)
-    assert (even + odd) * (1 - share) == pytest.approx(float(1 - same_share), rel=1e-9, abs=0)
+    assert (even + odd) * (1 - share) == pytest.approx(float(1 - same_share), rel=5e-12, abs=0)
 
 
 @pytest.mark.parametrize("ratio", RATIOS)

@@ -12,6 +12,7 @@ import xarray as xr
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
+from radtorque import RadtorqueError
 from radtorque.averaging.table import rates_of
 from radtorque.dynamics import basins, maps, stationary, trajectories
 from radtorque.dynamics.equations import equations, flip_rate, highest_j
@@ -118,6 +119,8 @@ def test_with_no_torque_a_grain_comes_to_rest(simple):
         (1, -2, [(-1, 0), (C0, 1), (1, 0)], "cyclic"),
         (-1, -2, [(-1, 1), (C0, 0), (1, 1)], "cyclic"),
         (-1, 0, [(-1, 1)], "semi-cyclic"),
+        (-1, -1, [(-1, 1), (C0, 0)], "cyclic"),  # H is 0 at one pole only
+        (-1, 1, [], "non-cyclic"),
         (-1, 2, [], "non-cyclic"),
     ],
 )
@@ -125,13 +128,14 @@ def test_crossovers_lie_where_f_vanishes_and_h_is_negative(simple, sign, h0, cro
     chart = maps.features(simple(lambda c: sign * (c - C0), lambda c, _: h0 + c), "paper2")
     found = np.column_stack([chart["crossover_cos_xi"], chart["crossover_attracting"]])
     np.testing.assert_allclose(found, np.reshape(2 * crossovers, (-1, 2)))
-    assert chart.attrs["map_class"] == name
+    assert chart.attrs["map_class"] == name and (chart["point_J"] > 0).all()
 
 
 def test_phi_can_lock_where_the_torque_across_j_is_half_the_precessions(small_table):
-    model, j, cos_xi = equations(small_table, "no_flips"), small_table["J"].values[8], 0.6
+    model, j, cos_xi = equations(small_table, "no_flips"), small_table["J"].values[28], 0.6
     series = np.zeros_like(model.series)
-    series[1, 8, 1:, 0] = np.array([0.6, 0.8]) * j * 0.8 * model.precession[8] / 2
+    # U and V go as μ, and the largest μ √(1 - μ²) is 1/2.
+    series[1, 28, 1:, 1] = np.array([0.6, 0.8]) * j * 0.8 * model.precession[28]
     for factor, precesses in ((0.99, True), (1.01, False)):
         flow = stationary.Flow(model._replace(series=factor * series), -1)
         assert flow.precesses(j, cos_xi) == precesses
@@ -180,7 +184,8 @@ def test_a_curved_border_is_the_path_into_its_saddle(simple):
 
 
 @pytest.mark.parametrize(
-    ("flips", "warned"), [(0.004, False), (0.008, True), (70, True), (200, False)]
+    ("flips", "warned"),
+    [(0.004, False), (0.008, True), (0.7, True), (1.4, True), (70, True), (200, False)],
 )
 def test_an_attractor_between_rapid_and_rare_flips_gets_a_warning(simple, caplog, flips, warned):
     """Each state has one attractor, near J = 1.5, where grains settle at 0.6 and 1 a drag time."""
@@ -221,7 +226,7 @@ def test_a_trajectory_has_the_exact_j_at_each_of_its_times(simple):
     chart = mapped(table, "no_flips", (9, C0, -1), (9, 0.9, 1), duration=6)
     time = chart["time"] / chart.attrs["drag_time_yr"]
     np.testing.assert_allclose(chart["J"], 3 + 6 * np.exp(-time), rtol=4e-3)
-    np.testing.assert_allclose(time[:, [0, -1]], [[0, 6], [0, 6]], atol=0.011)
+    assert (time[:, 0] == 0).all() and (abs(time[:, -1] - 6.005) < 0.0051).all()
     np.testing.assert_allclose(chart["cos_xi"][:, 0], [C0, 0.9])
     assert abs(np.diff(chart["J"][0])).max() < 0.6  # the samples are spread along the curve
 
@@ -230,7 +235,11 @@ def test_the_step_is_a_share_of_the_time_that_the_fastest_term_takes(simple):
     still = equations(simple(lambda c: 0 * c, lambda c, _: 0 * c), "no_flips")
     drag_time, scale = 1 / still.drag[0], still.halfway / 4
     pushed = still.averaged + np.array([0, 10 * scale / drag_time, 0])
+    t = np.linspace(0, 1, 33)[:, None, None]
+    turned = still.averaged + (t == 0.5) * np.array([20 * scale / drag_time, 0, 0])
+    typical_sine = np.sqrt(np.mean(1 - np.linspace(-1, 1, 17) ** 2))
     for model, speed in (
+        (still._replace(averaged=turned), 10 * typical_sine),  # at t = 1/2 the table is wider
         (still, 1),
         (still._replace(averaged=pushed), 10),
         (still._replace(paramagnetic=7 / drag_time), 7),
@@ -250,3 +259,48 @@ def test_the_grid_of_starts():
     assert grid.seeds() == [
         (j, c, flip, n) for j in (4, "high") for c in (-1, 0, 1) for flip in (1, -1) for n in (0, 1)
     ]
+
+
+def test_steps_that_are_too_long_or_too_many_are_refused(simple):
+    model = equations(simple(), "no_flips")
+    drag_time, period = 1 / model.drag[0], 2 * np.pi / model.precession.min()
+
+    def attempt(step, steps):
+        trajectories.time_steps(model, drag_time, Stepping(step, 0, steps * step / drag_time))
+
+    # A step that follows φ costs as much as 100 that do not.
+    for step, steps in ((0.49 * drag_time, 1), (2 * period, 1.9e9), (period / 2, 1.9e7)):
+        attempt(step, steps)
+    for step, steps in ((0.51 * drag_time, 1), (2 * period, 2.1e9), (period / 2, 2.1e7)):
+        with pytest.raises(RadtorqueError, match=r"too long|many minutes"):
+            attempt(step, steps)
+
+
+def test_paper_iis_method_needs_one_largest_moment(small_table):
+    with pytest.raises(RadtorqueError, match="largest moments are equal"):
+        equations(small_table.assign(alpha=("axis", [1.5, 1.5, 1.0])), "paper2")
+
+
+def test_a_trajectory_has_arrived_within_5_percent(simple):
+    table = simple(h=lambda c, _: 20 + 0 * c)
+    chart = mapped(table, "no_flips", (20.8, 1, 1), (21.2, 1, 1), duration=0.01)
+    assert (chart["end_point"] >= 0).values.tolist() == [True, False]
+    assert chart.attrs["suprathermal_j"] == 5
+
+
+@pytest.mark.parametrize(("j", "listed"), [(0.017, False), (0.024, True)])
+def test_where_phi_locks_no_point_is_sought_below_the_tables_resolution(simple, j, listed):
+    halfway = equations(simple(), "no_flips").halfway
+    table = simple(lambda c: c - C0, lambda c, _: j * halfway + 0 * c, barnett_precession=False)
+    assert bool(maps.points_of(maps.features(table, "no_flips"), "attractor")) == listed
+
+
+def test_basins_with_flips_follow_the_mean_torque_below_the_passage(simple):
+    """Flipping stops at J = 6. The mean H is 8, but the negative state's own is only 4.
+
+    So grains of either state rise to J = 6, and go on only once they are in the positive state.
+    """
+    table = simple(h=lambda c, flip: 8 + 4 * flip + 0 * c)
+    chart = mapped(table, "flips", (2, 0.9, -1), build=maps.assemble)
+    assert chart["point_J"][chart["end_point"].item()] == pytest.approx(12)
+    assert np.append(chart["point_J"], 0)[np.unique(chart["basin"])] == pytest.approx(12)

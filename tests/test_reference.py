@@ -11,13 +11,12 @@ import radtorque
 from radtorque import harmonics
 from radtorque.averaging import direct, thermal
 from radtorque.averaging.table import Averaging
-from radtorque.dipoles.response import Resources
 from radtorque.dynamics.settings import Stepping
 from radtorque.inputs.grains import load_grain
 from radtorque.paper import claims
 from radtorque.rotation import frames
+from radtorque.scattering import stage
 from radtorque.scattering.settings import Solver
-from radtorque.scattering.solve import scatter
 from radtorque.torques.torque_file import to_field
 
 DATA = Path(__file__).parent / "data"
@@ -65,7 +64,7 @@ def test_the_grid_as_the_file_holds_it(default_torques, name):
 
 def test_ddscats_own_polarizability_brings_us_closer():
     solver = Solver(resolution=8, polarizability="filtered_ddscat")
-    field = scatter(load_grain("shape1", "1.6596+0.03164j", 0.2), 1.2, solver, Resources())
+    (field,) = stage.torques(load_grain("shape1", "1.6596+0.03164j", 0.2), [1.2], solver)
     assert misfit(field, DATA / "ddscat_fltrcd_1.2um.csv")[0] < 8e-5
 
 

@@ -13,7 +13,7 @@ from radtorque.rotation import frames, torque_free
 from radtorque.rotation import rates as rates_module
 from radtorque.rotation.rates import Rates
 
-MOMENTS = np.array([3.0, 2.0, 1.0])
+MOMENTS = np.array([3.3, 2.2, 0.9])  # no moment or difference is 1, which would hide a wrong factor
 
 
 def sphere(radius=0.1, physics=None, q_abs=0.0, **environment):

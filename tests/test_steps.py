@@ -57,7 +57,7 @@ def model(period=0.0, **changes):
 
 
 def vector(j, cos_xi):
-    return j * np.array([np.sqrt(1 - cos_xi**2), 0, cos_xi])
+    return j * np.array([0.6 * np.sqrt(1 - cos_xi**2), 0.8 * np.sqrt(1 - cos_xi**2), cos_xi])
 
 
 def polar(j):
@@ -163,3 +163,21 @@ def test_paper_ii_jumps_a_crossover_within_ten_steps_of_it():
     near, far = (stepped(model(along_a1=True), start, 1, j / speed / n) for n in (9.5, 10.5))
     assert near[:3] == pytest.approx((j, -c, -1))
     assert far[2] == 1 and far[0] < j
+
+
+def test_a_table_that_is_not_linear_is_read_between_its_nearest_rows():
+    curved = model(averaged=np.zeros((2, ROWS, COLUMNS, 3)), drag=T**2)
+    end = stepped(curved, vector(2.3, 0.55), 1, 0.1)
+    assert end[0] == pytest.approx(2.3 * (1 - 0.1 * np.interp(t_of(2.3), T, T**2)))
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_draws_in_a_step_of_about_one_flip(exact):
+    """Eqs. 115 and 116. Of a step with n flips, n // 2 + 1 of the n + 1 pieces are at home."""
+    x, random = 0.8, np.random.default_rng(0)
+    shares, flipped = np.transpose([flips.draw(x, exact, random) for _ in range(20_000)])
+    assert (shares == 1).mean() == pytest.approx(np.exp(-x), abs=0.01)
+    assert shares.mean() == pytest.approx((1 + np.exp(-x) * np.sinh(x) / x) / 2, abs=0.007)
+    assert 1 - flipped.mean() == pytest.approx(np.exp(-x) * np.cosh(x), abs=0.01)
+    if exact:
+        assert shares[flipped == 1].mean() == pytest.approx(0.5, abs=0.01)

@@ -1,9 +1,11 @@
 """Each entry of a small table against direct sums, for a random torque field of low degree."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from radtorque import Environment, Physics
+from radtorque import Environment, Physics, RadtorqueError, harmonics
 from radtorque.averaging import direct, interpolation, thermal
 from radtorque.averaging.table import Averaging, rates_of, tabulate
 from radtorque.grain.lattice import Inertia
@@ -133,3 +135,29 @@ def test_linear_interpolation_joins_the_grids_nodes_by_straight_lines():
     body = frames.body_in_scattering(np.arccos(0.25), np.radians(315))  # a cell that wraps round
     found = interpolation.bilinear(FIELD, grid).torque(body[:, 0]) @ body
     assert found == pytest.approx(nodes[2:4, [3, 0], :3].mean(axis=(0, 1)), abs=3e-5)
+
+
+def test_a_field_of_high_degree_has_the_limits_of_low_and_high_j():
+    """At J = 0 the two flip states cover all orientations, so their mean lies along the light.
+
+    At high J the tumbling has two degrees of freedom, and so the energy k T_d: ⟨q⟩ - 1 = 1/z.
+    """
+    coefficients = np.random.default_rng(1).normal(size=(29**2, 5))
+    field, light = replace(FIELD, coefficients=coefficients), light_at(0.7, 2.0)
+    averages, directions = thermal.average(field, np.array([0, 1e7])), harmonics.gauss_grid(30)
+    along_light = np.vecdot(field.torque(directions), directions)[..., None]
+    mean = harmonics.analyse(along_light)[0, 0] / np.sqrt(4 * np.pi)
+    np.testing.assert_allclose(averages.torque(light)[:, 0].mean(axis=0), mean * light, atol=1e-8)
+    assert (averages.q_mean[1] - 1) * 1e7 == pytest.approx(1, rel=1e-5)
+
+
+def test_a_table_takes_as_many_steps_in_phi_as_the_torque_needs():
+    few, many = table_in(1e6, phi_nodes=1), table_in(1e6)
+    for name in ("F_over_sin_xi", "H", "aligned_H"):
+        np.testing.assert_allclose(few[name], many[name], atol=1e-7)
+
+
+@pytest.mark.parametrize("psi", [-1, 181])
+def test_an_angle_out_of_range_is_refused(psi):
+    with pytest.raises(RadtorqueError, match="from 0 to 180"):
+        tabulate(FIELD, psi, Environment(), Physics(), Averaging())

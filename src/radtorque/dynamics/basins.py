@@ -27,6 +27,7 @@ _LOWEST_J = 0.01  # of `halfway`: a path passes J = 0 at this distance
 _OFF_POLE = 1e-3  # the least ξ; Appendix C's torque takes a grain off an unstable pole
 _NEAR = 0.02  # in ln J and ξ: a path this near an attractor has arrived
 _MOST_STEPS = 3000
+_PATIENCE = 150  # steps; enough to cross from rapid to rare flipping, unless a grain is held there
 _STRIDE = 0.1  # the longest step in ln J and ξ
 
 
@@ -46,7 +47,7 @@ class Portrait:
         cos_xi = np.linspace(-1, 1, min(model.averaged.shape[2], _MOST_COLUMNS))
         rates = np.stack([Flow(model, flip).rates(j, cos_xi) for flip in STATES], axis=1)
         rapid = flips_rapidly(model, j, drag_time)
-        self._can_flip = bool(rapid.any())
+        self._passages = self.log_j[1:][np.diff(rapid)]  # between rapid and rare flipping
         rates[:, :, rapid] = rates[:, :, rapid].mean(axis=1, keepdims=True)  # eq. 106
         self._moves = rates * self._time_steps(rates, cos_xi, drag_time)[:, None]
 
@@ -98,25 +99,27 @@ class Portrait:
 
     def fates(self, place: Floats, side: Integers) -> Integers:
         """The index in `points` of the attractor that each start reaches."""
-        fates, unsettled, place = self._follow(self._inside(place), side)
-        if self._can_flip and unsettled.size:
-            # Held where flipping stops, a grain soon tries the other flip state.
-            fates[unsettled] = self._follow(place, 1 - side[unsettled])[0]
-        return fates
-
-    def _follow(self, place: Floats, side: Integers) -> tuple[Integers, Integers, Floats]:
-        """The fates, the indices of the starts that are still on their way, and their places."""
-        fates, moving = np.full(side.size, NOWHERE), np.arange(side.size)
+        place, fates, moving = (
+            self._inside(place),
+            np.full(side.size, NOWHERE),
+            np.arange(side.size),
+        )
+        was_at_passage = np.zeros(side.size, bool)
         for step in range(_MOST_STEPS):
-            place = self._stepped(place, side[moving])
+            place = self._stepped(place, side)
+            if step % _PATIENCE == 0:
+                # A grain that is held where flipping stops soon tries the other flip state.
+                at_passage = (abs(place[0] - self._passages[:, None]) < _STRIDE).any(axis=0)
+                side = np.where(at_passage & was_at_passage[moving], 1 - side, side)
+                was_at_passage[moving] = at_passage
             crossing = self._ends_at_crossover & (place[0] <= self.log_j[0])
             if step % 8 == 0 or crossing.any():
-                fates[moving] = self._attractor_at(place, side[moving])
+                fates[moving] = self._attractor_at(place, side)
                 onward = (fates[moving] == NOWHERE) & ~crossing
-                moving, place = moving[onward], place[:, onward]
+                moving, place, side = moving[onward], place[:, onward], side[onward]
                 if not moving.size:
                     break
-        return fates, moving, place
+        return fates
 
     def basins(self, j: Floats, cos_xi: Floats, borders: Floats) -> Integers:
         """The fate of each start on a grid of NODES × NODES, as (flip state, J, cos ξ)."""

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from radtorque.averaging.table import rates_of
-from radtorque.dipoles.response import Resources
 from radtorque.dynamics.equations import equations
 from radtorque.dynamics.trajectories import time_steps
 from radtorque.grain.grain import Grain
@@ -14,7 +13,6 @@ from radtorque.paper.claims import Case
 from radtorque.paper.printed import Runs
 from radtorque.scattering import stage
 from radtorque.scattering.settings import Solver
-from radtorque.torques import derive
 from radtorque.torques.field import TorqueField
 
 _OTHER_SILICATE = 1.686 / 1.6596  # n at 1.2 µm: Draine's of 2003 over the paper's
@@ -38,7 +36,7 @@ class Scattering:
         """Its torques, with these changes to the solver."""
         solver = replace(self.solver, **changes)
         light = load_spectrum(self.spectrum) if isinstance(self.spectrum, str) else [self.spectrum]
-        return derive.fields(stage.solve(self.grain, light, solver, Resources()))[0]
+        return stage.torques(self.grain, light, solver)[0]
 
 
 def main_runs(case: Case, _: Scattering) -> Runs:
