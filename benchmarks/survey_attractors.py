@@ -1,56 +1,56 @@
-"""Which of a finished survey's attractors survive the error of its torques.
+"""What of a finished survey survives the error of its torques.
 
-Each case is tabulated again with the estimated error of its lattices added, and subtracted.
+Each grain's torques are moved by their estimated error, in both senses. For each, this gives the
+angles that have a low-J and a high-J attractor, and the mean R after 100 drag times.
 """
 
 import argparse
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-import xarray as xr
-
 import radtorque
-from radtorque.averaging.table import Averaging, rates_of, tabulate
+from radtorque.alignment.settings import NOISY_PHYSICS, Request
+from radtorque.alignment.stage import Aligner
+from radtorque.averaging.table import Averaging
 from radtorque.dynamics import maps
-from radtorque.torques import torque_file
+from radtorque.dynamics.settings import SUPRATHERMAL_J
+from radtorque.torques.field import TorqueField
+from radtorque.torques.torque_file import to_field
+
+ANGLES = range(0, 91, 15)
 
 
-def attractors(table: xr.Dataset) -> list[float]:
-    """J at each attractor of the map with flips, in rising order."""
-    return sorted(j for j, *_ in maps.points_of(maps.features(table, "flips"), "attractor") if j)
-
-
-def perturbed(table: xr.Dataset, torques: xr.Dataset, sign: int) -> xr.Dataset:
-    """The same table, from torques that are moved by their error."""
-    field, rates = torque_file.to_field(torques), rates_of(table)
-    assert field.lattice_error is not None
-    moved = replace(field, coefficients=field.coefficients + sign * field.lattice_error)
-    return tabulate(moved, table.attrs["psi_deg"], rates.environment, rates.physics, Averaging())
+def findings(field: TorqueField) -> str:
+    """In the survey's environment `diffuse`."""
+    aligner, conditions = (
+        Aligner(field, Averaging(129, 129)),
+        (radtorque.Environment(), NOISY_PHYSICS),
+    )
+    low, high = [], []
+    for psi in ANGLES:
+        chart = maps.features(aligner.table(psi, *conditions), "flips")
+        found = [j for j, *_ in maps.points_of(chart, "attractor")]
+        low += [psi] * any(j <= SUPRATHERMAL_J for j in found)
+        high += [psi] * any(j > SUPRATHERMAL_J for j in found)
+    request = Request(time_yr=(100 * chart.attrs["drag_time_yr"],), accuracy=0.03)
+    mean = aligner.align(*conditions, request, detailed=False)["mean_rayleigh_reduction"].item()
+    return f"mean R {mean:.3f}; low J at {low}; high J at {high}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", nargs="?", type=Path, default=Path("results/survey"))
-    parser.add_argument("--environment", default="noiseless")
+    parser.add_argument("--grains", default="*_a0.2", help="a pattern of names")
     options = parser.parse_args()
-    paths = sorted(options.study.glob(f"dynamics/*/*/{options.environment}/*/averages.nc"))
-    if not paths:
-        parser.error(f"{options.study} holds no tables for that environment. Run the survey first.")
+    if not (paths := sorted(options.study.glob(f"torques/{options.grains}/*.nc"))):
+        parser.error(f"{options.study} holds no torques of such grains. Run the survey first.")
     for path in paths:
-        grain, spectrum, _, psi = path.parts[-5:-1]
-        table = radtorque.load(path)
-        torques = radtorque.load(options.study / "torques" / grain / f"{spectrum}.nc")
-        if "lattice_error" not in torques:
+        field = to_field(radtorque.load(path))
+        if field.lattice_error is None:
             parser.error("These torques have no error estimate. Set scattering.resolution to null.")
-        found = attractors(table)
-        others = [attractors(perturbed(table, torques, sign)) for sign in (1, -1)]
-        if all(len(other) == len(found) for other in others):
-            errors = abs(np.array(others) - found).max(axis=0)
-            said = ", ".join(f"{j:.3g} ± {e:.2g}" for j, e in zip(found, errors, strict=True))
-        else:
-            said = " or ".join(str(np.round(values, 2)) for values in [found, *others])
-        print(f"{grain} {spectrum} {psi}: J = {said or 0}", flush=True)
+        for sign in (1, -1):
+            moved = replace(field, coefficients=field.coefficients + sign * field.lattice_error)
+            print(f"{path.parent.name} {sign:+}: {findings(moved)}", flush=True)
 
 
 if __name__ == "__main__":

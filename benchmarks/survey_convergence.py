@@ -1,92 +1,61 @@
-"""Rerun each ensemble of a finished survey with half the step, and with exact flips.
+"""Are the solver's error estimates honest? Solve random cases again on much finer grids.
 
-Each rerun has new random numbers. If the change does not matter, its differences over their
-sampling errors, z, have a mean of 0 and an r.m.s. of 1.
+Each case is one of a finished survey's grains at a random ψ, with or without inclusions. The
+finer solution stands for the truth.
 """
 
 import argparse
-import json
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
-from threadpoolctl import threadpool_limits
 
 import radtorque
-from radtorque import machine
-from radtorque.alignment import ensemble
-from radtorque.alignment.settings import Ensemble
-from radtorque.survey import alignment
+from radtorque.alignment.motion import Motion
+from radtorque.alignment.refinement import Solution
+from radtorque.alignment.settings import MEASURES, NOISY_PHYSICS
+from radtorque.alignment.stage import Aligner
+from radtorque.dynamics.settings import SUPRATHERMAL_J
+from radtorque.torques.torque_file import to_field
 
-MEASURES = (
-    "high_J_share",
-    "J_alignment",
-    "axis_alignment",
-    "rayleigh_reduction",
-    "alignment_time_yr",
-)
-NO_SPREAD = 1e-5  # an error below this means that all grains share one value, so z says nothing
-
-
-def differences(path: Path) -> list[dict[str, object]]:
-    """For one case: each measure's change, and that change's sampling error."""
-    first, table = radtorque.load(path), radtorque.load(path.with_name("averages.nc"))
-    settings = Ensemble(**json.loads(first.attrs["configuration"])["ensemble"])
-    halved = replace(settings, step_fraction=settings.step_fraction / 2)
-    exact = json.dumps(json.loads(table.attrs["physics"]) | {"flip_sampler": "exact"})
-    seed = int(first.attrs["study_seed"])
-    with threadpool_limits(1):
-        reruns = {
-            "half the step": ensemble.run(table, halved, seed + 1),
-            "exact flips": ensemble.run(table.assign_attrs(physics=exact), settings, seed + 2),
-        }
-    if reruns["half the step"].attrs["time_step_yr"] > 0.51 * first.attrs["time_step_yr"]:
-        print(f"{path.parent}: the step was not halved, since it must exceed τ_φ")
-    before = alignment.summarise(first)
-    return [
-        {
-            "case": "/".join(path.parts[-5:-1]),
-            "change": change,
-            "measure": name,
-            "value": before[name],
-            "difference": float(after[name]) - float(before[name]),
-            "error": np.hypot(float(after[f"{name}_error"]), float(before[f"{name}_error"])),
-        }
-        for change, after in zip(reruns, map(alignment.summarise, reruns.values()), strict=True)
-        for name in MEASURES
-    ]
-
-
-def summary(cases: pd.DataFrame) -> pd.Series:
-    """Of one change and one measure."""
-    spread = cases["error"] > NO_SPREAD
-    z = (cases["difference"] / cases["error"])[spread]
-    return pd.Series(
-        {
-            "cases": z.size,
-            "mean z": z.mean(),
-            "r.m.s. z": np.sqrt((z**2).mean()),
-            "largest |z|": z.abs().max(),
-            "largest change without spread": cases["difference"][~spread].abs().max(),
-        }
-    )
+TIMES_YR = np.array([1e5, 1e6, 1e7])
+FURTHER_GRIDS = 2  # these have five times the cells
+NEGLIGIBLE = 3e-4
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", nargs="?", type=Path, default=Path("results/survey"))
-    parser.add_argument("--csv", type=Path, help="also write every difference here")
+    parser.add_argument("--cases", type=int, default=20)
+    parser.add_argument("--accuracy", type=float, default=0.01)
     options = parser.parse_args()
-    if not (paths := sorted(options.study.glob("dynamics/*/*/*/*/ensemble.nc"))):
-        parser.error(f"{options.study} holds no ensembles. Run the survey first.")
-    with ProcessPoolExecutor(machine.usable_threads()) as pool:
-        found = pd.DataFrame([row for rows in pool.map(differences, paths) for row in rows])
-    if options.csv:
-        found.to_csv(options.csv, index=False)
-    groups = found.dropna().groupby(["change", "measure"], sort=False)
-    print(groups.apply(summary).to_string(float_format="{:.3g}".format))
+    if not (paths := sorted(options.study.glob("torques/*/*.nc"))):
+        parser.error(f"{options.study} holds no torques. Run the survey first.")
+    random, missed, estimated = np.random.default_rng(0), [], []
+    for _ in range(options.cases):
+        path, psi = paths[random.integers(len(paths))], np.degrees(np.arccos(random.random()))
+        factor = float(random.choice([1, 1000]))
+        environment = radtorque.Environment(superparamagnetic_factor=factor)
+        table = Aligner(to_field(radtorque.load(path))).table(psi, environment, NOISY_PHYSICS)
+        solution = Solution(Motion(table, psi, SUPRATHERMAL_J), TIMES_YR)
+        solution.refine_to(options.accuracy)
+        values = solution.values
+        estimated.append(solution.errors)
+        for _ in range(FURTHER_GRIDS):
+            solution.refine()
+        missed.append(abs(values - solution.values))
+        print(
+            f"{path.parent.name}, ψ = {psi:.1f}°, susceptibility × {factor:g}: R misses by "
+            f"{missed[-1][:, 0].max():.4f}, estimated {estimated[-1][:, 0].max():.4f}",
+            flush=True,
+        )
+    for name, miss, estimate in zip(
+        MEASURES, np.array(missed).T, np.array(estimated).T, strict=True
+    ):
+        covered = [np.mean(miss <= np.maximum(k * estimate, NEGLIGIBLE)) for k in (1, 2)]
+        print(
+            f"{name}: largest miss {miss.max():.4f}; {covered[0]:.0%} within the estimate or "
+            f"{NEGLIGIBLE}, and {covered[1]:.0%} within twice the estimate"
+        )
 
 
 if __name__ == "__main__":

@@ -1,10 +1,11 @@
-# Two shapes and three sizes in the full starlight. What is not stated is as in paper.yaml.
+# Eight shapes and three sizes in the full starlight. What is not stated is as in paper.yaml.
 
 study: survey
 outputs: [survey]
 
 grains:
   shapes: [shape1, shape2]
+  random_ellipsoids: 6
   radii_um: [0.05, 0.1, 0.2]
 
 light:

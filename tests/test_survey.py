@@ -1,18 +1,25 @@
-"""Random torques, and the statistics of ensembles."""
+"""Random torques, the statistics of ensembles, and the survey."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
+import radtorque
 from radtorque.alignment import ensemble
-from radtorque.alignment.settings import Ensemble
-from radtorque.averaging.table import rates_of
+from radtorque.alignment.settings import MEASURES, Ensemble, Request
+from radtorque.averaging.table import Averaging, rates_of
 from radtorque.dynamics import maps
 from radtorque.figures import ensemble as ensemble_figure
-from radtorque.survey import alignment, columns, polaris
+from radtorque.planning.study import Study
+from radtorque.survey import alignment, atlas, cases, columns, means, polaris
+from studies import SMALL, configure, run_study
+from support.configuration import complete
 
+DATA = Path(__file__).parent / "data"
 DARK = {"directed_torque": False, "isotropic_torque": False, "paramagnetic_dissipation": False}
 NOISY = {"gas_noise": True, "h2_noise": True, "infrared_noise": True, "infrared_drag": True}
 NOISY |= {"paramagnetic_noise": True}
@@ -139,26 +146,115 @@ def test_polariss_torque_is_the_one_along_the_spin_axis(paper_torques, paper_fie
     assert polaris.spin_up_torque(paper_field) == pytest.approx(np.sqrt(np.mean(at_poles**2)))
 
 
-def test_polariss_shares_leave_out_the_sizes_that_cannot_spin_up():
+def test_polariss_single_share_is_weighted_by_mass_over_the_sizes_that_spin_up():
+    """For even steps in ln a, the mass of dn/da ∝ a^-3.5 goes as √a: here as 1 and 2."""
+    names = {"shape": "s", "spectrum": "isrf", "environment": "e", "duration_yr": 1e6}
     rows = [
-        {"shape": "s", "radius_um": radius, "spectrum": "isrf", "environment": "e", "psi_deg": psi}
-        | {"largest_J": j * (psi == 0), "duration_yr": 1e6}
+        names
+        | {"radius_um": radius, "usual_spin_ratio": ratio}
         | {"high_J_share": share, "high_J_share_error": 0}
         | {"rayleigh_reduction": share / 2, "rayleigh_reduction_error": 0}
-        for radius, j, share in ((0.05, 2, 0), (0.1, 30, 0.2), (0.2, 300, 0.6))
-        for psi in (0, 90)
+        for radius, ratio, share in ((0.4, 300, 0.6), (0.025, 2, 0.1), (0.1, 30, 0))
     ]
     law = {"Q_ref": 0.4, "Q_ref_error": 0.1, "alpha_Q": 3, "alpha_Q_error": np.nan}
-    survey = columns.to_dataset(rows).assign({k: ("fitted_shape", [v]) for k, v in law.items()})
-    survey = survey.assign_coords(fitted_shape=["s"]).assign_attrs(suprathermal_j=5)
-    settings = [line for line in polaris.settings_text(survey).split("\n") if line[:1] == "<"]
+    survey = columns.to_dataset([names]).merge(columns.to_dataset(rows, "size"))
+    survey = survey.assign({k: ("fitted_shape", [v]) for k, v in law.items()})
+    lines = polaris.settings_text(survey.assign_coords(fitted_shape=["s"])).split("\n")
+    settings = [line for line in lines if line[:1] == "<"]
     assert settings == ["<Q_ref> 0.4", "<alpha_Q> 3", "<f_highJ> 0.4", "<R_rayleigh> 0.2"]
+    assert lines[lines.index("<f_highJ> 0.4") - 1] == "# +- 0.28"  # √(0.4² / 3 + 0.2² × 2 / 3)
+    assert [line[-4:] for line in lines if line.startswith("# a =")] == ["0.00", "0.33", "0.67"]
 
 
-def test_the_mean_over_directions_is_over_the_sphere():
-    psi = np.linspace(0, 90, 31)
-    mean, _ = polaris.mean_over_directions(psi, np.cos(np.radians(psi)) ** 2, 0 * psi)
-    assert mean == pytest.approx(1 / 3, abs=1e-3)
+def test_the_mean_over_listed_angles_is_over_the_sphere_and_counts_their_steps():
+    def mean(angles, function):
+        rows = [{"psi_deg": psi, "R": function(psi), "R_error": 0} for psi in angles]
+        return means.over_listed_angles(rows, "R")
+
+    smooth, _ = mean(np.linspace(0, 90, 31), lambda psi: np.cos(np.radians(psi)) ** 2)
+    step, error = mean(range(0, 91, 15), lambda psi: psi > 70)
+    assert smooth == pytest.approx(1 / 3, abs=1e-3)
+    assert 0.03 < abs(step - np.cos(np.radians(70))) < error < 0.15
+
+
+def test_holding_settled_grains_changes_no_history(table_for, monkeypatch):
+    table = table_for(environment={"light_intensity": 3}, **COARSE)
+    held = ensemble.run(table, Ensemble(30, 30), 1)
+    monkeypatch.setattr(ensemble, "_TRIAL_DRAG_TIMES", ())
+    followed = ensemble.run(table, Ensemble(30, 30), 1)
+    assert (held["J"][:, -1] == held["J"][:, -40]).mean() > 0.5
+    assert (
+        maps.separation(held["J"], held["cos_xi"], followed["J"], followed["cos_xi"]).max() < 2e-3
+    )
+
+
+def test_a_solved_case_has_the_columns_that_its_ensemble_would(paper_torques, table_for):
+    """In a short run the share is still rising, so the drifts and the late means are tested."""
+    settings, physics = Ensemble(3000, 6), radtorque.Physics(**NOISY)
+    plan = cases.Plan(
+        {"noisy": (radtorque.Environment(), physics)},
+        Request(psi_deg=(70,), accuracy=0.05),
+        settings,
+        Averaging(**COARSE),
+        seed=0,
+    )
+    solved = columns.as_frame(cases.survey_shape("s", [("1.2um", paper_torques)], plan)).iloc[0]
+    sampled = alignment.summarise(ensemble.run(table_for(physics=NOISY, **COARSE), settings, 0))
+    assert solved["method"] == "solved" and solved["high_J_share_drift"] > 0.04
+    assert solved["stationary_points"] == sampled["stationary_points"]
+    for name in [*MEASURES, "high_J_share_drift", "rayleigh_reduction_drift", "alignment_time_yr"]:
+        error = np.hypot(solved[f"{name}_error"], sampled[f"{name}_error"])
+        assert abs(solved[name] - sampled[name]) < 3 * error < abs(solved[name]) / 2, name
+
+
+def test_where_phi_locks_the_survey_samples(paper_torques):
+    unmagnetised = radtorque.Environment(magnetic_field_ug=0), radtorque.Physics(**NOISY)
+    plan = cases.Plan(
+        {"no_field": unmagnetised},
+        Request(psi_deg=(70,), accuracy=0.5),
+        Ensemble(4, 0.5),
+        Averaging(**COARSE),
+        seed=0,
+    )
+    part = cases.survey_shape("s", [("1.2um", paper_torques)], plan)
+    assert part["method"].item() == part["size_method"].item() == "sampled"
+    assert part["locked_share"].item() == pytest.approx(1)
+
+
+def test_the_atlas_says_when_it_leaves_grains_out():
+    def shown(rows):
+        grains = {"shapes": ["shape1", "shape2"], "radii_um": [0.1, 0.2]}
+        study = Study(complete({"grains": grains, "survey": {"atlas_rows": rows}}))
+        return atlas.shown_grains(study), atlas.title(study)
+
+    grains, title = shown(2)
+    assert grains == ["shape1_a0.2", "shape2_a0.2"] and "2 largest of 4 grains" in title
+    grains, title = shown(8)
+    assert len(grains) == 4 and "Every grain" in title
+
+
+def test_a_small_survey(tmp_path):
+    (tmp_path / "lamp.txt").write_text("0.9 1\n1.4 1\n")
+    changes = {
+        "outputs": ["survey"],
+        "light": {"spectra": ["lamp.txt"], "psi_deg": [70]},
+        "scattering": {"accuracy": 0.2},
+        "environments": {"noisy": {"gas_noise": True}, "quiet": {}},
+        "ensemble": {"grains": 20},
+        "alignment": {"accuracy": 0.1},
+    }
+    run_study(tmp_path, configure(tmp_path, SMALL, changes))
+    results = tmp_path / "results" / "small"
+    table, sizes, spread = (
+        pd.read_csv(results / f"{name}.csv") for name in ("alignment", "sizes", "spread")
+    )
+    released = list(columns.as_frame(radtorque.load(DATA / "format1_survey.nc")))
+    assert set(table.columns[: len(released)]) == set(released)
+    assert list(table["method"]) == list(sizes["method"]) == ["solved", "sampled"]
+    reductions = spread[spread["quantity"] == "rayleigh_reduction"]
+    assert list(reductions["mean"]) == list(sizes["rayleigh_reduction"])
+    assert "<alpha_Q> " in (results / "polaris.txt").read_text()
+    assert len(list(results.glob("figures/*.png"))) == 5
 
 
 def test_q_max_compares_the_two_means_over_beta(paper_torques, paper_field):

@@ -1,43 +1,61 @@
 """Alignment over shapes, sizes, environments and ψ."""
 
-SUMMARY = Needs(lambda _: costs.Cost(10 + 0.3 * len(study.cases()), 2 * costs.BASE_MB))
-ATLAS_ROWS = 8
+from radtorque.survey import atlas
+from radtorque.survey import costs as survey_costs
+
+SHAPE = Needs(survey_costs.shape(study))
+ATLAS_ROW = Needs(costs.maps(study, len(study.angles), ["flips"]))
+SUMMARY = Needs(survey_costs.summary(study))
+SURVEY_FIGURES = "torque_law", "atlas", "alignment", "sizes", "ensemble"
 
 TARGETS["survey"] = lambda: [
     "<results>/alignment.csv",
-    *expand("<results>/figures/{name}.pdf", name=["torque_law", "atlas", "alignment", "ensemble"]),
+    *expand("<results>/figures/{name}.pdf", name=SURVEY_FIGURES),
 ]
 
 
-def atlas_maps(_):
-    """The first grains in the first spectrum and the last environment."""
-    return expand(
-        f"{CASE}/flips.nc",
-        grain=list(study.grains)[:ATLAS_ROWS],
-        spectrum=study.first_case["spectrum"],
-        environment=list(config["environments"])[-1],
-        psi=study.angles,
-    )
-
-
-def shown_ensemble(_):
-    largest = max(study.grains, key=lambda name: study.grains[name]["radius_um"])
-    return f"{CASE}/ensemble.nc".format(**study.first_case | {"grain": largest})
+rule survey_shape:
+    """One shape's cases. Each grain's thermal averages serve all its environments and ψ."""
+    input:
+        torques=expand("<results>/torques/{{shape}}_a{radius}/{spectrum}.nc", radius=study.radii, spectrum=study.spectra),
+    output:
+        part="<results>/survey/{shape}.nc",
+    params:
+        shape="{shape}",
+        spectra=[spectrum for _ in study.radii for spectrum in study.spectra],
+        environments=[[name, study.conditions(name)] for name in config["environments"]],
+        psi_deg=config["light"]["psi_deg"],
+        accuracy=config["alignment"]["accuracy"],
+        tensile_strength_erg_cm3=config["alignment"]["tensile_strength_erg_cm3"],
+        ensemble=config["ensemble"],
+        averaging=config["averaging"],
+        seed=config["seed"],
+        code_sha256=code("survey_shape.py"),
+    group:
+        SHAPE.group("dynamics")
+    resources:
+        **SHAPE.resources,
+    log:
+        "<logs>/survey/{shape}.log",
+    benchmark:
+        "<benchmarks>/survey/{shape}.tsv"
+    conda:
+        CONDA
+    script:
+        "../scripts/survey_shape.py"
 
 
 rule summarise_survey:
-    """Alignment for every case, and the torque's power law."""
+    """The tables of cases, of sizes and of the spread between shapes, and POLARIS's settings."""
     input:
-        ensembles=lambda _: [f"{CASE}/ensemble.nc".format(**case) for case in study.cases()],
-        torques=lambda _: ["<results>/torques/{grain}/{spectrum}.nc".format(**case) for case in study.cases()],
-        tmatrices=lambda _: expand("<results>/tmatrices/{grain}/{spectrum}.nc", grain=study.grains, spectrum=study.spectra),
+        parts=lambda _: expand("<results>/survey/{shape}.nc", shape=study.shapes),
     output:
         table=report("<results>/alignment.csv", caption="../report/alignment_table.rst", category="Tables"),
+        sizes=report("<results>/sizes.csv", caption="../report/sizes_table.rst", category="Tables"),
+        spread=report("<results>/spread.csv", caption="../report/spread.rst", category="Tables"),
         dataset="<results>/alignment.nc",
         polaris_settings=report("<results>/polaris.txt", caption="../report/polaris.rst", category="Tables"),
     params:
-        cases=lambda _: [[study.shape_name(case["grain"]), case["spectrum"], case["environment"]] for case in study.cases()],
-        shapes=lambda _: [study.shape_name(grain) for grain in study.grains for _ in study.spectra],
         suprathermal_j=config["ensemble"]["suprathermal_j"],
         code_sha256=code("summarise_survey.py"),
     localrule: True
@@ -53,15 +71,45 @@ rule summarise_survey:
         "../scripts/summarise_survey.py"
 
 
+rule map_atlas_row:
+    """One grain's maps with flips, at every ψ."""
+    input:
+        torques=f"<results>/torques/{{grain}}/{atlas.shown_light(study)['spectrum']}.nc",
+    output:
+        charts=expand("<results>/atlas/{{grain}}/psi{psi}.nc", psi=study.angles),
+    params:
+        conditions=study.conditions(atlas.shown_light(study)["environment"]),
+        psi_deg=config["light"]["psi_deg"],
+        averaging=config["averaging"],
+        starts=asdict(study.seeds("flips")),
+        stepping=STEPPING,
+        seed=config["seed"],
+        suprathermal_j=config["ensemble"]["suprathermal_j"],
+        code_sha256=code("map_atlas_row.py"),
+    group:
+        ATLAS_ROW.group("dynamics")
+    resources:
+        **ATLAS_ROW.resources,
+    log:
+        "<logs>/atlas/{grain}.log",
+    benchmark:
+        "<benchmarks>/atlas/{grain}.tsv"
+    conda:
+        CONDA
+    script:
+        "../scripts/map_atlas_row.py"
+
+
 rule plot_survey:
     """The survey's figures."""
     input:
         survey="<results>/alignment.nc",
-        maps=atlas_maps,
-        histories=shown_ensemble,
+        maps=lambda _: expand("<results>/atlas/{grain}/psi{psi}.nc", grain=atlas.shown_grains(study), psi=study.angles),
+        histories=lambda _: f"{CASE}/ensemble.nc".format(**study.first_case | {"grain": atlas.largest_grain(study)}),
     output:
-        **figures("torque_law", "atlas", "alignment", "ensemble"),
+        **figures(*SURVEY_FIGURES),
     params:
+        atlas_title=lambda _: atlas.title(study),
         code_sha256=code("plot_survey.py"),
     localrule: True
     resources:

@@ -1,16 +1,23 @@
 """Draw the survey's figures."""
 
+import functools
 from pathlib import Path
 
 import job
 from radtorque.figures import ensemble
-from radtorque.figures.survey import alignment, atlas, torque_law
+from radtorque.figures.survey import alignment, atlas, sizes, torque_law
 
 
-def plot_survey(survey: Path, maps: list[Path], histories: Path, **figures: list[Path]) -> None:
-    job.draw(figures["torque_law"], torque_law.draw, job.load(survey))
-    job.draw(figures["alignment"], alignment.draw, job.load(survey))
-    job.draw(figures["atlas"], atlas.draw, *map(job.load, maps))
+def plot_survey(
+    survey: Path, maps: list[Path], histories: Path, atlas_title: str, **figures: list[Path]
+) -> None:
+    results = job.load(survey)
+    job.draw(figures["torque_law"], torque_law.draw, results)
+    job.draw(figures["alignment"], alignment.draw, results)
+    job.draw(figures["sizes"], sizes.draw, results)
+    job.draw(
+        figures["atlas"], functools.partial(atlas.draw, title=atlas_title), *map(job.load, maps)
+    )
     job.draw(figures["ensemble"], ensemble.draw, job.load(histories))
 
 

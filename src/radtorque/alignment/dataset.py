@@ -103,12 +103,14 @@ def _measures(prefix: str, dims: str, values: Floats, errors: Floats) -> Variabl
 
 def _history(prefix: str, dims: str, clock: Floats, histories: Floats, steady: Floats) -> Variables:
     """The measures at all times, and the times read from them. Both arrays have (..., grid)."""
-    best = in_range(extrapolated(histories[..., 1, :, :], histories[..., 2, :, :]))
+    grids = np.moveaxis(histories, -3, 0)
+    best, error = in_range(extrapolated(*grids[1:])), error_of(*grids)
     variables = {
-        f"{prefix}history_{name}": described(
-            f"{dims} history_time", best[..., column].astype(np.float32), meaning
+        f"{prefix}history_{name}{suffix}": described(
+            f"{dims} history_time", part[..., column].astype(np.float32), words + meaning
         )
         for column, (name, meaning) in enumerate(MEASURES.items())
+        for suffix, part, words in (("", best, ""), ("_error", error, "error of the "))
     }
     times = np.empty((*steady.shape[:-2], len(_TIMES), 2))
     for place in np.ndindex(steady.shape[:-2]):

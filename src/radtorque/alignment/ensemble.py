@@ -23,8 +23,8 @@ from radtorque.harmonics import Floats
 KIND = "ensemble"
 
 _NEAR_ZERO = 0.05  # flips jostle a grain at the attractor J = 0 by less than this
-_TRIAL_DRAG_TIMES = (2.5, 10.0)  # without noise, most grains have settled by one of these
-_SETTLED = 5e-4  # the `separation` from an attractor within which a grain moves no further
+_TRIAL_DRAG_TIMES = (3.0, 12.0)  # without noise, most grains have settled by one of these
+_STILL = 3e-4  # what a settled grain's asinh J and cos ξ may change by in a trial's last third
 _ALWAYS_OR_NEVER = 1e4  # flips in a drag time, or runs to a flip, that leave an attractor lasting
 
 
@@ -62,8 +62,7 @@ def run(
             flip = int(random.choice([1, -1]))
             integrate(model, (x, y, z), flip, step, marks[:end], random, path[:end])
             path[end:] = path[end - 1]
-            last_j, last_cos_xi, _ = path[-1]
-            if any(maps.separation(last_j, last_cos_xi, *point) < _SETTLED for point in lasting):
+            if _has_settled(path[:end], time_yr[:end], lasting):
                 break
 
     j, cos_xi, _ = np.moveaxis(paths, -1, 0).astype(np.float32)
@@ -103,6 +102,16 @@ def _lasting_attractors(
         if never or (always and rates.physics.flip_sampler == "paper"):
             lasting.append((j, cos_xi))
     return lasting
+
+
+def _has_settled(path: Floats, time_yr: Floats, attractors: list[tuple[float, float]]) -> bool:
+    """Whether a grain has stopped at one of these. It may also stop for a while by a saddle."""
+    j, cos_xi, _ = path[np.searchsorted(time_yr, time_yr[-1] * 2 / 3, "right") - 1 :].T
+    for point_j, point_cos_xi in attractors:
+        if maps.separation(j[-1], cos_xi[-1], point_j, point_cos_xi) < maps.ARRIVED:
+            direction = cos_xi if point_j else 0  # at J = 0 it has none
+            return bool(max(np.ptp(np.arcsinh(j)), np.ptp(direction)) < _STILL)
+    return False
 
 
 def grain_measures(ensemble: xr.Dataset) -> dict[str, Floats]:

@@ -60,10 +60,15 @@ def of_one_size(alignment: xr.Dataset) -> xr.Dataset:
     size["usual_spin_ratio"] = alignment["usual_spin_ratio"]
     size["usual_high_J_share"] = described(
         "",
-        USUAL_HIGH_J_SHARE * (alignment["usual_spin_ratio"].item() >= USUAL_SPIN_RATIO),
+        usual_high_j_share(alignment["usual_spin_ratio"].item()),
         "high-J share by the usual estimate",
     )
     return size
+
+
+def usual_high_j_share(spin_ratio: float) -> float:
+    """The usual estimate: a fixed share, for every grain that can spin fast enough."""
+    return USUAL_HIGH_J_SHARE * (spin_ratio >= USUAL_SPIN_RATIO)
 
 
 def usual_aligned_radius(radii: Floats, spin_ratios: Floats) -> float:

@@ -8,11 +8,13 @@ from radtorque.alignment.motion import Motion
 from radtorque.alignment.settings import Request
 from radtorque.averaging.table import rates_of
 from radtorque.files.netcdf import described
+from radtorque.rotation.rates import Rates
 
 
-def disruption_spin(radius_um: float, strength_erg_cm3: float, density_g_cm3: float) -> float:
+def disruption_spin(rates: Rates, strength_erg_cm3: float) -> float:
     """(2/a) √(S/ρ) in rad/s: the spin whose centrifugal stress equals the tensile strength."""
-    return 2 / (radius_um * 1e-4) * math.sqrt(strength_erg_cm3 / density_g_cm3)
+    density = rates.environment.grain_density_g_cm3
+    return 2 / (rates.radius_um * 1e-4) * math.sqrt(strength_erg_cm3 / density)
 
 
 def usual_spin_ratio(motion: Motion) -> float:
@@ -22,16 +24,16 @@ def usual_spin_ratio(motion: Motion) -> float:
     """
     model = replace(motion, psi_deg=0.0).model
     torque = model.averaged[:, -1, [0, -1], 1].max()
-    return float(max(torque, 0) / model.drag[-1] / motion.start_spread)
+    return (
+        float(max(torque, 0) / model.drag[-1] / motion.start_spread) if model.drag[-1] else math.inf
+    )
 
 
 def variables(motions: list[Motion], request: Request) -> dict[str, Any]:
     """The alignment file's variables on spin, from the motion at each ψ."""
     rates = rates_of(motions[0].table)
     highest = [max((j for j, _ in one.high_attractors), default=0.0) for one in motions]
-    breaking = disruption_spin(
-        rates.radius_um, request.tensile_strength_erg_cm3, rates.environment.grain_density_g_cm3
-    )
+    breaking = disruption_spin(rates, request.tensile_strength_erg_cm3)
     return {
         "attractor_J": described("psi", highest, "J of the highest high-J attractor; 0 if none"),
         "attractor_spin": described(

@@ -1,72 +1,93 @@
-"""What observers and modellers need of an ensemble, with sampling errors.
+"""The survey's columns for one case, from a solved distribution or from an ensemble.
 
-A measure is each grain's mean over the last quarter of the run. Grains are independent, so its
-error is their standard deviation over the root of their number.
+A measure is its mean over the last quarter of the run, and its drift is its rise from the third.
 """
 
 import numpy as np
 import xarray as xr
 
-from radtorque.alignment.ensemble import grain_measures
+from radtorque.alignment.ensemble import grain_measures, mean_and_error
+from radtorque.alignment.measures import LEAST_REDUCTION, alignment_time
+from radtorque.alignment.settings import MEASURES
 from radtorque.dynamics.maps import points_of
 from radtorque.harmonics import Floats
 from radtorque.survey.columns import Row
 from radtorque.torques.field import TorqueField
 
+# The shares of the run at which a distribution is solved, and Simpson's rule over its quarters.
+RUN_SHARES = (0.5, 0.625, 0.75, 0.875, 1.0)
+_THIRD_QUARTER, _LAST_QUARTER = np.array([[1, 4, 1, 0, 0], [0, 0, 1, 4, 1]]) / 6
+
+_DRIFTING = ("high_J_share", "rayleigh_reduction")
 _RESAMPLES = 200
-_LEAST_REDUCTION = 0.01
 
 
-def row(case: list[str], field: TorqueField, ensemble: xr.Dataset) -> Row:
-    """One case of the survey, named by its shape, spectrum and environment."""
-    shape, spectrum, environment = case
-    names: Row = {
-        "shape": shape,
-        "radius_um": field.radius_um,
-        "spectrum": spectrum,
-        "environment": environment,
-        "psi_deg": float(ensemble.attrs["psi_deg"]),
-    }
-    return names | summarise(ensemble) | torque_measures(field)
-
-
-def summarise(ensemble: xr.Dataset) -> Row:
-    """The map's points, and the measures of alignment."""
-    time, measures = ensemble["time"].values, grain_measures(ensemble)
-    attractors = [point[:2] for point in points_of(ensemble, "attractor")]
-    high = [point for point in attractors if point[0] > ensemble.attrs["suprathermal_j"]]
-    low = [point for point in attractors if 0 < point[0] <= ensemble.attrs["suprathermal_j"]]
-    j, with_field = measures["J_alignment"], measures["J_alignment"]
-    row: Row = {
-        "map_class": ensemble.attrs["map_class"],
-        "high_J_attractors": len(high),
-        "low_J_attractors": len(low),
-        "largest_J": float(ensemble["point_J"].values.max(initial=0)),
+def map_columns(chart: xr.Dataset, suprathermal_j: float) -> Row:
+    """The class and the stationary points of the map with flips."""
+    attractors = np.array([point[0] for point in points_of(chart, "attractor")])
+    return {
+        "map_class": chart.attrs["map_class"],
+        "high_J_attractors": int((attractors > suprathermal_j).sum()),
+        "low_J_attractors": int(((attractors > 0) & (attractors <= suprathermal_j)).sum()),
+        "largest_J": float(chart["point_J"].values.max(initial=0)),
         "stationary_points": "; ".join(
             f"{kind} J={value:.4g} cos_xi={cosine:.3f} flip={flip}"
-            for value, cosine, flip, kind in points_of(ensemble)
+            for value, cosine, flip, kind in points_of(chart)
         ),
-        "drag_time_yr": ensemble.attrs["drag_time_yr"],
-        "duration_yr": time[-1],
+        "drag_time_yr": chart.attrs["drag_time_yr"],
     }
-    late = time >= 0.75 * time[-1]
-    before = ~late & (time >= min(0.5 * time[-1], time[~late][-1]))
-    for name, values in measures.items():
-        row[name], row[f"{name}_error"] = _mean(values[:, late].mean(axis=1))
-    if high:  # if no grain, or every grain, arrives, the spread says nothing of the error
-        row["high_J_share_error"] = max(float(row["high_J_share_error"]), 1 / len(j))
-    for name in ("high_J_share", "rayleigh_reduction"):
-        drift = measures[name][:, late].mean(axis=1) - measures[name][:, before].mean(axis=1)
-        row[f"{name}_drift"], row[f"{name}_drift_error"] = _mean(drift)
-    # Grains at rest, or scattered at random, have no alignment to time.
-    aligned = abs(float(row["rayleigh_reduction"])) > _LEAST_REDUCTION
-    timing = _alignment_time(with_field, time, late) if aligned else (np.nan, np.nan)
-    row["alignment_time_yr"], row["alignment_time_yr_error"] = timing
+
+
+def solved_columns(solved: xr.Dataset, prefix: str = "") -> Row:
+    """From an alignment at `RUN_SHARES` of the run: at one ψ, or with the prefix of its mean."""
+
+    def held(name: str) -> Floats:
+        return solved[prefix + name].values
+
+    row: Row = {"duration_yr": float(solved["time"][-1]), "method": "solved"}
+    for name in MEASURES:
+        for column in (name, f"{name}_error"):
+            row[column] = float(_LAST_QUARTER @ held(column))
+            row[f"steady_{column}"] = float(held(f"steady_{column}"))
+    for name in _DRIFTING:
+        # The grid errs much alike in both quarters, so the larger error covers their difference.
+        row[f"{name}_drift"] = float((_LAST_QUARTER - _THIRD_QUARTER) @ held(name))
+        row[f"{name}_drift_error"] = float(held(f"{name}_error").max())
+    for column in ("steady_time_yr", "steady_time_yr_error"):
+        row[column] = float(held(column))
+    row["alignment_time_yr"] = row["alignment_time_yr_error"] = np.nan
+    if (
+        min(abs(float(row[name])) for name in ("rayleigh_reduction", "J_alignment"))
+        > LEAST_REDUCTION
+    ):
+        clock, late = solved["history_time"].values, float(row["J_alignment"])
+        history, error = held("history_J_alignment"), held("history_J_alignment_error")
+        one, best, other = (alignment_time(clock, history + k * error, late) for k in (-1, 0, 1))
+        row["alignment_time_yr"] = best
+        row["alignment_time_yr_error"] = min(abs(other - one) / 2, float(row["duration_yr"]))
     return row
 
 
-def _mean(values: Floats) -> tuple[float, float]:
-    return float(values.mean()), float(values.std(ddof=1) / np.sqrt(values.size))
+def summarise(ensemble: xr.Dataset) -> Row:
+    """The map's columns, and the measures with their sampling errors."""
+    time, measures = ensemble["time"].values, grain_measures(ensemble)
+    row = map_columns(ensemble, ensemble.attrs["suprathermal_j"])
+    row |= {"duration_yr": time[-1], "method": "sampled"}
+    late = time >= 0.75 * time[-1]
+    before = ~late & (time >= min(0.5 * time[-1], time[~late][-1]))
+    for name, values in measures.items():
+        row[name], row[f"{name}_error"] = map(float, mean_and_error(values[:, late].mean(axis=1)))
+    if row["high_J_attractors"]:  # if no grain, or every grain, arrives, the spread is no guide
+        least = 1 / ensemble.sizes["grain"]
+        row["high_J_share_error"] = max(float(row["high_J_share_error"]), least)
+    for name in _DRIFTING:
+        drift = measures[name][:, late].mean(axis=1) - measures[name][:, before].mean(axis=1)
+        row[f"{name}_drift"], row[f"{name}_drift_error"] = map(float, mean_and_error(drift))
+    # Grains at rest, or scattered at random, have no alignment to time.
+    aligned = abs(float(row["rayleigh_reduction"])) > LEAST_REDUCTION
+    timing = _alignment_time(measures["J_alignment"], time, late) if aligned else (np.nan, np.nan)
+    row["alignment_time_yr"], row["alignment_time_yr_error"] = timing
+    return row
 
 
 def _alignment_time(alignment: Floats, time: Floats, late: np.ndarray) -> tuple[float, float]:

@@ -1,8 +1,11 @@
-"""The columns of the survey's table: their meanings and units."""
+"""The columns of the survey's tables: their order, meanings and units."""
+
+import math
 
 import pandas as pd
 import xarray as xr
 
+from radtorque.alignment.settings import MEASURES
 from radtorque.files.netcdf import described
 
 Row = dict[str, float | str]
@@ -20,30 +23,90 @@ _MEANINGS = {
     "stationary_points": "kind, J, cos xi and flip state of each stationary point",
     "drag_time_yr": "drag time",
     "duration_yr": "length of the run",
-    "high_J_share": "share of grains at a high-J attractor",
-    "J_alignment": "alignment of J with B",
-    "axis_alignment": "alignment of a1 with J",
-    "rayleigh_reduction": "Rayleigh reduction factor",
+    **MEASURES,
     "high_J_share_drift": "rise of high_J_share from the run's third quarter to its last",
     "rayleigh_reduction_drift": "rise of rayleigh_reduction from the third quarter to the last",
     "alignment_time_yr": "time at which J_alignment reaches 1 - 1/e of its late value",
     "q_max": "largest Q_e1 over largest Q_e2, both averaged over beta",
     "torque_error": "estimated error of the torque efficiency, over its largest value",
+    "method": "solved (Fokker-Planck) or sampled (Langevin)",
+    **{f"steady_{name}": f"{meaning} in the steady state" for name, meaning in MEASURES.items()},
+    "steady_time_yr": "time after which every measure stays within 0.01 of its steady value",
+    "locked_share": "largest share of grains for which the mean over phi fails",
+    "largest_spin_rad_s": "angular speed of the fastest high-J attractor at any psi",
+    "disruption_spin_rad_s": "angular speed that breaks the grain",
+    "usual_spin_ratio": "J over thermal, with the light along B and a1",
+    "usual_high_J_share": "high-J share by the usual estimate",
+    "aligned_radius_um": "radius at which this shape's R reaches 0.1",
+    "usual_aligned_radius_um": "radius at which this shape's usual_spin_ratio reaches 3",
 }
-_UNITS = {"yr": "yr", "um": "um", "deg": "degree"}
+_UNITS = {"yr": "yr", "um": "um", "deg": "degree", "s": "rad/s"}
 
 
-def to_dataset(rows: list[Row]) -> xr.Dataset:
-    """A variable for each column, along `case`."""
+def _with_errors(*names: str) -> list[str]:
+    return [name + suffix for name in names for suffix in ("", "_error")]
+
+
+_NAMES = ["shape", "radius_um", "spectrum", "environment"]
+_LATE = _with_errors("high_J_share", "J_alignment", "axis_alignment", "rayleigh_reduction")
+_STEADY = _with_errors(*(f"steady_{name}" for name in MEASURES), "steady_time_yr")
+
+# New columns go at the end, so that a program that counts them keeps working.
+COLUMNS = {
+    "case": [
+        *_NAMES,
+        "psi_deg",
+        "map_class",
+        "high_J_attractors",
+        "low_J_attractors",
+        "largest_J",
+        "stationary_points",
+        "drag_time_yr",
+        "duration_yr",
+        *_LATE,
+        *_with_errors("high_J_share_drift", "rayleigh_reduction_drift", "alignment_time_yr"),
+        *_with_errors("q_max"),
+        "torque_error",
+        "method",
+        *_STEADY,
+        "locked_share",
+    ],
+    "size": [
+        *_NAMES,
+        "method",
+        "duration_yr",
+        *_LATE,
+        *_with_errors("alignment_time_yr"),
+        *_STEADY,
+        "largest_spin_rad_s",
+        "disruption_spin_rad_s",
+        "usual_spin_ratio",
+        "usual_high_J_share",
+        "aligned_radius_um",
+        "usual_aligned_radius_um",
+    ],
+}
+_PREFIXES = {"case": "", "size": "size_"}
+
+
+def to_dataset(rows: list[Row], along: str = "case") -> xr.Dataset:
+    """A variable for each column of the table of cases or of sizes. What a row lacks is NaN."""
     variables = {}
-    for name in rows[0]:
+    for name in COLUMNS[along]:
         base = name if name in _MEANINGS else name.removesuffix("_error")
-        meaning = _MEANINGS[base] if base == name else f"standard error of {base}"
+        meaning = _MEANINGS[base] if base == name else f"error of {base}"
         unit = _UNITS.get(base.rpartition("_")[2], "1")
-        variables[name] = described("case", [row[name] for row in rows], meaning, unit)
+        values = [row.get(name, math.nan) for row in rows]
+        variables[_PREFIXES[along] + name] = described(along, values, meaning, unit)
     return xr.Dataset(variables)
 
 
-def as_frame(survey: xr.Dataset) -> pd.DataFrame:
-    """The table, from the dataset that holds it."""
-    return survey[[name for name in survey if survey[name].dims == ("case",)]].to_dataframe()
+def as_frame(survey: xr.Dataset, along: str = "case") -> pd.DataFrame:
+    """One of those tables, from the dataset that holds it."""
+    return pd.DataFrame(
+        {
+            str(name).removeprefix(_PREFIXES[along]): variable.values
+            for name, variable in survey.data_vars.items()
+            if variable.dims == (along,)
+        }
+    )

@@ -18,3 +18,8 @@ def shape(study: Study) -> Cost:
     groups = len(config["grains"]["radii_um"]) * len(study.spectra) * len(config["environments"])
     seconds = groups * max(one.seconds, len(study.angles) * ensemble.seconds / 4)
     return Cost(seconds, max(one.megabytes, ensemble.megabytes))
+
+
+def summary(study: Study) -> Cost:
+    """Gathering every shape's part."""
+    return Cost(10 + 0.3 * len(study.shapes), 2 * BASE_MB)

@@ -9,19 +9,24 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from radtorque.alignment.sizes import USUAL_SPIN_RATIO
 from radtorque.files.netcdf import described
 from radtorque.harmonics import Floats
 from radtorque.survey.columns import as_frame
 from radtorque.torques.field import TorqueField
+from radtorque.torques.torque_file import to_field
 
 KNEE = 1.8  # λ/a
 LONGEST = 20.0  # λ/a; beyond it the torque follows the absorption, and is no power law
 _NAMES = ("Q_ref", "Q_ref_error", "alpha_Q", "alpha_Q_error")
 _MEANS = {"f_highJ": "high_J_share", "R_rayleigh": "rayleigh_reduction"}
 _PREFACE = """\
-# POLARIS reads f_highJ with ALIG_INTERNAL, and R_rayleigh without it. Both are means over the
-# light's direction and over the sizes listed. Each setting's error stands above it.
-# For those two it is from sampling alone, and leaves out the spread between sizes.
+# POLARIS reads f_highJ with ALIG_INTERNAL, and R_rayleigh without it. It takes one value of each
+# for all sizes above its own threshold, although they differ widely, so each size is listed here.
+# Those are means over the light's direction, and their errors are numerical.
+# The single value is their mean over the sizes that reach 3 times thermal J by the usual estimate,
+# weighted by their mass in a distribution dn/da ~ a^-3.5. Each setting's error stands above it;
+# for these two it is mostly the spread between sizes.
 """
 
 
@@ -66,12 +71,21 @@ def fit(radius: Floats, ratio: Floats, torque: Floats) -> Floats:
     return np.array([np.exp(intercept), np.exp(intercept) * intercept_error, -slope, slope_error])
 
 
-def torque_law(fields: list[tuple[str, TorqueField]]) -> xr.Dataset:
-    """The torque of each (shape, field), and a fit for each shape."""
-    names = np.array([name for name, _ in fields])
-    radius, wavelength, torque = np.transpose(
-        [(f.radius_um, f.wavelength_um, spin_up_torque(f)) for _, f in fields]
+def spin_up_nodes(torques: xr.Dataset) -> Floats:
+    """Radius, wavelength and `spin_up_torque` as (node, 3), at each wavelength behind a file."""
+    field = to_field(torques)
+    if "node_torque" not in torques:
+        return np.array([[field.radius_um, field.wavelength_um, spin_up_torque(field)]])
+    senses = torques["node_torque"].values, torques["node_torque_reversed"].values
+    torque = np.hypot(*senses) / np.sqrt(2)
+    return np.column_stack(
+        [np.full(torque.size, field.radius_um), torques["node_wavelength"], torque]
     )
+
+
+def torque_law(node_shapes: list[str], nodes: Floats) -> xr.Dataset:
+    """These `spin_up_nodes`, and a fit for each shape."""
+    names, (radius, wavelength, torque) = np.array(node_shapes), nodes.T
     shapes, ratio = list(dict.fromkeys(names.tolist())), wavelength / radius
     fits = np.array([fit(*np.array([radius, ratio, torque])[:, names == s]) for s in shapes])
     smooth = np.geomspace(min(ratio.min(), KNEE), LONGEST, 200)
@@ -93,39 +107,42 @@ def torque_law(fields: list[tuple[str, TorqueField]]) -> xr.Dataset:
     return xr.Dataset(variables, {"fitted_shape": shapes, "ratio": smooth})
 
 
-def mean_over_directions(psi_deg: Floats, values: Floats, error: Floats) -> tuple[float, float]:
-    """The mean over cases, each weighted by the solid angle of the directions nearest its ψ."""
-    folded = np.minimum(psi_deg, 180 - psi_deg)
-    angles, place, repeats = np.unique(folded, return_inverse=True, return_counts=True)
-    edges = np.radians([0, *(angles[1:] + angles[:-1]) / 2, 90])
-    weights = (-np.diff(np.cos(edges)) / repeats)[place]
-    return float(weights @ values), float(np.linalg.norm(weights * error))
-
-
 def settings_text(survey: xr.Dataset) -> str:
     """A block of settings for each shape, spectrum and environment."""
-    groups = as_frame(survey).groupby(["shape", "spectrum", "environment"], sort=False)
+    keys = ["shape", "spectrum", "environment"]
+    sizes = as_frame(survey, "size")
+    by_block = dict(list(sizes.groupby(keys))) if len(sizes) else {}
     blocks = [
-        _block(", ".join(names), cases, survey.sel(fitted_shape=names[0]))
-        for names, cases in groups
+        _block(", ".join(names), by_block.get(names), survey.sel(fitted_shape=names[0]))
+        for names in as_frame(survey)[keys].drop_duplicates().itertuples(index=False, name=None)
     ]
     return "\n".join([_PREFACE, *blocks])
 
 
-def _block(title: str, cases: pd.DataFrame, law: xr.Dataset) -> str:
+def mass_weights(radii: Floats) -> Floats:
+    """The mass that each of these rising radii stands for, if dn/da ∝ a^-3.5; not normalised."""
+    return np.sqrt(radii) * (np.gradient(np.log(radii)) if radii.size > 1 else 1)
+
+
+def _block(title: str, sizes: pd.DataFrame | None, law: xr.Dataset) -> str:
     values = {
         name: (law[name].item(), law[f"{name}_error"].item()) for name in ("Q_ref", "alpha_Q")
     }
     lines = [f"# {title}"]
-    # POLARIS has its own threshold of size, so the sizes below it must not count twice.
-    fast = cases.groupby("radius_um")["largest_J"].transform("max") > law.attrs["suprathermal_j"]
-    for radius, own in cases[fast].groupby("radius_um"):
-        means = ", ".join(f"{key} {_over_sky(own, name)[0]:.3f}" for key, name in _MEANS.items())
-        lines.append(f"# a = {radius:g} um, after {own['duration_yr'].mean():.2g} yr: {means}")
-    if fast.any():
-        values |= {key: _over_sky(cases[fast], name) for key, name in _MEANS.items()}
-    else:
-        lines.append("# No size spins suprathermally, so f_highJ and R_rayleigh do not apply.")
+    if sizes is not None:  # release 1.0.0's surveys hold none
+        sizes = sizes.sort_values("radius_um")
+        # POLARIS has its own threshold of size, so the sizes below it must not count twice.
+        weights = mass_weights(sizes["radius_um"].to_numpy())
+        weights *= sizes["usual_spin_ratio"].to_numpy() >= USUAL_SPIN_RATIO
+        weights /= weights.sum() or 1
+        lines += [
+            _size_line(size, weight)
+            for (_, size), weight in zip(sizes.iterrows(), weights, strict=True)
+        ]
+        if weights.any():
+            values |= {key: _over_sizes(sizes, name, weights) for key, name in _MEANS.items()}
+        else:
+            lines.append("# No size spins suprathermally, so f_highJ and R_rayleigh do not apply.")
     for key, (value, error) in values.items():
         if np.isfinite(value):
             lines += [f"# +- {error:.2g}"] if np.isfinite(error) else []
@@ -133,5 +150,16 @@ def _block(title: str, cases: pd.DataFrame, law: xr.Dataset) -> str:
     return "\n".join([*lines, ""])
 
 
-def _over_sky(cases: pd.DataFrame, name: str) -> tuple[float, float]:
-    return mean_over_directions(*cases[["psi_deg", name, f"{name}_error"]].to_numpy().T)
+def _size_line(size: pd.Series, weight: float) -> str:
+    means = ", ".join(
+        f"{key} {size[name]:.3f} +- {size[f'{name}_error']:.3f}" for key, name in _MEANS.items()
+    )
+    when = f"a = {size['radius_um']:g} um, after {size['duration_yr']:.2g} yr"
+    return f"# {when}: {means}, weight {weight:.2f}"
+
+
+def _over_sizes(sizes: pd.DataFrame, name: str, weights: Floats) -> tuple[float, float]:
+    """The weighted mean, and the r.m.s. by which it misses the sizes that it stands for."""
+    values, errors = sizes[name].to_numpy(), sizes[f"{name}_error"].to_numpy()
+    mean = weights @ values
+    return float(mean), float(np.sqrt(weights @ ((values - mean) ** 2 + errors**2)))

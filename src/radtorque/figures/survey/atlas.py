@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 from radtorque.figures import maps, style
 
 
-def draw(*charts: xr.Dataset) -> Figure:
-    """The charts come grain by grain."""
+def draw(*charts: xr.Dataset, title: str = "") -> Figure:
+    """The charts come grain by grain. The title says which of the study's grains these are."""
     columns = len({chart.attrs["psi_deg"] for chart in charts})
     rows = len(charts) // columns
-    size = (max(1.4 * columns + 0.6, style.PAGE), 1.6 * rows + 0.9)
+    size = (max(1.4 * columns + 0.6, style.PAGE), 1.4 * rows + 1.1)
     figure, axes = style.panels(rows, columns, size, sharex=True, sharey="row", squeeze=False)
     for row, panels in enumerate(axes):
         own = charts[row * columns : (row + 1) * columns]
@@ -31,5 +31,6 @@ def draw(*charts: xr.Dataset) -> Figure:
         )
     for panel in axes[-1]:
         panel.set_xlabel(style.COS_XI_LABEL)
+    figure.supxlabel(style.plain(title), fontsize="medium")
     maps.add_legend(figure)
     return figure

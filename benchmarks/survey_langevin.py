@@ -1,0 +1,109 @@
+"""Set the Fokker-Planck solver beside sampled Langevin grains: their answers, and their costs.
+
+It reads the torques of a finished survey. z is a difference over its error, so chance alone gives
+an r.m.s. of 1. The runs are short, since a grain in starlight takes 10,000 steps a drag time.
+"""
+
+import argparse
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+import radtorque
+from radtorque.alignment.settings import MEASURES, NOISY_PHYSICS
+
+INCLUSIONS = {"superparamagnetic_factor": 1000.0}
+
+# The grain, ψ, changes to the environment, and the times in years. "paper" is shape 1 at 1.2 µm.
+CASES: list[tuple[str, float, dict[str, float], list[float]]] = [
+    ("paper", 0, {}, [1e5, 1e6]),
+    ("paper", 70, {}, [1e5, 1e6, 5e6]),
+    ("paper", 30, INCLUSIONS, [1e3, 1e4, 1e5, 1e6]),
+    ("paper", 70, {"light_intensity": 3, "magnetic_field_ug": 0.01}, [1e5, 5e5]),
+    ("shape1_a0.2", 15, {}, [3e4, 2e5, 6e5]),
+    ("shape1_a0.2", 90, {}, [1e5, 1e6]),
+    ("shape2_a0.2", 0, {}, [3e4, 2e5, 5e5]),
+    ("shape2_a0.2", 90, {}, [1e5, 1e6]),
+    ("shape2_a0.1", 75, {}, [1e5, 1e6]),
+    ("shape1_a0.1", 45, INCLUSIONS, [1e3, 1e4, 1e5, 3e5]),
+    ("shape2_a0.05", 60, INCLUSIONS, [1e2, 1e3, 3e4]),
+    ("ellipsoid-1_a0.2", 45, {}, [1e5, 5e5]),
+]
+COST_CASE, COST_DRAG_TIMES, COST_ACCURACY = "shape2_a0.2", 87.5, 0.003
+
+
+def torques_of(study: Path, grain: str) -> xr.Dataset:
+    if grain == "paper":
+        return radtorque.compute_torques("shape1", "silicate", 0.2, wavelength_um=1.2, resolution=8)
+    return radtorque.load(study / "torques" / grain / "isrf.nc")
+
+
+def agreement(study: Path, grains: int) -> None:
+    """For each case: both values of R at its last time, and the largest |z| of any measure."""
+    physics, every_z = replace(NOISY_PHYSICS, flip_sampler="exact"), []
+    for grain, psi, changes, times in CASES:
+        torques, environment = torques_of(study, grain), radtorque.Environment(**changes)
+        solved = radtorque.compute_alignment(torques, psi, times, environment=environment)
+        solved = solved.isel(psi=0)
+        sampled = radtorque.compute_ensemble(
+            torques, psi, times, grains=grains, environment=environment, physics=physics
+        )
+        z = []
+        for name in MEASURES:
+            error = np.hypot(sampled[f"{name}_error"].values, solved[f"{name}_error"].values)
+            difference = (solved[name] - sampled[name]).values
+            # A share that neither method finds says nothing, and none is known to within one grain.
+            z += list((difference / np.maximum(error, 1 / grains))[error > 1e-6])
+        every_z += z
+        both = ", ".join(
+            f"{one['rayleigh_reduction'][-1]:.4f} ± {one['rayleigh_reduction_error'][-1]:.4f}"
+            for one in (solved, sampled)
+        )
+        attractors = int((sampled["point_kind"] == "attractor").sum())
+        print(
+            f"{grain}, ψ = {psi}°, {changes}, {attractors} attractors, {times[-1]:.0e} yr: "
+            f"R = {both}; largest |z| {np.abs(z).max():.1f}",
+            flush=True,
+        )
+    rms, largest = np.sqrt(np.mean(np.square(every_z))), np.abs(every_z).max()
+    print(f"{len(every_z)} values: r.m.s. z {rms:.2f}, largest |z| {largest:.1f}")
+
+
+def cost(study: Path, grains: int) -> None:
+    """Processor time to R within 0.003. The sampled grains' is scaled by their error squared."""
+    torques = torques_of(study, COST_CASE)
+    drag_time = radtorque.compute_ensemble(torques, 0, 1.0, grains=2).attrs["drag_time_yr"]
+    radtorque.compute_alignment(torques, 90, 1.0, accuracy=0.5)  # both have now loaded their code
+    when, began = COST_DRAG_TIMES * drag_time, time.process_time()
+    solved = radtorque.compute_alignment(torques, 0, when, accuracy=COST_ACCURACY)
+    between = time.process_time()
+    sampled = radtorque.compute_ensemble(torques, 0, when, grains=grains)
+    seconds = between - began, time.process_time() - between
+    for name, result, taken in zip(("Solved", "Sampled"), (solved, sampled), seconds, strict=True):
+        value, error = (result[f"rayleigh_reduction{end}"].item() for end in ("", "_error"))
+        print(f"{name}: R = {value:.4f} ± {error:.4f} in {taken:.1f} s")
+    needed = seconds[1] * (sampled["rayleigh_reduction_error"].item() / COST_ACCURACY) ** 2
+    print(
+        f"Sampling to ± {COST_ACCURACY} takes {needed:.0f} s: {needed / seconds[0]:.0f} times more"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("check", choices=["agreement", "cost"])
+    parser.add_argument("study", nargs="?", type=Path, default=Path("results/survey"))
+    parser.add_argument("--grains", type=int, help="default: 4000 for agreement, 400 for cost")
+    options = parser.parse_args()
+    if not options.study.joinpath("torques").is_dir():
+        parser.error(f"{options.study} holds no torques. Run the survey first.")
+    if options.check == "agreement":
+        agreement(options.study, options.grains or 4000)
+    else:
+        cost(options.study, options.grains or 400)
+
+
+if __name__ == "__main__":
+    main()

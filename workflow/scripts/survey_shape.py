@@ -1,0 +1,44 @@
+"""Solve, or sample, every case of one shape."""
+
+from pathlib import Path
+
+import job
+from radtorque.alignment.settings import Ensemble, Request
+from radtorque.averaging.table import Averaging
+from radtorque.rotation.conditions import Environment, Physics
+from radtorque.survey import cases
+
+
+def survey_shape(
+    torques: list[Path],
+    shape: str,
+    spectra: list[str],
+    environments: list[tuple[str, job.Settings]],
+    psi_deg: list[float],
+    accuracy: float,
+    tensile_strength_erg_cm3: float,
+    ensemble: job.Settings,
+    averaging: job.Settings,
+    seed: int,
+    part: Path,
+) -> None:
+    """`spectra` names the light of each torque file."""
+    conditions = {
+        name: (Environment(**own["environment"]), Physics(**own["physics"]))
+        for name, own in environments
+    }
+    request = Request(
+        psi_deg=tuple(psi_deg),
+        accuracy=accuracy,
+        suprathermal_j=ensemble["suprathermal_j"],
+        tensile_strength_erg_cm3=tensile_strength_erg_cm3,
+    )
+    plan = cases.Plan(conditions, request, Ensemble(**ensemble), Averaging(**averaging), seed)
+    loaded = [
+        (name, job.load(path, "torques")) for name, path in zip(spectra, torques, strict=True)
+    ]
+    job.save(cases.survey_shape(shape, loaded, plan), part)
+
+
+if __name__ == "__main__":
+    job.run(survey_shape)
