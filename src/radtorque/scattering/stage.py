@@ -37,15 +37,3 @@ def solve(
 def torques(grain: Grain, light: costs.Light, solver: Solver) -> list[TorqueField]:
     """The torques at each wavelength, or their spectral average, with no T-matrix kept."""
     return derive.fields(solve(grain, light, solver, Resources()))
-
-
-def at_wavelengths(
-    grain: Grain, light: list[float], solver: Solver, _: Resources
-) -> list[TorqueField]:
-    """`torques` at stated wavelengths."""
-    return torques(grain, light, solver)
-
-
-def over_spectrum(grain: Grain, light: Spectrum, solver: Solver, _: Resources) -> TorqueField:
-    """`torques` for a spectrum."""
-    return torques(grain, light, solver)[0]
