@@ -18,8 +18,8 @@ def pytest_addoption(parser):
 
 @pytest.fixture(scope="session")
 def shared():
-    if not (SHARED / "reference").is_dir():
-        pytest.skip("needs the folder ../shared, with the reference tables and sample files")
+    if not (SHARED / "samples").is_dir():
+        pytest.skip("needs the folder ../shared, with other people's sample files")
     return SHARED
 
 
