@@ -172,8 +172,8 @@ def test_a_fatal_error_with_exit_status_0_is_a_failure(tmp_path):
         running.run(str(program), [], tmp_path / "output")
 
 
-def test_a_real_run_imports(shared):
-    torques = import_run(shared / "reference" / "ddscat_run")
+def test_a_real_run_imports():
+    torques = import_run(SCA.parent / "ddscat" / "run")
     assert torques["Q_gamma"].sel(cos_theta=0, beta=90, method="nearest").values.tolist() == [
         [1.680e-3, 2.951e-2, 7.216e-3]
     ]

@@ -120,7 +120,7 @@ def installer(tmp_path, monkeypatch):
     run = importlib.util.module_from_spec(importlib.util.spec_from_loader("run", loader))
     loader.exec_module(run)
 
-    def install(*failures, testing=False):
+    def install(*failures, task=""):
         commands, waiting = [], list(failures)
 
         def mock(command, **_):
@@ -131,7 +131,7 @@ def installer(tmp_path, monkeypatch):
             return subprocess.CompletedProcess(command, bool(said), stderr=said)
 
         monkeypatch.setattr(subprocess, "run", mock)
-        run.install(testing)
+        run.install(task)
         return commands
 
     return run, install
@@ -145,7 +145,8 @@ def test_an_interrupted_or_stale_install_is_done_again(installer):
 
     with pytest.raises(SystemExit, match="install failed"):
         install("Killed")
-    assert [steps(), steps(), steps(testing=True), steps()] == [["venv", "pip"], [], ["pip"], []]
+    assert [steps(), steps(), steps(task="test")] == [["venv", "pip"], [], ["pip"]]
+    assert steps() == steps(task="test") == []
     run.PINS.write_text("numpy==2.0.0\n")
     assert steps() == ["venv", "pip"]
 

@@ -1,4 +1,4 @@
-"""The paper's study through sbatch. Opt in with `./run test --slurm tests/cluster`, as root."""
+"""The paper through sbatch. Opt in with `./run test --slurm tests/cluster`, as root."""
 
 import os
 import shutil
@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 import slurm_cluster
 
-from studies import launch_command, run_study, same_numbers
+from studies import ROOT, bare_command, run_study, same_numbers
 
 
 @pytest.fixture
@@ -27,15 +27,15 @@ def cluster(request):
 def test_the_paper_survives_a_cancelled_job_and_matches_a_local_run(cluster, tmp_path):
     remote, local = tmp_path / "remote", tmp_path / "local"
     site = [f"slurm_account={slurm_cluster.ACCOUNT}", f"slurm_partition={slurm_cluster.PARTITION}"]
-    arguments = ["--profile", "slurm", "--default-resources", *site, "--cores", "2"]
+    arguments = ["--profile", "profiles/slurm", "--default-resources", *site]
     arguments += ["--slurm-init-seconds-before-status-checks", "5", "--latency-wait", "5"]
     transcript = tmp_path / "transcript.txt"
     with open(transcript, "w") as log:
-        command = [*cluster.inside, *launch_command(remote, *arguments)]
+        command = [*cluster.inside, f"--wd={ROOT}", *bare_command(remote, *arguments)]
         driver = subprocess.Popen(command, stdout=log, stderr=log)
         try:
             cluster.wait_for(
-                "mode", "cat", remote / "results/paper/logs/scattering/shape1_a0.2/1.2um.log"
+                "Arguments", "cat", remote / "results/paper/logs/tmatrices/shape1_a0.2/1.2um.log"
             )
             cancelled = cluster.ask("squeue", "--noheader", "--format=%i").split()[0]
             cluster.ask("scancel", cancelled)
@@ -55,4 +55,4 @@ def test_the_paper_survives_a_cancelled_job_and_matches_a_local_run(cluster, tmp
     tables = [(root / "results/paper/comparison.csv").read_text() for root in (remote, local)]
     assert tables[0] == tables[1]
     same_numbers(remote / "results/paper", local / "results/paper")
-    assert len(list(remote.glob("results/paper/figures/fig*.pdf"))) == 16
+    assert len(list(remote.glob("results/paper/figures/fig*.pdf"))) == 19

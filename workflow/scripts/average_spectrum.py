@@ -5,7 +5,7 @@ from typing import Any
 
 import job
 from radtorque.inputs.spectra import load_spectrum
-from radtorque.light import quadrature
+from radtorque.light import panels
 from radtorque.torques import spectral, torque_file
 
 
@@ -17,7 +17,7 @@ def average_spectrum(
         job.save(loaded[0], torques)  # monochromatic light is its own average
         return
     fields = [torque_file.to_field(node) for node in loaded]
-    rule = quadrature.plan(load_spectrum(spectrum), fields[0].radius_um, accuracy / effort)
+    rule = panels.plan(load_spectrum(spectrum), fields[0].radius_um, accuracy / effort)
     mean = spectral.average(rule, fields)
     spectral.require_converged(mean, accuracy, "Double scattering.spectrum_effort.")
     job.save(torque_file.from_fields([mean]), torques)

@@ -10,6 +10,7 @@ from radtorque.errors import RadtorqueError
 from radtorque.torques.field import Grid
 
 _MOST_ANGLES = 100  # values of Θ, or of β, in one run: DDSCAT's MXTHET and MXBETA
+_MOST_MATERIALS = 9  # its MXCOMP
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,13 @@ class Ddscat:
     beta_nodes: int = 32
     minutes_per_job: float = 5.0
 
-    def check(self) -> None:
+    def check(self, materials: int) -> None:
         """Refuse the values on which DDSCAT 7.3.3 stops."""
+        if materials > _MOST_MATERIALS:
+            raise RadtorqueError(
+                f"grains.material lists {materials} materials, and DDSCAT takes {_MOST_MATERIALS}. "
+                "Use fewer, or the built-in solver."
+            )
         for name, valid, cure in (
             (
                 "cos_theta_nodes",

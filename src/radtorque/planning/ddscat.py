@@ -12,7 +12,7 @@ from radtorque.light.spectra import Spectrum
 from radtorque.planning.costs import BASE_MB, Cost
 from radtorque.planning.names import number
 from radtorque.planning.study import Study
-from radtorque.scattering import refinement
+from radtorque.scattering import costs, refinement
 
 
 class Runs(NamedTuple):
@@ -24,12 +24,13 @@ class Runs(NamedTuple):
 
 
 class DdscatPlan:
-    """Making one checks the settings, the program, and that the materials cover the light."""
+    """Making one checks the settings, the program, and each grain in each spectrum."""
 
     def __init__(self, study: Study) -> None:
         self._study = study
+        self._solver = replace(study.solver, surface="staircase")
         self.settings = Ddscat(**study.config["scattering"]["ddscat"])
-        self.settings.check()
+        self.settings.check(materials=len(study.config["grains"]["material"]))
         self.program = self.settings.program()
         self._nodes: dict[tuple[str, str], list[str]] = {}  # of each grain and spectrum
         self._accuracies: dict[tuple[str, str], float] = {}  # of each grain and wavelength
@@ -54,9 +55,9 @@ class DdscatPlan:
             accuracies = panels.share_accuracy(sizes, abs(rule.weights), aim).tolist()
         else:
             wavelengths, accuracies = list(light), [study.solver.accuracy]
+        costs.check(grain, wavelengths, self._solver)
         self._nodes[name, spectrum] = [number(wavelength) for wavelength in wavelengths]
         for wavelength, accuracy in zip(wavelengths, accuracies, strict=True):
-            grain.indices(wavelength)
             case = name, number(wavelength)  # spectra that share it get the stricter solve
             self._accuracies[case] = min(max(accuracy, 1e-4), self._accuracies.get(case, 1))
 
@@ -64,7 +65,7 @@ class DdscatPlan:
         study = self._study
         grain = load_grain(**study.grain(name))
         accuracy = self._accuracies.get((name, wavelength), study.solver.accuracy)
-        solver = replace(study.solver, accuracy=accuracy, surface="staircase")
+        solver = replace(self._solver, accuracy=accuracy)
         resolution = refinement.likely_resolution(grain, float(wavelength), solver)
         size = Size.of(grain, float(wavelength), resolution, solver.tolerance)
         betas = self.settings.jobs(size)
