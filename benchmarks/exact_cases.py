@@ -51,7 +51,8 @@ def true_errors(name: str, torques: xr.Dataset) -> dict[str, float]:
     """The largest errors in a case's torque file, for the quantities with an exact answer.
 
     `torque` is over the largest torque, and `Q_ext` and `Q_abs` are over the largest Q_ext.
-    `aligning` is for Q_e1 and Q_e2 averaged over β, over their largest. `Q_iso` is absolute.
+    `aligning` is for Q_e1 and Q_e2 averaged over β, over their largest. `Q_iso` and
+    `Q_along_light` are absolute.
     """
     case, torques = CASES[name], torques.squeeze("wavelength")
     if "order" in case:
@@ -76,6 +77,7 @@ def _cluster_errors(name: str, torques: xr.Dataset) -> dict[str, float]:
         "Q_ext": worst[3] / largest_extinction,
         "Q_abs": worst[4] / largest_extinction,
         "Q_iso": abs(torques["Q_iso"].values - exact_mean_torque(name)).max(),
+        "Q_along_light": abs(torques["Q_along_light"].item() - ANSWERS[name]["Q_e1"]),
     }
     largest_mean = abs(exact_means).max()
     if largest_mean > 1e-6 * largest_torque:  # otherwise symmetry makes these means vanish
@@ -92,13 +94,16 @@ def _columns(values: list[float | None], form: str) -> str:
 
 
 def _row(name: str, torques: xr.Dataset, errors: dict[str, float], seconds: float) -> str:
-    shares = [_largest(torques, "relative_error"), *map(errors.get, JUDGED)]
-    row = f"{name:<23}{torques['dipoles'].item():9,}{seconds:7.1f}{_columns(shares, '.2%')}"
+    shares = [_largest(torques, "relative_error"), errors.get("torque")]
+    shares += [_largest(torques, "cross_section_error"), errors["Q_ext"], errors["Q_abs"]]
+    row = f"{name:<26}{torques['dipoles'].item():9,}{seconds:7.1f}{_columns(shares, '.2%')}"
     if "Q_iso" in errors:
         aligning = [_largest(torques, "aligning_error"), errors.get("aligning")]
         size = abs(exact_mean_torque(name)).max()
         row += _columns(aligning, ".2%")
         row += _columns([_largest(torques, "Q_iso_error"), errors["Q_iso"], size], ".1e")
+        along = [_largest(torques, "Q_along_light_error"), errors["Q_along_light"]]
+        row += _columns([*along, abs(ANSWERS[name]["Q_e1"])], ".1e")
     return row
 
 
@@ -117,9 +122,19 @@ def main(accuracy: float, patterns: tuple[str, ...], resolution: int | None) -> 
     """Print each case's estimated and true errors, and count those within the accuracy."""
     names = _chosen(patterns)
     radtorque.compute_torques("shape1", 1.5, 0.1, wavelength_um=1, resolution=2)  # compiles
-    print(f"{'':48}{'true error':^27}{'β-averaged':^18}{'Q_iso':^27}".rstrip())
-    headings = ["estimate", *JUDGED, "estimate", "true", "estimate", "true", "size"]
-    print(f"{'case':<23}{'dipoles':>9}{'CPU s':>7}" + "".join(f"{one:>9}" for one in headings))
+    groups = {
+        "torque": ["estimate", "true"],
+        "cross sections": ["estimate", "Q_ext", "Q_abs"],
+        "β-averaged": ["estimate", "true"],
+        "Q_iso": ["estimate", "true", "size"],
+        "Q_along_light": ["estimate", "true", "size"],
+    }
+    print(
+        " " * 42
+        + "".join(" " + title.center(9 * len(own) - 1, "-") for title, own in groups.items())
+    )
+    headings = [heading for own in groups.values() for heading in own]
+    print(f"{'case':<26}{'dipoles':>9}{'CPU s':>7}" + "".join(f"{one:>9}" for one in headings))
     worst, began = {}, time.process_time()
     for name in names:
         started = time.process_time()
@@ -129,18 +144,22 @@ def main(accuracy: float, patterns: tuple[str, ...], resolution: int | None) -> 
             )
         except radtorque.RadtorqueError as refusal:
             worst[name] = math.inf
-            print(f"{name:<23}failed: {refusal}", flush=True)
+            print(f"{name:<26}failed: {refusal}", flush=True)
             continue
         errors = true_errors(name, torques)
         worst[name] = np.max([errors[key] for key in JUDGED if key in errors])
         verdict = "" if worst[name] <= accuracy else f"  {worst[name] / accuracy:.1f} times over"
         print(_row(name, torques, errors, time.process_time() - started) + verdict, flush=True)
-    within = sum(error <= accuracy for error in worst.values())
-    far_out = sum(not error <= 2 * accuracy for error in worst.values())
-    print(
-        f"\nWithin {accuracy:g}: {within} of {len(names)}. Over twice that, or failed: {far_out}. "
-        f"Processor time: {time.process_time() - began:.0f} s."
-    )
+    print()
+    for label, held_out in (("Main cases", False), ("Held-out cases", True)):
+        if group := [worst[name] for name in names if name.startswith("held-out") == held_out]:
+            within = sum(error <= accuracy for error in group)
+            far_out = sum(not error <= 2 * accuracy for error in group)
+            print(
+                f"{label}: {within} of {len(group)} within {accuracy:g}; "
+                f"{far_out} over twice that, or failed."
+            )
+    print(f"Processor time: {time.process_time() - began:.0f} s.")
 
 
 if __name__ == "__main__":

@@ -48,9 +48,7 @@ def shape2(resolution: int, wavelength_um: float = WAVELENGTH_UM, **settings: An
 
 def means(torques: xr.Dataset) -> np.ndarray:
     """The quantities in HEADINGS."""
-    field = to_field(torques)
-    cos_theta, weights = np.polynomial.legendre.leggauss(32)
-    along_beam = weights @ field.about_a1(cos_theta)[:, 0] / 2
+    field, along_beam = to_field(torques), torques["Q_along_light"].item()
     isotropic, extinction = field.isotropic[:3], field.isotropic[3]
     return np.array([*isotropic, np.linalg.norm(isotropic), along_beam, extinction])
 

@@ -1,12 +1,14 @@
 """Compute the exact answers of cases.toml with treams, and write answers.csv and clusters.npz.
 
-    python benchmarks/exact/make_answers.py
+    python benchmarks/exact/make_answers.py [CASE...]
 
+With names, only those cases are computed, and the other answers are kept.
 Nothing here comes from radtorque. It needs an environment of its own, with treams 0.4.7 and SciPy
 below 1.17. Lengths are in units of 1/k, and waves are in treams's helicity basis.
 """
 
 import csv
+import sys
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -148,10 +150,14 @@ def solve(case: dict[str, Any], fewer: int) -> tuple[Array, int]:
     return cluster_tmatrix(centres, radii, indices, case["order"] - fewer, outer), outer
 
 
-def main() -> None:
-    rows, clusters = [], {}
+def main(names: list[str]) -> None:
+    rows, clusters = {}, {}
+    if names:
+        lines = (HERE / "answers.csv").read_text().splitlines()
+        rows = {row["case"]: row for row in csv.DictReader(lines)}
+        clusters = dict(np.load(HERE / "clusters.npz"))
     for name, case in tomllib.loads((HERE / "cases.toml").read_text("utf-8")).items():
-        if "Q_ext" in case:  # published
+        if "Q_ext" in case or (names and name not in names):  # published, or not asked for
             continue
         solved = [solve(case, fewer) for fewer in (0, FEWER_ORDERS)]
         mean, rough_mean = (mean_efficiencies(*one, case["x"]) for one in solved)
@@ -172,15 +178,15 @@ def main() -> None:
             along, rough_along = (mean_along_beam(*one, case["x"]) for one in solved)
             row["Q_e1"] = f"{along if abs(along) > 1e-11 * largest else 0:.6g}"
             row["Q_e1_change"] = f"{abs(along - rough_along):.1e}"
-        rows.append(row | {"change": f"{change:.1e}"})
-        print(*rows[-1].values(), flush=True)
+        rows[name] = row | {"change": f"{change:.1e}"}
+        print(*rows[name].values(), flush=True)
     with open(HERE / "answers.csv", "w", newline="") as file:
-        columns = dict.fromkeys(key for row in rows[::-1] for key in row)  # a cluster has them all
+        columns = rows["chain4"]  # a cluster has them all
         writer = csv.DictWriter(file, columns, lineterminator="\n")
         writer.writeheader()
-        writer.writerows(rows)
+        writer.writerows(rows.values())
     np.savez_compressed(HERE / "clusters.npz", allow_pickle=False, **clusters)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])
