@@ -19,10 +19,16 @@ if TYPE_CHECKING:
         draw_cross_sections,
     )
     from radtorque.api.exchange import import_tmatrix
+    from radtorque.api.inputs import inspect_material, inspect_shape, inspect_spectrum
     from radtorque.api.maps import compute_map, draw_map
     from radtorque.api.polarisation import compute_polarisation, export_polaris
     from radtorque.api.results import load, save
-    from radtorque.api.torques import compute_tmatrix, compute_torques, torques_from_tmatrix
+    from radtorque.api.torques import (
+        compute_tmatrix,
+        compute_torques,
+        import_ddscat,
+        torques_from_tmatrix,
+    )
     from radtorque.errors import RadtorqueError
     from radtorque.inputs.input_file import InputFile
     from radtorque.rotation.conditions import Environment, Physics
@@ -46,13 +52,18 @@ __all__ = [
     "draw_cross_sections",
     "draw_map",
     "export_polaris",
+    "import_ddscat",
     "import_tmatrix",
+    "inspect_material",
+    "inspect_shape",
+    "inspect_spectrum",
     "load",
     "save",
     "torques_from_tmatrix",
 ]
 
 _HOMES = {
+    "api.inputs": ["inspect_material", "inspect_shape", "inspect_spectrum"],
     "api.polarisation": ["compute_polarisation", "export_polaris"],
     "api.cross_sections": [
         "compute_cross_sections",
@@ -63,7 +74,7 @@ _HOMES = {
     "api.alignment": ["compare_sizes", "compute_alignment", "compute_ensemble", "draw_alignment"],
     "api.maps": ["compute_map", "draw_map"],
     "api.results": ["load", "save"],
-    "api.torques": ["compute_tmatrix", "compute_torques", "torques_from_tmatrix"],
+    "api.torques": ["compute_tmatrix", "compute_torques", "import_ddscat", "torques_from_tmatrix"],
     "inputs.input_file": ["InputFile"],
     "errors": ["RadtorqueError"],
     "rotation.conditions": ["Environment", "Physics"],

@@ -200,3 +200,33 @@ def torques_from_tmatrix(tmatrix: xr.Dataset) -> xr.Dataset:
     matrices = stored.from_dataset(netcdf.checked(tmatrix, stored.KIND, "The T-matrix"))
     record = {name: tmatrix.attrs[name] for name in _RECORD if name in tmatrix.attrs}
     return derive.torque_dataset(matrices, machine.usable_threads()).assign_attrs(record)
+
+
+def import_ddscat(folder: str | Path, shape: str | Path | None = None) -> xr.Dataset:
+    """The torques of a finished DDSCAT run.
+
+    Parameters
+    ----------
+    folder : str or pathlib.Path
+        The run's output. It must have been made with DOTORQ, IORTH = 2 and IWRKSC = 1.
+    shape : str or pathlib.Path, optional
+        The target's shape file. Default: the folder's target.out or shape.dat.
+
+    Returns
+    -------
+    xarray.Dataset
+        What `compute_torques` returns, on the run's own orientations, wavelengths and radii. It has
+        no T-matrix behind it, so it gives maps and alignment, but no polarisation.
+
+    Raises
+    ------
+    RadtorqueError
+        If the run is incomplete, holds no torques, or does not match the shape.
+
+    Examples
+    --------
+    >>> torques = import_ddscat("my_ddscat_run")  # doctest: +SKIP
+    """
+    from radtorque.ddscat.importing import import_run
+
+    return import_run(Path(folder), None if shape is None else str(shape))

@@ -35,7 +35,7 @@ def field_of(member: TMatrix, pool: Executor) -> TorqueField:
         coarser, own = stacked([expand(member.coarser), coefficients])
         error = (member.error_factor * (coarser - own))[: len(coefficients)]
         facts |= errors.of_lattice(on_grid(coefficients), on_grid(error)).facts()
-        facts |= errors.of_means([error])
+        facts |= errors.of_means(coefficients, [error], facts["relative_error"])
     return TorqueField(
         coefficients, member.inertia, member.radius_um, member.wavelength_um, error, facts
     )

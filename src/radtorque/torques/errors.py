@@ -16,6 +16,7 @@ from radtorque.torques.field import (
 
 _ALIGNING = slice(0, 2)  # Q_e1 and Q_e2: their means over β are what aligns a spinning grain
 _CROSS_SECTIONS = [EXTINCTION, ABSORPTION]
+_ROUNDING = 1e-5  # of the largest torque; symmetry can make those means vanish down to this
 
 
 class Parts(NamedTuple):
@@ -43,15 +44,16 @@ class Parts(NamedTuple):
 
     def facts(self) -> dict[str, Any]:
         """The errors as a torque file reports them."""
-        relative = self.relative()
-        facts = {
+        relative, largest = self.relative(), torque_scale(self.values)
+        aligning = abs(self.values[..., _ALIGNING].mean(axis=1)).max()
+        means = np.array([self.lattice, *self.terms])[..., _ALIGNING].mean(axis=2)
+        return {
             "relative_error": float(relative[..., TORQUE].max()),
             "cross_section_error": float(relative[..., _CROSS_SECTIONS].max()),
+            "aligning_error": float(
+                np.linalg.norm(means, axis=0).max() / max(aligning, _ROUNDING * largest)
+            ),
         }
-        if aligning := abs(self.values[..., _ALIGNING].mean(axis=1)).max():
-            means = np.array([self.lattice, *self.terms])[..., _ALIGNING].mean(axis=2)
-            facts["aligning_error"] = float(np.linalg.norm(means, axis=0).max() / aligning)
-        return facts
 
 
 def of_lattice(values: Floats, error: Floats) -> Parts:
@@ -59,11 +61,13 @@ def of_lattice(values: Floats, error: Floats) -> Parts:
     return Parts(values, error, np.zeros_like(values), np.zeros((0, *values.shape)))
 
 
-def of_means(terms: list[Floats]) -> dict[str, Any]:
-    """The errors of the two mean torques, from the expansions of independent errors.
+def of_means(coefficients: Floats, terms: list[Floats], relative_error: float) -> dict[str, Any]:
+    """The errors of a field's two mean torques, from the expansions of independent errors.
 
-    Both are about a thousandth of the largest torque, so its error says little about theirs.
+    Both are about a thousandth of the largest torque, so its error says little about theirs. But
+    two lattices can agree on one number by chance, so neither is taken to be the more accurate.
     """
+    terms = [*terms, relative_error * coefficients]
     return {
         "Q_iso_error": np.linalg.norm([isotropic(term)[TORQUE] for term in terms], axis=0),
         "Q_along_light_error": float(np.linalg.norm([along_light(term) for term in terms])),

@@ -28,6 +28,7 @@ def average(rule: Quadrature, fields: list[TorqueField]) -> TorqueField:
         return np.einsum("nq,nhq->hq", weights(rule), stacked(expansions))
 
     coefficients = [field.coefficients for field in fields]
+    mean = weighted(coefficients)
     known = [field.lattice_error for field in fields if field.lattice_error is not None]
     lattice_error = weighted(known) if len(known) == len(fields) else None
     facts = error_parts(
@@ -38,7 +39,8 @@ def average(rule: Quadrature, fields: list[TorqueField]) -> TorqueField:
     ).facts()
     # The mean torques need only the first four harmonics.
     terms = list(np.tensordot(rule.error_weights, [one[:4] for one in coefficients], 1))
-    facts |= errors.of_means(terms if lattice_error is None else [*terms, lattice_error])
+    terms += [] if lattice_error is None else [lattice_error]
+    facts |= errors.of_means(mean, terms, facts["relative_error"])
     forward, backward = np.array([field.torque(_ALONG_A1)[:, 0] for field in fields]).T
     facts |= {name: fields[0].facts[name] for name in LABELS if name in fields[0].facts}
     facts |= {
@@ -50,7 +52,7 @@ def average(rule: Quadrature, fields: list[TorqueField]) -> TorqueField:
     }
     return replace(
         fields[0],
-        coefficients=weighted(coefficients),
+        coefficients=mean,
         wavelength_um=rule.mean_wavelength_um,
         lattice_error=lattice_error,
         facts=facts,
