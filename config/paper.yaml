@@ -1,8 +1,9 @@
-# The study of Weingartner & Draine (2003). This file holds every parameter, and its values are the
-# defaults of other studies, which need state only what they change. See config/README.md.
+# The study of Weingartner & Draine (2003). This file's values are the defaults of other studies,
+# which need state only what they change. workflow/schemas/ has the sections that the paper does not
+# use. See docs/configuration.md.
 
 study: paper                        # results go to results/<study>/
-outputs: [paper_figures, comparison]  # any of these, and torques, maps and survey
+outputs: [paper_figures, comparison]  # or torques, maps, alignment, survey, polarisation
 seed: 2003                          # of every random stream
 
 grains:                             # each shape at each radius

@@ -226,6 +226,20 @@ def test_the_cluster_profile_is_found_and_its_memory_can_be_capped(tmp_path):
         assert max(map(int, re.findall(r"mem_mb=(\d+)", said))) == 9000
 
 
+def test_the_manual_shows_the_workflows_own_rule_graph(tmp_path):
+    page = (ROOT / "docs/architecture.md").read_text()
+    settings = re.findall(r"'((?:grains|outputs)=.*?)'", page)
+    dot = run_command(bare_command(tmp_path, "--rulegraph", "--config", *settings))
+    rules = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
+    arrows = {(rules[a], rules[b]) for a, b in re.findall(r"(\d+) -> (\d+)", dot)}
+    svg = (ROOT / "docs/figures/rulegraph.svg").read_text()
+    drawn = dict(re.findall(r"(?s)<title>(\d+)</title>.*?>(\w+)</text>", svg))
+    assert ("scatter", "derive_torques") in arrows
+    assert {
+        (drawn[a], drawn[b]) for a, b in re.findall(r"<title>(\d+)&#45;&gt;(\d+)<", svg)
+    } == arrows
+
+
 def test_another_codes_tmatrix_is_a_back_end_of_a_module(tmp_path):
     data = ROOT / "tests/data"
     config = {
