@@ -42,6 +42,7 @@ def test_shape_1_matches_direct_sums_with_an_independent_t_matrix(case, rows):
     for name in QUANTITIES:
         values = ours[name].sel(theta=rows["theta_deg"].values).values[0]
         assert values == pytest.approx(rows[name].values, abs=0.001)
+        assert (ours[f"{name}_error"] > 0).all()  # even though the resolution is stated
 
 
 @pytest.mark.parametrize(

@@ -185,6 +185,19 @@ def test_a_computed_alignment_is_joined_up_and_held_beyond_its_ends(study):
     assert fits["mass_weighted_R"][0] < fits["mass_weighted_R"][1] < fits["mass_weighted_R"][2] == 1
 
 
+def test_python_gives_the_rules_numbers(study):
+    files = list(study.glob("aligned*.nc"))
+    options = {"accuracy": 0.2, "radii_per_octave": 1}
+    ours = compute_polarisation(SHAPE, "astrodust", SMALL, 100, files, **options)
+    rules = radtorque.load(study / "all.nc").sel(
+        environment="magnetic", time=np.inf, wavelength=100
+    )
+    assert ours["p"].values[0] == pytest.approx(rules["p"].values, rel=1e-3, abs=0)
+    radtorque.save(ours, study / "python.nc")
+    with pytest.raises(radtorque.RadtorqueError, match="None of the alignments is for shape2"):
+        compute_polarisation("shape2", "astrodust", SMALL, 100, files)
+
+
 def test_the_scatter_between_shapes_enters_the_error(study):
     one = radtorque.load(study / "sums.nc")
     exact = one.assign(p_error=0 * one["p_error"])

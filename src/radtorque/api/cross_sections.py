@@ -22,6 +22,7 @@ from radtorque.tmatrix import stored
 from radtorque.tmatrix.matrix import TMatrices
 
 _PERFECT_SHARES = {"perfect": 1.0, "random": 0.0}
+_MARGIN = 1.5  # an estimate from the two coarsest lattices can fall short of the true error
 
 
 def compute_cross_sections(
@@ -72,7 +73,7 @@ def compute_cross_sections(
     """
     chosen = _Alignment.of(alignment, psi_deg, time_yr)
     request = Request(shape, material, radius_um, wavelength_um, **options)
-    matrices, record = request.solve(cross_sections.relative_error)
+    matrices, record = request.solve(lambda one: _MARGIN * cross_sections.relative_error(one))
     return chosen.applied_to(matrices, record)
 
 

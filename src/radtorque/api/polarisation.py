@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -25,6 +25,9 @@ from radtorque.polarisation.size_table import SizeTable
 from radtorque.polarisation.sizes import Sizes
 from radtorque.rotation.conditions import Environment
 from radtorque.scattering.settings import Solver
+
+if TYPE_CHECKING:
+    from radtorque.dipoles.response import Resources
 
 AlignmentSpec = ShareSpec | Sequence[xr.Dataset | str | Path]
 
@@ -95,29 +98,23 @@ def compute_polarisation(
     grains = [load_grain(shape, material, 1.0, wavelengths) for shape in listed]  # type: ignore[arg-type]
     if len({grain.shape.name for grain in grains}) < max(len(grains), 1):
         raise RadtorqueError("Give one shape or more, each with a name of its own.")
-    alignments = _alignments(alignment, grains)
-    options = threads, progress, checkpoint_folder
-    each = [
-        sums.over_sizes(
-            _table(grain, distribution, wavelengths, sampling, *options), distribution, {"": own}
-        )
-        for grain, own in zip(grains, alignments, strict=True)
-    ]
+    each = []
+    for grain, own in zip(grains, _alignments(alignment, grains), strict=True):
+        resources = _resources(threads, progress, checkpoint_folder)
+        table = _table(grain, distribution, wavelengths, sampling, resources)
+        each.append(sums.over_sizes(table, distribution, {"given": own}))
     result = spectrum.over_shapes(each).isel(environment=0, time=0, drop=True)
-    given = (
-        [one for one in alignment if isinstance(one, str | Path)]
-        if isinstance(alignment, list | tuple)
-        else alignment
-    )
+
+    parts = alignment if isinstance(alignment, list | tuple) else [alignment]
     settings = {
         "shapes": as_setting(listed),
         "material": as_setting(material),
         "sizes": sizes,
-        "alignment": given,
+        "alignment": ["a dataset" if isinstance(one, xr.Dataset) else one for one in parts],
         **asdict(sampling),
     }
-    named = [spec for spec in (sizes, given) if isinstance(spec, str | Path | list)]
-    return result.assign_attrs(netcdf.provenance(settings, files_among(listed, material, *named)))
+    paths = [spec for spec in (sizes, *parts) if isinstance(spec, str | Path)]
+    return result.assign_attrs(netcdf.provenance(settings, files_among(listed, material, paths)))
 
 
 def export_polaris(
@@ -167,11 +164,10 @@ def export_polaris(
     polaris.check(Path(path), np.array(wavelengths), grain_density_g_cm3)
     grain = load_grain(shape, material, 1.0, wavelengths)
     (own,) = _alignments(alignment, [grain])
-    options = threads, progress, checkpoint_folder
-    table = _table(grain, distribution, wavelengths, SizeSampling(**sampling), *options)
-    polaris.write(
-        Path(path), polaris.settings_path(Path(path)), table, distribution, own, grain_density_g_cm3
-    )
+    resources = _resources(threads, progress, checkpoint_folder)
+    table = _table(grain, distribution, wavelengths, SizeSampling(**sampling), resources)
+    settings = polaris.settings_path(Path(path))
+    polaris.write(Path(path), settings, table, distribution, own, grain_density_g_cm3)
 
 
 def _wavelengths(given: float | Sequence[float]) -> list[float]:
@@ -205,18 +201,19 @@ def _alignments(spec: Any, grains: list[Grain]) -> list[SizeAlignment]:
     return alignments
 
 
+def _resources(threads: int | None, progress: bool, folder: str | Path | None) -> Resources:
+    from radtorque.dipoles.response import Resources  # slow to import
+
+    checkpoints = Checkpoints(None if folder is None else Path(folder))
+    return Resources(machine.usable_threads(threads), progress, checkpoints)
+
+
 def _table(
     grain: Grain,
     sizes: Sizes,
     wavelengths_um: list[float],
     sampling: SizeSampling,
-    threads: int | None,
-    progress: bool,
-    checkpoint_folder: str | Path | None,
+    resources: Resources,
 ) -> SizeTable:
-    from radtorque.dipoles.response import Resources  # slow to import
-
-    folder = None if checkpoint_folder is None else Path(checkpoint_folder)
-    resources = Resources(machine.usable_threads(threads), progress, Checkpoints(folder))
     solves = size_plan.plan(grain, sizes, wavelengths_um, sampling, Solver())
     return SizeTable.of(size_plan.solve(solves, resources))

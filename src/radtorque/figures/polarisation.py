@@ -11,6 +11,7 @@ from radtorque.figures import style
 
 _WAVELENGTH = r"$\lambda$ (µm)"
 _STARLIGHT_UM = 2.3  # the first panel ends here
+_EMISSION_UM = 5.0  # and the last one starts here
 _PUBLISHED: dict[str, Any] = {"color": "0.75", "linewidth": 3, "zorder": 0}
 
 
@@ -34,7 +35,7 @@ def draw_spectrum(result: xr.Dataset) -> Figure:
     (starlight, whole), (extinction, emission) = axes
     result = result.sel(theta=90, time=np.inf)
     x = result["wavelength"].values
-    near = x <= max(_STARLIGHT_UM, x[0])
+    near, far = x <= max(_STARLIGHT_UM, x[0]), x >= min(_EMISSION_UM, x[-1])
     if "published_p" in result:
         known, label = result["published_wavelength"].values, "Hensley & Draine (2023)"
         p, tau = result["published_p"].values, result["published_tau"].values
@@ -47,8 +48,8 @@ def draw_spectrum(result: xr.Dataset) -> Figure:
         p, error, tau = own["p"].values, own["p_error"].values, own["tau"].values
         _band(starlight, x[near], 1e23 * p[near], 1e23 * error[near], line)
         _band(whole, x, p / tau, error / tau, line)
-        share = own["emission_polarisation"].values
-        _band(emission, x, share, own["emission_polarisation_error"].values, line)
+        share, error = (own[f"emission_polarisation{end}"].values for end in ("", "_error"))
+        _band(emission, x[far], share[far], error[far], line)
     _band(extinction, x, result["tau"].values, result["tau_error"].values, {"color": "black"})
     starlight.set(ylabel=r"$p$ ($10^{-23}$ cm$^2$ per H)")
     whole.set(xscale="log", ylabel=r"$p\,/\,\tau$")

@@ -71,9 +71,9 @@ class PolarisationPlan:
         """What the sizes and the prescribed shares are, wherever their files lie."""
         shares = {name: load_share(spec) for name, spec in self.prescribed.items()}
         return {
-            "sizes": content._checksum(self.sizes.radii_um, self.sizes.per_ln_radius),
+            "sizes": content.checksum(self.sizes.radii_um, self.sizes.per_ln_radius),
             "shares": {
-                name: content._checksum(share(_PROBING_RADII_UM)) for name, share in shares.items()
+                name: content.checksum(share(_PROBING_RADII_UM)) for name, share in shares.items()
             },
         }
 
