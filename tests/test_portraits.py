@@ -304,3 +304,40 @@ def test_basins_with_flips_follow_the_mean_torque_below_the_passage(simple):
     chart = mapped(table, "flips", (2, 0.9, -1), build=maps.assemble)
     assert chart["point_J"][chart["end_point"].item()] == pytest.approx(12)
     assert np.append(chart["point_J"], 0)[np.unique(chart["basin"])] == pytest.approx(12)
+
+
+def portrait_of(table, method):
+    model = equations(table, method)
+    points = [p for flow in stationary.flows_of(model, method).values() for p in flow.points()]
+    return basins.Portrait(model, points, rates_of(table).drag_time, 10)
+
+
+def test_a_portrait_takes_steps_of_second_order(simple):
+    """A midpoint step and its reverse cancel to a far smaller error than Euler's would."""
+    portrait, side = portrait_of(simple(), "no_flips"), np.array([0, 1])
+    start = np.array([[0.5, 2.0], [0.6, 2.2]])
+    there = portrait._stepped(start, side)
+    assert abs(portrait._stepped(there, side, -1) - start).max() < 2e-3 * abs(there - start).max()
+
+
+def test_borders_leave_their_saddles_along_the_stable_direction(small_table):
+    """The paper's grain has a saddle at the pole in each state, and one inside in the + state."""
+    portrait = portrait_of(small_table, "no_flips")
+    j, cos_xi, flip = portrait.borders()
+    ends = np.flatnonzero(np.isnan(j))
+    starts = np.append(0, ends[:-1] + 1)
+    assert flip[starts].tolist() == [1, 1, 1, -1] and (ends - starts).max() < 1500
+    for first in starts:
+        centre, ahead = np.transpose([np.log(j), np.arccos(cos_xi)])[first : first + 2]
+        here = np.exp(ahead[0]), np.cos(ahead[1])
+        flow = stationary.Flow(equations(small_table, "no_flips"), int(flip[first]))
+        velocity = flow.rates(*here) * [1, np.sin(ahead[1])]
+        assert velocity @ (centre - ahead) > 0.9 * np.hypot(*velocity) * np.hypot(*centre - ahead)
+
+
+def test_an_attractor_at_very_low_j_has_its_basin(simple):
+    table = simple(lambda c: 0.002 * (c - C0), lambda c, _: 0.002 + 0 * c)
+    fates = portrait_of(table, "no_flips").fates(np.array([[0.0], [2.0]]), np.array([0]))
+    assert maps.points_of(maps.features(table, "no_flips"))[fates[0]][:2] == pytest.approx(
+        (0.002, C0)
+    )

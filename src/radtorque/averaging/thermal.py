@@ -104,9 +104,6 @@ def octant(alpha: Floats, degree: int, below_separatrix: bool) -> tuple[Floats, 
     )
 
 
-_octant = octant
-
-
 @functools.cache
 def _graded_rule(degree: int) -> tuple[Floats, Floats]:
     """Gauss panels on [0, 1], each a quarter of the last, down to the peak's width at LARGEST_Z."""

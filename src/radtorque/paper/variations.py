@@ -98,6 +98,10 @@ def sensitivity_runs(case: Case, problem: Scattering) -> Runs:
     omitted = replace(quick, physics=replace(case.physics, omit_isotropic_in_positive_state=True))
     cases["linear_interpolation"] = claims.interpolated(quick)
     cases["omit_isotropic_and_linear_interpolation"] = claims.interpolated(omitted)
+    # The paper's DDSCAT used the lattice-dispersion polarizability.
+    cases["omit_isotropic_linear_and_lattice_dispersion"] = claims.interpolated(
+        replace(omitted, field=fields["lattice_dispersion_polarizability"])
+    )
     runs = {name: claims.measure_points(changed) for name, changed in cases.items()}
     table = omitted.table()
     inferred = claims.measure_points(omitted, table) | claims.measure_low_starts(omitted, table)
