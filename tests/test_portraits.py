@@ -338,6 +338,5 @@ def test_borders_leave_their_saddles_along_the_stable_direction(small_table):
 def test_an_attractor_at_very_low_j_has_its_basin(simple):
     table = simple(lambda c: 0.002 * (c - C0), lambda c, _: 0.002 + 0 * c)
     fates = portrait_of(table, "no_flips").fates(np.array([[0.0], [2.0]]), np.array([0]))
-    assert maps.points_of(maps.features(table, "no_flips"))[fates[0]][:2] == pytest.approx(
-        (0.002, C0)
-    )
+    reached = maps.points_of(maps.features(table, "no_flips"))[fates[0]]
+    assert fates[0] >= 0 and reached[:3] == pytest.approx((0.002, C0, 1))
