@@ -1,0 +1,103 @@
+"""The manual keeps up with the code: its tutorial, its reference and its links."""
+
+import contextlib
+import doctest
+import inspect
+import io
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+import radtorque
+
+ROOT = Path(__file__).resolve().parents[1]
+DOCS = ROOT / "docs"
+PAGES = [*ROOT.glob("*.md"), *DOCS.glob("*.md")]
+NUMBER = re.compile(r"-?\d+\.\d+")
+
+
+def blocks(page):
+    """The language and the text of each fenced block."""
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def assert_reads_as(printed, shown):
+    """The same words. Another processor may round a number's last digit the other way."""
+    assert NUMBER.sub("#", printed).split() == NUMBER.sub("#", shown).split(), printed
+    for ours, theirs in zip(NUMBER.findall(printed), NUMBER.findall(shown), strict=True):
+        last_digit = 10.0 ** -len(theirs.split(".")[1])
+        assert float(ours) == pytest.approx(float(theirs), abs=1.01 * last_digit), printed
+
+
+def test_the_tutorial_prints_what_it_shows(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    variables, printed, compared = {}, "", 0
+    for language, text in blocks(DOCS / "tutorial.md"):
+        if language == "python":
+            with contextlib.redirect_stdout(io.StringIO()) as output:
+                exec(text, variables)
+            printed = output.getvalue()
+        elif language == "text":
+            assert_reads_as(printed, text)
+            compared += 1
+        elif language == "sh":
+            for program, *arguments in map(shlex.split, text.splitlines()):
+                assert program == "radtorque"
+                start = "from radtorque.cli import main; main()"
+                subprocess.run([sys.executable, "-c", start, *arguments], check=True)
+    assert compared >= 6
+    shown = {path.name.removeprefix("tutorial_") for path in DOCS.glob("figures/tutorial_*")}
+    assert {path.name for path in tmp_path.glob("*.png")} == shown
+
+
+def test_the_reference_has_every_public_name_and_no_other():
+    entries = re.findall(r"^\.\. auto\w+:: (\w+)", (DOCS / "api.md").read_text(), re.MULTILINE)
+    assert sorted(entries) == sorted(radtorque.__all__)
+
+
+@pytest.mark.parametrize("name", radtorque.__all__)
+def test_a_public_name_describes_its_arguments_result_and_errors(name):
+    public = getattr(radtorque, name)
+    _, *parts = re.split(r"^(\w+)\n-+\n", inspect.getdoc(public), flags=re.MULTILINE)
+    sections = dict(zip(parts[::2], parts[1::2], strict=True))
+    assert ">>>" in sections.get("Examples", "")
+    if public is radtorque.RadtorqueError:
+        return
+    signature = inspect.signature(public)
+    headings = re.findall(r"^([\w*][\w*, ]*)", sections["Parameters"], re.MULTILINE)
+    assert set(re.findall(r"\w+", " ".join(headings))) == set(signature.parameters)
+    assert "Raises" in sections
+    assert "Returns" in sections or signature.return_annotation in (None, "None")
+
+
+@pytest.mark.parametrize("name", radtorque.__all__)
+def test_a_docstring_example_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {each: getattr(radtorque, each) for each in radtorque.__all__}
+    example = doctest.DocTestParser().get_doctest(
+        inspect.getdoc(names[name]), {"radtorque": radtorque, **names}, name, None, 0
+    )
+    assert doctest.DocTestRunner(verbose=False).run(example).failed == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    for target in re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
+
+
+def test_every_picture_is_on_a_page():
+    text = "".join(page.read_text() for page in PAGES)
+    assert [path.name for path in DOCS.glob("figures/*") if f"/{path.name})" not in text] == []
+
+
+def test_the_version_is_the_same_everywhere():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    newest = re.search(r"^## (.*)", (ROOT / "CHANGELOG.md").read_text(), re.MULTILINE)[1]
+    assert citation["version"] == radtorque.__version__
+    assert newest == f"{radtorque.__version__} ({citation['date-released']})"
