@@ -93,7 +93,7 @@ def test_links_lead_to_files(page):
 
 def test_every_picture_is_on_a_page():
     text = "".join(page.read_text() for page in PAGES)
-    assert [path.name for path in DOCS.glob("figures/*") if f"/{path.name})" not in text] == []
+    assert [path.name for path in DOCS.glob("figures/*") if f"/{path.name}" not in text] == []
 
 
 def test_the_version_is_the_same_everywhere():
