@@ -101,7 +101,7 @@ def draw_torque_law() -> Figure:
     """The torque that is left on a grain spinning about a1, against its size."""
     ratios = np.geomspace(1.5, 40, 12)  # λ/a
     torques = radtorque.compute_torques(
-        "shape1", 1.66 + 0.03j, 0.2, wavelength_um=0.2 * ratios, resolution=5
+        "shape1", 1.66 + 0.03j, 0.2, wavelength_um=(0.2 * ratios).tolist(), resolution=5
     )
     spinning = torques["Q_gamma"].mean("beta").sel(component=["e1", "e2"])
     strength = np.sqrt((spinning**2).sum("component").mean("cos_theta"))
@@ -121,7 +121,7 @@ def draw_flips(torques: Any) -> Figure:
     alpha, phase = torques["alpha"].values, np.linspace(0, 1, 400)
     separatrix = alpha[0] / alpha[1]
     # Seen from along a2, with a1 upwards. Each path is symmetric between front and back.
-    paths = [(1 + (separatrix - 1) * share, None) for share in (0.1, 0.35, 0.7)]
+    paths = [(1 + (separatrix - 1) * share, "") for share in (0.1, 0.35, 0.7)]
     paths += [(q, GREY) for q in np.linspace(separatrix, alpha[0] / alpha[2], 6)[1:-1]]
     for q, colour in [*paths, (separatrix * (1 - 1e-9), "black")]:
         for flip, own in ((1, BLUE), (-1, RED)):
