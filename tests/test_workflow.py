@@ -28,6 +28,7 @@ from studies import (
     run_study,
     same_numbers,
 )
+from support import launch
 
 MAPS = {"map_grain", "compute_torque_curves", "plot_torque_curves", "plot_paper_maps"}
 OTHER_CASES = {"map_other_cases", "plot_other_cases"}
@@ -224,6 +225,16 @@ def test_the_cluster_profile_is_found_and_its_memory_can_be_capped(tmp_path):
     ):
         assert "profiles/slurm" in said
         assert max(map(int, re.findall(r"mem_mb=(\d+)", said))) == 9000
+
+
+def test_run_takes_every_core_unless_a_profile_says_where_to_run(tmp_path, monkeypatch):
+    def cores(profile):
+        (tmp_path / "config.yaml").write_text(profile)
+        monkeypatch.setenv("SNAKEMAKE_PROFILE", str(tmp_path))
+        return [word for word in launch.command(["-n", "-d", str(tmp_path)]) if "--cores=" in word]
+
+    assert cores("keep-going: true\n") == [f"--cores={radtorque.machine.usable_threads()}"]
+    assert cores("cores: 1\n") == cores("executor: slurm\n") == []
 
 
 def test_the_manual_shows_the_workflows_own_rule_graph(tmp_path):

@@ -49,7 +49,7 @@ report: "../report/workflow.rst"
 
 
 onsuccess:
-    print(f"The results are in {Path('results', config['study']).absolute()}", file=sys.stderr)
+    logger.info(f"The results are in {Path('results', config['study']).absolute()}")
 
 
 CONDA = str(WORKFLOW.parent.joinpath("envs", "conda.yaml"))

@@ -4,6 +4,7 @@ import argparse
 import errno
 import fcntl
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -23,6 +24,25 @@ def _parse(arguments: list[str]) -> tuple[argparse.Namespace, list[str]]:
     parser.add_argument("--directory", "-d", type=Path)
     parser.add_argument("--profile", action="append", default=[])
     return parser.parse_known_args(arguments)
+
+
+def _profiles(given: list[str]) -> list[str]:
+    """Those given, or else SNAKEMAKE_PROFILE. One of ours may be given by its folder's name."""
+    names = given or [name for name in [os.environ.get("SNAKEMAKE_PROFILE")] if name]
+    shipped = configuration.ROOT / "workflow" / "profiles"
+    return [
+        str(shipped / name) if (shipped / name).is_dir() and not Path(name).exists() else name
+        for name in names
+    ]
+
+
+def _settings_of(profile: str) -> list[str]:
+    """The options that a profile sets. Snakemake will report one that is missing or unreadable."""
+    from snakemake.cli import get_profile_dir  # slow to import
+
+    found = get_profile_dir(profile)
+    text = found[1].read_text(errors="replace") if found else ""
+    return re.findall(r"""(?m)^[\s{"']*([\w-]+)["']?\s*:""", text)
 
 
 def _hold(folder: Path) -> None:
@@ -61,17 +81,15 @@ def command(arguments: list[str]) -> list[str]:
         f"--directory={folder}",
         f"--configfile={session.frozen(config, folder)}",
     ]
-    profiles = options.profile or list(filter(None, [os.environ.get("SNAKEMAKE_PROFILE")]))
-    for profile in profiles:
-        shipped = configuration.ROOT / "workflow" / "profiles" / profile
-        own.append(
-            f"--profile={shipped if shipped.is_dir() and not Path(profile).exists() else profile}"
-        )
-    if not set(profiles) - {"none"} and not flags & {"--executor", "-e"}:
-        if not flags & _CORES:
+    profiles = _profiles(options.profile)
+    own += [f"--profile={profile}" for profile in profiles]
+    stated = flags | {f"--{key}" for profile in profiles for key in _settings_of(profile)}
+    if not stated & {"--executor", "-e"}:
+        if not stated & _CORES:
             own.append(f"--cores={machine.usable_threads()}")
-        # The workflow sets this limit too, but takes --cores with --jobs for a cluster.
-        own.append(f"--resources=mem_mb={machine.usable_memory() // 10**6}")
+        if "--resources" not in stated:
+            # The workflow sets this limit too, but takes --cores with --jobs for a cluster.
+            own.append(f"--resources=mem_mb={machine.usable_memory() // 10**6}")
     if not flags & (_ONLY_LOOKING | _OWN_LOGGING):
         own.append("--logger=radtorque")
     if not flags & _ONLY_LOOKING:
