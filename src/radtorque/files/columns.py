@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 from radtorque.files import units
 from radtorque.files.rows import Table
-from radtorque.files.text import Line
+from radtorque.files.text import Line, as_number
 
 # "Column 2: flux (Jy)" of SKIRT and Jena, and "{name: flux, unit: Jy}" of Astropy's ECSV.
 _NUMBERED = re.compile(r"(?i)(?:column|col\.?|spalte) *(\d*) *[:=.)-] *(.+)")
 _ECSV = re.compile(r"- *name: *([^,]+)(?:, *unit: *([^,]+))?.*datatype.*")
 _GROUP = r'"[^"]*"|\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]'
 _SEPARATORS = (r"[,;|\t]", r"[,;|\t]|  ", r"[,;|\s]")
-_NO_UNIT = re.compile(r"(?i)-*|1|none|unitless|dimensionless|a\.? ?u\.?|arb.*|rel.*|norm.*")
+_NO_UNIT = re.compile(r"(?i)-*|1|none|unitless|dimensionless|a\.? ?u\.?|arb.*|rel.*|norm.*|.*=.*")
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,8 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     found = re.fullmatch(rf"(.*?) *({_GROUP})\.?", heading)
     if found:
         name, unit = found[1], found[2][1:-1]
+    elif found := re.fullmatch(r"(.*?)/(a\.? ?u\.?|arb.*)", heading):
+        name, unit = found[1], ""
     elif found := re.fullmatch(r"(.*?)(?:[ _]in[ _](?:units of )?|, *)(.*)", heading):
         name, unit = found[1], found[2]
     else:
@@ -122,7 +124,7 @@ def numbered_headings(table: Table) -> Headings | None:
 def miscounted_names(table: Table, vocabulary: Vocabulary) -> tuple[Line, int] | None:
     """A line of nothing but known names that does not fit the rows, and its count of names."""
     for line in table.header:
-        for words in _splittings(prose(line)):
+        for words in _readings(prose(line), vocabulary):
             roles = vocabulary.roles(words)
             if len(roles) == len(words) != table.width and vocabulary.is_complete(roles):
                 return line, len(words)
@@ -137,25 +139,31 @@ def unknown_names(table: Table) -> Line | None:
     return None
 
 
-def _splittings(text: str) -> Iterator[list[str]]:
-    """The ways to read a line as headings: whole or after a colon, and by each separator."""
+def _splittings(text: str) -> list[list[str]]:
+    """The ways to read a text as headings, by each separator."""
+    return [split(text.rstrip(" ."), separator) for separator in _SEPARATORS]
+
+
+def _readings(text: str, vocabulary: Vocabulary) -> Iterator[list[str]]:
+    """The ways to read a line as headings: after a label such as "Columns:", or whole."""
     starts = [found.end() for found in re.finditer(r":|^\w+ *=", text)]
     for start in [*reversed(starts), 0]:
-        for separator in _SEPARATORS:
-            words = split(text[start:].rstrip(" ."), separator)
-            yield words
+        splittings = _splittings(text[start:])
         joined: list[str] = []
-        for word in words:  # "wavelength nm flux Jy"
-            if joined and len(word) > 1 and units.is_unit(word.strip("/")):
-                joined[-1] += f" ({word.strip('/')})"
+        for word in splittings[-1]:  # "wavelength nm flux Jy"
+            unit = word.strip("/")
+            if joined and len(unit) > 1 and units.is_unit(unit) and vocabulary.role(joined[-1]):
+                joined[-1] += f" ({unit})"
             else:
                 joined.append(word)
-        yield joined
+        for words in [*splittings, joined]:
+            if not start or len(vocabulary.roles(words)) > 1:
+                yield words
 
 
 def _names(text: str, table: Table, vocabulary: Vocabulary) -> list[str] | None:
     """The columns' names in a line, which may have prose before and after them."""
-    splittings = list(_splittings(text))
+    splittings = list(_readings(text, vocabulary))
     fitting = [words for words in splittings if len(words) == table.width]
     if table.is_numbered:  # pandas leaves its column of row numbers unnamed
         fitting += [
@@ -171,14 +179,17 @@ def _names(text: str, table: Table, vocabulary: Vocabulary) -> list[str] | None:
                 fitting.append(names)
         elif len(words) == len(table.lines[0].fields) > table.width:  # it names a column of text
             fitting.append(words[: table.width])
-    fitting = [words for words in fitting if not any(":" in word for word in words)]
+    # A colon or a number marks a sentence, such as "resolution: 1 cm-1".
+    fitting = [
+        words for words in fitting if not any(":" in w or as_number(w) is not None for w in words)
+    ]
     telling = [words for words in fitting if vocabulary.is_telling(vocabulary.roles(words))]
     return max(telling, key=lambda words: len(vocabulary.roles(words)), default=None)
 
 
 def _units(line: Line, width: int) -> list[str] | None:
     """The words of a line that gives a unit, or a dash, for each column."""
-    for words in _splittings(prose(line)):
+    for words in _splittings(prose(line).rpartition(":")[2]):
         bare = [word.strip("()[]") for word in words]
         are_units = all(
             word[0] in "([" or units.is_unit(unit) or _NO_UNIT.fullmatch(unit)

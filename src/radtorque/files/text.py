@@ -28,7 +28,7 @@ _LOST_EXPONENT = re.compile(r"(?<![\d.])(\d?\.\d+)([-+][123]\d\d)(?![\d.])")  # 
 _COMMA_NUMBER = re.compile(r"[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?")
 _RUN_TOGETHER = re.compile(r"(?<=[\d*])(?=-[\d.])|(?<=\d)(?=\*\*)")
 _QUOTED_COMMA = re.compile(r'"([-+]?\d+),(\d+([eEdD][-+]?\d+)?)"')
-_FAILED_CELL = re.compile(r'\s*"?(#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!))')
+_FAILED_CELL = re.compile(r'(?:[^#]*[,;\t ])?"?(#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!))')
 
 
 def read_bytes(path: Path) -> bytes:
@@ -126,7 +126,9 @@ def read_lines(path: Path) -> list[Line]:
     if not lines:
         raise RadtorqueError(f"{path} is empty. Check that it was saved or copied in full.")
     for line in lines:
-        if cell := _FAILED_CELL.match(line.text):  # it would pass for a comment
+        if "#" in line.text and (
+            cell := _FAILED_CELL.match(line.text)
+        ):  # it would pass for a comment
             raise line.error(f"{cell[1]} is a spreadsheet's error. Correct that cell.")
     if lines[-1].number == len(texts):
         _refuse_cut_number(lines)

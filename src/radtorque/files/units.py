@@ -45,7 +45,7 @@ MICRON = SpectralUnit("µm", "wavelength", 1.0)
 
 def plain(text: str) -> str:
     """Text without superscripts, LaTeX, or the two look-alike forms of µ and Å."""
-    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2032", "'")
     return re.sub(r"\\(mathrm|rm|text)\b|[\\${}]", "", text).strip()
 
 

@@ -31,14 +31,17 @@ _NAMES = {
     "eps2": rf"(im|imag){_EPSILON}|{_EPSILON}(2|i|im|imag|'')",
 }
 _AXIS = re.compile(r"(?<=^[nk])[._ ]?([xyzo]|e|par\w*|perp\w*)$")  # of a crystal: n_x, k.perp
-_OTHER_THAN_N_K = re.compile(r"(?i)\bk\W+(and )?n\b|\beps(ilon|\b|_|\d)|ε|\bn *- *1\b")
+_OTHER_THAN_N_K = re.compile(
+    r"(?i)\bk\W+(and )?n\b|\bn *- *1\b|(eps|epsilon|ε)_?[12']|\b(re|im|real|imag\w*)\W+(eps|ε)"
+)
+_PERMITTIVITY = re.compile(r"(?i)\beps|ε|dielectric|permittivity")
 _NOISE_IN_K = 0.01  # measured values of k scatter about 0 by less than this
 
 
 def _role(heading: str) -> str | None:
     """Which of n, k, ε1, ε2 and the wavelength a heading stands for."""
     name, remark = columns.name_and_unit(heading.lower())
-    is_idle = not remark or re.fullmatch(r"lambda|λ|real|imag\w*|.*=.*", remark)
+    is_idle = not remark or re.fullmatch(r"lambda|λ|real|imag\w*|\d+ ?k|[a-z]{4,}.* \d{4}", remark)
     for text in (heading.lower(), *([name] if is_idle else [])):
         bare = re.sub(r"[()\[\]_ .]", "", _AXIS.sub("", text.partition("=")[0]))
         for part, pattern in _NAMES.items():
@@ -190,9 +193,16 @@ def _name_columns(reading: Reading, layout: _Layout) -> Columns:
             if _OTHER_THAN_N_K.search(line.text):
                 problem = "it is not clear from this line whether the columns hold n and k."
                 raise reading.unclear(line, problem, columns=_EXAMPLE)
+            if _PERMITTIVITY.search(line.text):
+                line.warn(
+                    "the columns are read as n and k. If they hold ε, name them eps1 and eps2."
+                )
         if not (layout.own_line and layout.unit):
             reading.assume(named.for_lack_of_names("wavelength, n and k"), "columns")
         return replace(named, words=["", "n", "k"], roles=["wavelength", "n", "k"])
+    elif named.words[:1] in (["A"], ["a"], ["m"]) and named.roles[1:] == ["n", "k"]:
+        words = [f"wavelength ({named.words[0]})", *named.words[1:]]  # a unit of one letter
+        named = replace(named, words=words, roles=["wavelength", "n", "k"])
     roles = [role for role in named.roles if role]
     if not _is_complete([*roles, *named.constants]):
         if "n" in roles and table.width == 2:

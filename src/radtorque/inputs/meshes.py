@@ -10,22 +10,15 @@ from radtorque.grain.shapes import Solid
 from radtorque.inputs.reading import Reading
 
 _TEXT_KINDS = ("obj", "stl", "ply", "off")
-# Trimesh reads these only with further packages, and names the one that is missing.
-_OTHER_KINDS = (
-    "glb",
-    "gltf",
-    "3mf",
-    "dae",
-    "zae",
-    "3dxml",
-    "xaml",
-    "ctm",
-    "step",
-    "stp",
-    "vtk",
-    "vtu",
-    "msh",
-)
+# The further packages that Trimesh needs for each of its other formats.
+_OTHER_KINDS = {
+    **dict.fromkeys(["glb", "gltf"], ""),
+    **dict.fromkeys(["3mf", "3dxml", "xaml"], "lxml networkx"),
+    **dict.fromkeys(["dae", "zae"], "pycollada"),
+    **dict.fromkeys(["step", "stp"], "cascadio"),
+    **dict.fromkeys(["vtk", "vtu", "msh"], "meshio"),
+    "ctm": "openctm",
+}
 _OPENINGS = {
     "ply": rb"ply\s+format",
     "off": rb"(#.*\s+)*[CN]?OFF\s",
@@ -41,7 +34,7 @@ def mesh_kind(path: Path) -> str | None:
     opening = read_bytes(path)[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     kinds = [kind for kind, mark in _OPENINGS.items() if re.match(mark, opening, re.MULTILINE)]
     suffix = path.suffix.lower()[1:]
-    return kinds[0] if kinds else suffix if suffix in _TEXT_KINDS + _OTHER_KINDS else None
+    return kinds[0] if kinds else suffix if suffix in (*_TEXT_KINDS, *_OTHER_KINDS) else None
 
 
 def read_mesh(reading: Reading, kind: str) -> tuple[Solid, str]:
@@ -54,8 +47,8 @@ def read_mesh(reading: Reading, kind: str) -> tuple[Solid, str]:
     reading.refuse_columns()
     if kind not in trimesh.available_formats():
         raise RadtorqueError(
-            f"{path} is a {kind.upper()} mesh, which needs the package meshio. Install that, or "
-            "export the mesh as STL."
+            f"{path} is a mesh ({kind.upper()}) that needs more: pip install "
+            f"{_OTHER_KINDS[kind] or '--upgrade trimesh'}. Or export it as STL."
         )
     source = io.BytesIO(_plain_content(path, kind)) if kind in _TEXT_KINDS else str(path)
     try:

@@ -20,16 +20,18 @@ _OF_UNIT = {
 }
 _LAMBDA, _NU = r"(?:lambda|lamda|lamb?|λ|l)", r"(?:nu|ν|v)"
 _SYMBOL = r"(?:flux|[fuijlbshe])"  # flux, energy density, intensity, luminosity and so on
-_START, _END, _TIMES = r"(?<![^\W\d_])", r"(?![^\W\d_])", r"[ _*.·×-]*"
+_START, _END, _TIMES = r"(?<![^\W\d_])", r"(?![^\W\d_])", r"[ _*.·×x-]*"
 _NAMES = {
     "lambda_F_lambda": "|".join(
         rf"{x}{_TIMES}(?:4{_TIMES}(?:pi|π){_TIMES})?{_SYMBOL}[_(]?{x}" for x in (_LAMBDA, _NU)
     )
-    + rf"|(?:lambda|lam|λ|nu|ν) ?[*·×] ?{_SYMBOL}|e ?[*_]?f[_(]?e|per (?:unit )?(?:log|ln|dex)\w*",
+    + rf"|(?:lambda|lam|λ|nu|ν) ?[*·×] ?{_SYMBOL}|e ?[*_]?f[_(]?e|per (?:unit )?(?:log|ln|dex)\w*"
+    r"|d[eflu]/d(?:ln|log)\w*",
     "photons_nu": r"photnu|photons?[_ ]nu|n[_(](?:nu|ν|e)",
-    "photons": r"photlam|photons?[_ ](?:flux|counts?|number|rate|spectrum)|photons"
-    r"|n[_(](?:lambda|λ)",
-    "F_nu": rf"(?:4{_TIMES}(?:pi|π){_TIMES})?{_SYMBOL}(?:[_(]?(?:nu|ν)|_v)|f[_(]e|fv"
+    "photons": r"photlam|photons?[_ ](?:flux|counts?|number|rate|spectrum|density)"
+    r"|photons|n[_(](?:lambda|λ)",
+    "F_nu": rf"(?:4{_TIMES}(?:pi|π){_TIMES})?{_SYMBOL}(?:[_(]?(?:nu|ν)|_v)"
+    r"|f[_(]e|fv|d[a-z]/d(?:nu|ν)"
     r"|per[ _](?:unit[ _])?(?:frequency|hz|hertz|energy|ev|wavenumber)",
     "F_lambda": rf"{_SYMBOL}[_(]?(?:lambda|lamda|lam|λ)|f_l"
     r"|per[ _](?:unit[ _])?(?:wavelength|nm|micron|um|angstrom)",
@@ -94,16 +96,20 @@ def refuse_other_than_light(named: Columns, place: int) -> None:
                 'the columns as "wavelength flux" if that is what they hold.'
             )
     for line in [] if named.words else named.table.header:
-        if re.search(r"(?i)\b(log|log10|lg)[ _(]*(f|u|i|j|l|flux)(\b|_)|\b(ab|st) ?mag", line.text):
+        if re.search(
+            r"(?i)\b(log|log10|lg)[ _(]*(of )?(f|u|i|j|l|flux)(\b|_)(?!\)? *=)|\b(ab|st) ?mag",
+            line.text,
+        ):
             raise line.error("the flux seems to be a logarithm. Tabulate the flux itself.")
 
 
 def _of_heading(reading: Reading, line: Line, heading: str) -> str | None:
     by_name, unit = _by_name(heading), _unit_in(heading)
-    _, unit_text = columns.name_and_unit(heading)
+    name, unit_text = columns.name_and_unit(heading)
     if unit is None:
         is_count = by_name != "photons" and re.search(r"(?i)\b(counts?|cts)\b", heading)
-        if is_count or (unit_text and not by_name):
+        has_hint = unit_text or re.search(r"(?i)nu\b|ν|hz|jy|phot|/", name)
+        if is_count or (has_hint and not by_name):
             problem = f"it is not clear what '{heading}' measures."
             raise reading.unclear(line, problem, quantity="F_lambda")
         if by_name == "photons" and re.search(r"(?i)\b(hz|hertz|k?ev|frequency|energy)\b", heading):
@@ -122,7 +128,7 @@ def _of_heading(reading: Reading, line: Line, heading: str) -> str | None:
 
 
 def _by_name(text: str, whole: bool = False) -> str | None:
-    text = units.plain(text).lower()
+    text = re.sub(r"(?<=\w) (?=(nu|ν|lambda|λ)\b)", "_", units.plain(text).lower())  # "F Nu"
     for quantity, spelling in _NAMES.items():
         pattern = rf"{_START}(?:{spelling}){_END}\)?"
         if re.fullmatch(pattern, text) if whole else re.search(pattern, text):
@@ -132,7 +138,7 @@ def _by_name(text: str, whole: bool = False) -> str | None:
 
 def _unit_in(heading: str) -> FluxUnit | None:
     """The unit in brackets, or the longest end of the heading that is a unit: flux_Jy."""
-    _, in_brackets = columns.name_and_unit(heading)
+    _, in_brackets = columns.name_and_unit(re.sub(r"(?<=[)\]]) [^()\[\]/]*$", "", heading))
     starts = [0, *(found.end() for found in re.finditer(r"[ _/]", heading))]
     for text in [in_brackets, *(heading[start:] for start in starts)]:
         # A lone J or W is more likely a symbol, and "photons" a name.
@@ -153,9 +159,9 @@ def _names_a_carrier(unit: str) -> bool:
 def _in_prose(line: Line) -> list[str]:
     """The quantities that a line names, and those of the units that stand in it."""
     text = columns.prose(line)
-    if re.search(r"(?i)total|integrated|bolometric", text):
-        return []
     found, rest = [], text.lower()
+    if not re.search(r"\bper\b|flux|count|number|unit|column|/|^photons$", rest):
+        rest = rest.replace("photons", "")  # as in "ionising photons are removed"
     for quantity, spelling in _NAMES.items():
         pattern = rf"{_START}(?:{spelling}){_END}"
         for name in re.findall(pattern, rest):
@@ -179,8 +185,10 @@ def _in_prose(line: Line) -> list[str]:
         # "3.8e33 erg/s" and "1 Jy" are values, but "1e-17 erg/s/cm2/A" is a unit.
         is_scaled = re.match(r"(1(\.0*)?e|10\^|10\*\*|10-)", run, re.IGNORECASE)
         is_value = re.search(r"(^| )[\d.]+(e[-+]?\d+)?( |$)", run, re.IGNORECASE)
-        is_symbol = re.fullmatch(r"(?i)(?!.*jy)[^\W\d]+( [^\W\d])*", run)
+        is_symbol = re.fullmatch(r"(?i)(?!.*(jy|jansk))[^\W\d]+( [^\W\d])*", run)
         unit = None if is_symbol or not _names_a_carrier(run) else units.flux_unit(run)
+        if unit and not unit.per and re.search(r"(?i)total|integrated|bolometric", text):
+            continue
         if unit in _OF_UNIT and not (is_value and not (is_scaled and unit.per)):
             found.append(_OF_UNIT[unit])
     return found

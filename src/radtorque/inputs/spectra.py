@@ -69,7 +69,13 @@ def _read_table(reading: Reading) -> tuple[Floats, Floats]:
     named = Columns.of(reading, table, _VOCABULARY, _EXAMPLE)
     table.check_header(named.header_lines, layout.own_line)
     spectral, flux = _choose_columns(reading, named, layout)
-    wavelengths, unit, _ = read_wavelengths(reading, named, spectral, layout.unit)
+    wavelengths, unit, is_given = read_wavelengths(reading, named, spectral, layout.unit)
+    for line in [] if is_given or layout.unit or wavelengths.min() < 50 else table.header:
+        if re.search(r"/ ?(A|Å|nm|[Aa]ng\w*)\b|\b(A|Å|nm)\^?-1", columns.prose(line)):
+            problem = (
+                "the flux is per Å or nm, and the wavelengths, with no unit, may be in it too."
+            )
+            raise reading.unclear(line, problem, unit="angstrom")
     quantity = quantities.stated_quantity(reading)
     if not quantity:
         quantities.refuse_other_than_light(named, flux)

@@ -22,7 +22,7 @@ _OF_CENTRE = (
 )
 _NAMES = {
     **{axis: _OF_CENTRE.format(axis) for axis in "xyz"},
-    "radius": r"(sphere|monomer|particle)?(radius|radii|rad|r|a)(0|s|i|j|p|m|mon)?",
+    "radius": r"(sphere|monomer|particle)?(radius|radii|rad|r|a)(eff|0|s|i|j|p|m|mon)?",
     "diameter": r"(sphere|monomer|particle)?(diameters?|diam|dia|d|2\*?[ar])(0|s|i|j|p|m|mon)?",
     "material": r"material|mat|composition|comp|icomp|ic[123]?|domain",
     "number": r"j|ja|i|id|n|no|index|number",
@@ -98,7 +98,9 @@ class _Cluster:
 
 def material_numbers(table: Table, numbers: Floats) -> Integers:
     """Each row's material from 0, given its one or three numbers from 1."""
-    table.require((numbers >= 1) & (numbers % 1 == 0), "materials are numbered 1, 2, 3 and so on.")
+    table.require(
+        np.isin(numbers, np.arange(1, 2**15)), "materials are numbered 1, 2, 3 and so on."
+    )
     table.require(
         numbers == numbers[:, :1],
         "anisotropic materials are not supported. Give each site one isotropic material.",
@@ -117,11 +119,15 @@ def read_spheres(reading: Reading, named: Columns, settings: list[Line]) -> tupl
         table.require_count(count, "spheres")
     if not named.words:
         named = _unnamed(reading, named, is_targ)
+    elif not ("radius" in named or "diameter" in named):
+        named = _with_unknown_radius(reading, named)
     sizes = [role for role in (*named.roles, *named.constants) if role in ("radius", "diameter")]
     if not sizes or sizes.count(sizes[0]) > 1 or not all(axis in named for axis in "xyz"):
         problem = f"it is not clear which of the {table.width} columns hold a centre and a radius."
         raise reading.unclear(named.line, problem, columns=EXAMPLE)
-    reading.findings.append("with columns " + " ".join(role or "-" for role in named.roles))
+    supplied = [f"{role}={value:g}" for role, value in named.constants.items()]
+    listed = [role or "-" for role in named.roles] + supplied
+    reading.findings.append(f"with columns {' '.join(listed)}")
     cluster = _Cluster.of(named)
     table.require(cluster.radii > 0, "a sphere's radius must be positive.")
     places = [place for place, role in enumerate(named.roles) if role == "material"]
@@ -191,6 +197,18 @@ def _unnamed(reading: Reading, named: Columns, is_targ: bool) -> Columns:
         reason = "" if chosen == usual else ", so that the spheres touch"
         reading.assume(named.for_lack_of_names(chosen) + reason, "columns")
     return order(chosen)
+
+
+def _with_unknown_radius(reading: Reading, named: Columns) -> Columns:
+    """One column of unknown name beside x, y and z is the radius, if the spheres then touch."""
+    if named.roles.count(None) != 1 or not all(axis in named for axis in "xyz"):
+        return named
+    guess = replace(named, roles=[role or "radius" for role in named.roles])
+    if not _Cluster.of(guess).touch():
+        return named
+    name = named.words[named.roles.index(None)]
+    reading.assume(f"'{name}' is the radius, so that the spheres touch", "columns")
+    return guess
 
 
 def _check_physical(

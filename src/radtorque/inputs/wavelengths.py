@@ -14,15 +14,20 @@ from radtorque.inputs.reading import Columns, Reading
 
 _NAMES = {
     "wavenumber": r"wave[ _-]?numbers?|wave?num|wavn|wn|wellenzahl",
-    "wavelength": r"wave[ _-]?len(?:g(?:th|ht|t)?)?s?|wavel?|wavl?|wv?l|wlen|w|la[mn]b?da|lamb?|λ|l"
-    r"|wellenl\w+ge|longueur d'onde",
+    "wavelength": r"wave[ _-]?len(?:g(?:th|ht|t)?)?s?|wavel?|wavl?|wv?l|wvlgth|wlen"
+    r"|w|la[mn]b?da|lamb?|λ|l|wellenl\w+ge|longueur d'onde",
     "frequency": r"frequency|frequencies|freq|nu|ν",
     "energy": r"energy|energies|e|hnu|hν",
 }
 _QUALIFIERS = r"vacuum|vac|air|obs|observed|rest|central|photon"
+_NOT_WAVELENGTH = {
+    "wavenumber": "wave ?numbers?",
+    "frequency": "frequency",
+    "energy": "photon energy",
+}
 _USUAL_UNIT = {"wavelength": "nm", "wavenumber": "cm-1", "frequency": "Hz", "energy": "eV"}
 _UNIT_WORD = r"(?:1/)?[^\W\d_]+(?:\^?-1)?"
-_NOT_A_VALUE = r"(?![)\]]? *[=:] *\d)"  # as in "radius (nm) = 50"
+_NOT_A_VALUE = r"(?![)\]]? *[=:] *\d|[)\]] +\d)"  # as in "radius (nm) = 50"
 # "wavelengths are given in nm", "lambda [micron]", "wavelength unit: Angstrom", or "(nm)" alone
 _STATEMENT = re.compile(
     rf"(?i)(?:(?<![^\W_])(?:{'|'.join(_NAMES.values())}|(?:wave_?)?units?)(?<!\b[a-z])"
@@ -32,7 +37,7 @@ _STATEMENT = re.compile(
 )
 # A word that may be a unit and follows no number, with any bracket, "in" or slash before it.
 _MENTION = re.compile(
-    r"(?:(?<![\w/^.-])(?<![\d.] )(\(|\[|in )?|(?<=[a-z]{3})([/_(\[]))"
+    r"(?:(?<![\w/^.*-])(?<![\d.] )(\(|\[|in )?|(?<=[a-z]{3})([/_(\[]))"
     rf"({_UNIT_WORD})(?![\w/^-]){_NOT_A_VALUE}"
 )
 _LOGARITHM = re.compile(r"(?i)(^|[:,] *)(log|log10|ln|lg)[ _(]*(wave|lam|λ|freq|nu\b)")
@@ -46,7 +51,7 @@ def spectral_heading(heading: str) -> tuple[str | None, str] | None:
     if re.fullmatch(f"(?i){_QUALIFIERS}", unit) or heading.endswith(" in a"):
         unit = ""
     for kind, spelling in _NAMES.items():
-        if found := re.fullmatch(rf"(?i)(?:{spelling})\.?(?:[ _/-]+(.+)|(nm|um|ev))?", name):
+        if found := re.fullmatch(rf"(?i)(?:{spelling})\.?(?:[ _/.-]+(.+)|(nm|um|ev))?", name):
             suffix = found[1] or found[2] or ""
             if units.flux_unit(unit) and not units.spectral_unit(unit):
                 return None  # "energy (erg/s)" is a flux
@@ -80,6 +85,7 @@ def read_wavelengths(
         reading.findings.append(f"{unit.kind} in {unit.symbol}")
     values = table.column(place)
     table.require(values > 0, f"the {unit.kind} must be positive.")
+    table.require((values > 1e-30) & (values < 1e30), f"no light has this {unit.kind}. Correct it.")
     return unit.to_um(values), unit, is_given
 
 
@@ -107,6 +113,10 @@ def _from_header(reading: Reading, named: Columns, place: int) -> SpectralUnit |
     for line in named.table.header:
         if not kind and _LOGARITHM.search(columns.prose(line)):
             raise line.error("the wavelength seems to be a logarithm. Tabulate the value itself.")
+    for line in [] if named.header else named.table.header:
+        for other, spelling in _NOT_WAVELENGTH.items():
+            if re.fullmatch(rf"(?i)(.*column.*\b|\w+ )?({spelling})", columns.prose(line)):
+                kind = kind or other
     stated = _stated_in_prose(named.table)
     if len(stated) == 1 and kind in (None, next(iter(stated)).kind):
         return next(iter(stated))
@@ -146,11 +156,15 @@ def _mentioned(table: Table) -> dict[SpectralUnit, Line]:
         for word in _MENTION.finditer(text):
             mark, name = word[1] or word[2], word[3]
             unit = units.spectral_unit(name)
-            # These are words and initials too, so they count only in brackets.
+            # These are words and initials too, so they count only where they are set off.
             is_short = name.lower() in ("a", "aa", "m", "pm", "ang", "mm", "cm")
-            is_set_off = mark and (mark != "in " or name != "a")
-            is_of_index = re.search(r"(?i)(re|im|real|imag)$", text[: word.start()])
-            if unit and unit != MICRON and (is_set_off or not is_short) and not is_of_index:
+            is_set_off = mark and name != "a" and (mark == "in " or _ABOUT_UNITS.search(text))
+            before = re.split(r"[\W_]+", text[: word.start()].strip())[-1].lower()
+            # "Re(m)" is no unit, and "erg/Hz" or "per Hz" is a flux's.
+            is_of_other = before in ("re", "im", "real", "imag", "per") or (
+                mark == "/" and units.is_part_of_flux_unit(before)
+            )
+            if unit and unit != MICRON and (is_set_off or not is_short) and not is_of_other:
                 found[unit] = line
     return found
 
