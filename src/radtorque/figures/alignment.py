@@ -70,7 +70,10 @@ def _against_time(panel: Any, shown: xr.Dataset, prefix: str) -> None:
         panel.plot(last, shown[f"{prefix}steady_{name}"], "<", color=f"C{number}", clip_on=False)
     panel.axhline(0, **style.GUIDE)
     panel.set(xscale="log", xlim=(first, last), xlabel="time (yr)")
-    panel.legend()
+    low, high = panel.get_ylim()
+    panel.set_ylim(top=high + 0.22 * (high - low))  # room for the legend
+    panel.set_yticks([tick for tick in panel.get_yticks() if low <= tick <= min(high, 1.001)])
+    panel.legend(loc="upper left", ncols=2)
 
 
 def _against_psi(panel: Any, alignment: xr.Dataset, name: str) -> None:
