@@ -158,7 +158,7 @@ def test_what_the_user_states_comes_first(tmp_path):
 @pytest.mark.parametrize(
     ("number", "coefficients", "n"),  # at 2 µm, worked out from the database's list of formulas
     [
-        (1, "0.5 3 1 0.75 1", (1.5 + 4 + 1) ** 0.5),
+        (1, "0.5 3 1 1.25 3", (1.5 + 4 - 1) ** 0.5),
         (2, "0.5 1 2 0.25 3", (1.5 + 2 + 1) ** 0.5),
         (3, "2 0.5 2 4 -2", 5**0.5),
         (4, "2 1 2 2 1 3 0 1 2 0.5 1", (2 + 2 + 1 + 1) ** 0.5),
@@ -170,8 +170,8 @@ def test_what_the_user_states_comes_first(tmp_path):
     ],
 )
 def test_dispersion_formulas_with_a_table_of_k(tmp_path, number, coefficients, n):
-    text = f"{ENTRY}formula {number}\n    wavelength_range: 1.9 5\n    coefficients: {coefficients}"
-    text = text.replace("1.9 5", "1.9 2.1") + "\n  - type: tabulated k\n    data: |\n"
+    text = f"{ENTRY}formula {number}\n    wavelength_range: 1.9 2.1\n"
+    text += f"    coefficients: {coefficients}\n  - type: tabulated k\n    data: |\n"
     found = load(tmp_path, text + "      1 0.01\n      4 0.04\n")
     assert found.index(2) == pytest.approx(n + 0.02j)
     assert found.range_um == pytest.approx((1.9, 2.1))
