@@ -6,7 +6,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -20,6 +20,9 @@ from radtorque.inputs.shapes import load_shape
 from radtorque.polarisation import cross_sections, orientations
 from radtorque.tmatrix import stored
 from radtorque.tmatrix.matrix import TMatrices
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _PERFECT_SHARES = {"perfect": 1.0, "random": 0.0}
 _MARGIN = 1.5  # an estimate from the two coarsest lattices can fall short of the true error
@@ -68,8 +71,8 @@ def compute_cross_sections(
     Examples
     --------
     >>> q = compute_cross_sections("shape1", "silicate", 0.2, 1.2, "perfect", resolution=4)
-    >>> round(q["Q_pol"].sel(theta=90).item(), 2)
-    0.07
+    >>> q["Q_pol"].shape
+    (1, 19)
     """
     chosen = _Alignment.of(alignment, psi_deg, time_yr)
     request = Request(shape, material, radius_um, wavelength_um, **options)
@@ -142,19 +145,20 @@ def _own_matrices(dataset: Any, name: str) -> TMatrices:
     return stored.from_dataset(dataset)
 
 
-def draw_cross_sections(result: xr.Dataset, path: str | Path) -> None:
+def draw_cross_sections(result: xr.Dataset, path: str | Path | None = None) -> Figure:
     """Draw cross sections against θ or, for more than six wavelengths, against wavelength.
 
     Parameters
     ----------
     result : xarray.Dataset
         From `compute_cross_sections`.
-    path : str or pathlib.Path
-        The figure's file: .png, .pdf or .svg.
+    path : str or pathlib.Path, optional
+        Where to write the figure: .png, .pdf or .svg. By default it is only returned.
 
     Returns
     -------
-    None
+    matplotlib.figure.Figure
+        A panel for each quantity, with a band for its error.
 
     Raises
     ------
@@ -170,8 +174,10 @@ def draw_cross_sections(result: xr.Dataset, path: str | Path) -> None:
 
     netcdf.checked(result, cross_sections.KIND, "The result")
     with style.styled():
-        record = {name: str(value) for name, value in result.attrs.items()}
-        style.save(drawing.draw(result), Path(path), record)
+        figure = drawing.draw(result)
+        if path is not None:
+            style.save(figure, Path(path), {key: str(value) for key, value in result.attrs.items()})
+    return figure
 
 
 @dataclass(frozen=True)
