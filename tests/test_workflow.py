@@ -33,6 +33,7 @@ from support import launch
 MAPS = {"map_grain", "compute_torque_curves", "plot_torque_curves", "plot_paper_maps"}
 OTHER_CASES = {"map_other_cases", "plot_other_cases"}
 AFTER_SOLVING = {"derive_torques", "measure_claims", "compare"} | MAPS | OTHER_CASES
+UNSOLVABLE = {"scattering": {"max_iterations": 1}}
 
 
 def copy_checkout(root):
@@ -177,6 +178,39 @@ def test_the_separate_steps_give_what_the_shared_job_does(finished, tmp_path):
     assert len(said.splitlines()) < 25, said
     (log,) = folder.glob(".snakemake/log/*.log")
     assert "rule scatter:" in log.read_text() and "rule scatter:" not in said
+
+
+def test_a_large_study_solves_a_shapes_sizes_in_one_job_and_none_twice(finished, tmp_path):
+    """It starts from the small study's solve, which was a job by itself."""
+    kept = tmp_path / "results/small/tmatrices/shape1_a0.2/1.2um.nc"
+    kept.parent.mkdir(parents=True)
+    shutil.copy(finished / "results/small/tmatrices/shape1_a0.2/1.2um.nc", kept)
+    before = kept.read_bytes()
+    stale = tmp_path / "results/small/tmatrices/shape1_a0.05/1.2um.nc"
+    stale.parent.mkdir()
+    shutil.copy(kept, stale)
+
+    grains = {"random_aggregates": 200, "radii_um": [0.05, 0.1, 0.2]}
+    study = configure(tmp_path, SMALL, {"outputs": ["torques"], "grains": grains})
+    said = run_study(tmp_path, study, "results/small/torques/shape1_a0.1/1.2um.nc", root=finished)
+    assert "2 of 2 done" in said and kept.read_bytes() == before
+    for radius in grains["radii_um"]:
+        torques = radtorque.load(tmp_path / f"results/small/torques/shape1_a{radius}/1.2um.nc")
+        assert torques["radius"] == radius
+
+    failing = configure(tmp_path, SMALL, {"outputs": ["torques"], "grains": grains}, UNSOLVABLE)
+    target = "results/small/torques/shape1_a0.1/1.2um.nc"
+    run_study(tmp_path, failing, target, root=finished, succeeds=False)
+    assert kept.read_bytes() == before
+    assert "scatter_shape" in planned(tmp_path, failing, target, root=finished)
+
+
+def test_older_results_do_not_pass_for_current_after_a_failed_job(finished, tmp_path):
+    for name in ("results", ".snakemake/metadata"):
+        shutil.copytree(finished / name, tmp_path / name)
+    failing = configure(tmp_path, SMALL, {"outputs": ["torques"]}, UNSOLVABLE)
+    run_command(bare_command(tmp_path, failing, root=finished), succeeds=False)
+    assert planned(tmp_path, failing, root=finished) == {"scatter": 1, "derive_torques": 1}
 
 
 def test_a_failed_job_names_its_reason_and_can_be_repeated_by_itself(finished):

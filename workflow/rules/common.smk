@@ -48,6 +48,10 @@ wildcard_constraints:
 report: "../report/workflow.rst"
 
 
+onstart:
+    session.mark_outdated(workflow)
+
+
 onsuccess:
     logger.info(f"The results are in {Path('results', config['study']).absolute()}")
 
@@ -55,6 +59,7 @@ onsuccess:
 CONDA = str(WORKFLOW.parent.joinpath("envs", "conda.yaml"))
 CASE = "<results>/dynamics/{grain}/{spectrum}/{environment}/psi{psi}"
 SMALL = Needs(costs.Cost())
+SIZES_SHARE_A_JOB = len(study.grains) > 500  # Snakemake takes 3 ms to plan each job
 
 # For each name that `outputs` may list, a function that gives its files. Each rule file adds its own.
 TARGETS = {

@@ -30,7 +30,7 @@ rule compute_free_rotation:
     output:
         rotation="<results>/paper/rotation_curves.nc",
         timescales="<results>/paper/timescale_curves.nc",
-        table=report("<results>/table1.csv", caption="../report/table1.rst", category="Tables"),
+        table=report("<results>/table1.csv", caption="../report/table1.rst", category="Tables", labels={"table": "Table 1"}),
         table_record="<results>/paper/table1.nc",
     params:
         shape=unrecorded(study.grain(FIRST["grain"])["shape"]),
@@ -219,8 +219,8 @@ rule compare:
     input:
         measured=expand("<results>/paper/{runs}_runs.nc", runs=["main", "convergence", "sensitivity"]),
     output:
-        verdicts=report("<results>/comparison.csv", caption="../report/comparison.rst", category="Tables"),
-        sensitivity=report("<results>/sensitivity.csv", caption="../report/sensitivity.rst", category="Tables"),
+        verdicts=report("<results>/comparison.csv", caption="../report/comparison.rst", category="Tables", labels={"table": "The comparison with the paper"}),
+        sensitivity=report("<results>/sensitivity.csv", caption="../report/sensitivity.rst", category="Tables", labels={"table": "Convergence and sensitivity"}),
         record="<results>/paper/comparison.nc",
     params:
         code_sha256=code("compare.py"),

@@ -1,6 +1,7 @@
 """From a grain to its T-matrices, by the built-in solver."""
 
 SOLVE = Needs(lambda w: costs.solve(study, w.grain, w.spectrum))
+SOLVE_ALL = Needs(lambda w: costs.over_sizes(costs.solve, study, w.shape))
 
 
 rule scatter:
@@ -27,3 +28,44 @@ rule scatter:
         CONDA
     script:
         "../scripts/scatter.py"
+
+
+if SIZES_SHARE_A_JOB:
+
+    ruleorder: scatter_shape > scatter
+
+    rule scatter_shape:
+        """One shape's T-matrices, at every size and in every spectrum. Those up to date are kept."""
+        output:
+            tmatrices=[
+                update(f"<results>/tmatrices/{{shape}}_a{radius}/{spectrum}.nc")
+                for radius in study.radii
+                for spectrum in study.spectra
+            ],
+            # After a failure Snakemake restores the older files above, and removes this one.
+            listing="<results>/tmatrices/{shape}.txt",
+        params:
+            grain=unrecorded(lambda w: study.grain(f"{w.shape}_a{study.radii[0]}")),
+            spectrum=unrecorded(list(study.spectra.values())),
+            checkpoint_minutes=unrecorded(config["scattering"]["checkpoint_minutes"]),
+            radii_um=config["grains"]["radii_um"],
+            solver=asdict(study.solver),
+            content_sha256=lambda w: [
+                physical_content({"grain": f"{w.shape}_a{radius}", "spectrum": spectrum})
+                for radius in study.radii
+                for spectrum in study.spectra
+            ],
+            code_sha256=code("scatter.py"),
+        group:
+            SOLVE_ALL.group("scattering")
+        threads: SOLVE_ALL.threads
+        resources:
+            **SOLVE_ALL.resources,
+        log:
+            "<logs>/tmatrices/{shape}.log",
+        benchmark:
+            "<benchmarks>/tmatrices/{shape}.tsv"
+        conda:
+            CONDA
+        script:
+            "../scripts/scatter_shape.py"

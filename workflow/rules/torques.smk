@@ -2,7 +2,7 @@
 
 DERIVE = Needs(lambda w: costs.from_tmatrices(study, w.grain, w.spectrum))
 DERIVE_ONE = Needs(lambda w: costs.from_tmatrices(study, w.grain, f"{w.wavelength}um"))
-DERIVE_ALL = Needs(lambda w: costs.shape_torques(study, w.shape))
+DERIVE_ALL = Needs(lambda w: costs.over_sizes(costs.from_tmatrices, study, w.shape))
 
 
 rule derive_torques:
@@ -48,8 +48,7 @@ rule derive_torques_at_wavelength:
         "../scripts/derive_torques.py"
 
 
-# Snakemake takes 2 ms to plan a job, so in a large study a shape's sizes share one.
-if len(study.grains) > 500:
+if SIZES_SHARE_A_JOB:
 
     ruleorder: derive_shape_torques > derive_torques
 
@@ -57,10 +56,13 @@ if len(study.grains) > 500:
         """One shape's torques, at every size and in every spectrum."""
         input:
             tmatrices=expand("<results>/tmatrices/{{shape}}_a{radius}/{spectrum}.nc", radius=study.radii, spectrum=study.spectra),
+            listing="<results>/tmatrices/{shape}.txt" if BACKEND == "builtin" else [],
         output:
             torques=expand("<results>/torques/{{shape}}_a{radius}/{spectrum}.nc", radius=study.radii, spectrum=study.spectra),
         params:
             code_sha256=code("derive_torques.py"),
+        group:
+            DERIVE_ALL.group("scattering")
         resources:
             **DERIVE_ALL.resources,
         log:

@@ -1,5 +1,7 @@
 """Solve for one grain's T-matrices."""
 
+import hashlib
+import json
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,8 @@ from radtorque.scattering import stage
 from radtorque.scattering.settings import Solver
 from radtorque.tmatrix import stored
 
+SOLVE_KEY = "solve_sha256"  # the attribute that holds `solve_key`
+
 
 def scatter(
     grain: job.Settings,
@@ -22,14 +26,22 @@ def scatter(
     checkpoint_minutes: float = 2,
     threads: int = 1,
     code_sha256: str = "",
+    content_sha256: job.Settings | None = None,
 ) -> None:
     """`spectrum` is a wavelength in µm, `isrf` or a file. Other code's checkpoints are not used."""
     checkpoints = Checkpoints(Path(f"{tmatrices}.checkpoint"), 60 * checkpoint_minutes, code_sha256)
     resources = Resources(machine.usable_threads(threads), True, checkpoints)
     light = [spectrum] if isinstance(spectrum, int | float) else load_spectrum(spectrum)
     solved = stage.solve(load_grain(**grain), light, Solver(**solver), resources)
-    job.save(stored.to_dataset(solved), tmatrices)
+    key = solve_key(content_sha256, solver, code_sha256)
+    job.save(stored.to_dataset(solved).assign_attrs({SOLVE_KEY: key}), tmatrices)
     checkpoints.clear()
+
+
+def solve_key(content: job.Settings | None, solver: job.Settings, code_sha256: str) -> str:
+    """A checksum of all that a solve depends on."""
+    text = json.dumps([content, solver, code_sha256], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 if __name__ == "__main__":

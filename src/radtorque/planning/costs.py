@@ -1,6 +1,7 @@
 """Guesses at the time and memory of each kind of work in a study."""
 
 import os
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
@@ -42,14 +43,17 @@ def from_tmatrices(study: Study, grain: str, spectrum: str) -> Cost:
     return Cost(10 + solving.seconds / 20, BASE_MB + solving.megabytes / 4)
 
 
-def shape_torques(study: Study, shape: str) -> Cost:
-    """Deriving a shape's torques at every size and in every spectrum, in turn."""
-    parts = [
-        from_tmatrices(study, f"{shape}_a{radius}", spectrum)
-        for radius in study.radii
-        for spectrum in study.spectra
-    ]
-    return Cost(sum(part.seconds for part in parts), max(part.megabytes for part in parts))
+def over_sizes(cost: Callable[[Study, str, str], Cost], study: Study, shape: str) -> Cost:
+    """The same work on one shape at every size and in every spectrum, in turn."""
+    seconds, megabytes, per_thread = zip(
+        *(
+            cost(study, f"{shape}_a{radius}", spectrum)
+            for radius in study.radii
+            for spectrum in study.spectra
+        ),
+        strict=True,
+    )
+    return Cost(sum(seconds), max(megabytes), max(per_thread))
 
 
 def table(study: Study) -> Cost:
