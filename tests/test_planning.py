@@ -53,6 +53,11 @@ def test_planning_builds_one_random_shape_of_each_family(monkeypatch):
     assert built == ["ellipsoid-1", "aggregate-1"]
 
 
+def test_a_built_in_shape_keeps_its_whole_name():
+    study = Study(configuration.complete({"grains": {"shapes": ["spheroid-1.4", "spheroid-1.6"]}}))
+    assert list(study.grains) == ["spheroid-1.4_a0.2", "spheroid-1.6_a0.2"]
+
+
 def test_a_retry_gets_twice_the_memory_and_time():
     needs = Needs(costs.Cost(seconds=600, megabytes=1000, megabytes_per_thread=100))
     assert needs.threads({}) == 5 and needs.group("short")({}) is None

@@ -7,7 +7,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 
-_FOR_PLANNING = ("numpy", "scipy", "psutil", "trimesh")
+_FOR_PLANNING = ("numpy", "scipy", "psutil", "threadpoolctl", "trimesh")
 
 
 def complaint(jobs_use_conda: bool) -> str | None:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from radtorque.errors import RadtorqueError
 from radtorque.inputs.input_file import as_input_file
+from radtorque.inputs.shapes import is_named_shape
 
 Item = TypeVar("Item")
 
@@ -22,6 +23,8 @@ def name_of(spec: Any) -> str:
     """A wavelength in µm, a name or a file, as one safe part of a path."""
     if isinstance(spec, int | float):
         return f"{number(spec)}um"
+    if is_named_shape(spec):
+        return spec  # "spheroid-1.4" has no suffix
     return re.sub(r"[^A-Za-z0-9-]+", "_", Path(as_input_file(spec)).stem)
 
 
