@@ -221,6 +221,16 @@ def test_where_phi_locks_the_survey_samples(paper_torques):
     assert part["locked_share"].item() == pytest.approx(1)
 
 
+def test_the_maps_warnings_go_into_the_table(paper_torques, caplog):
+    slow_flips = radtorque.Environment(), radtorque.Physics(flip_rate_factor=1e-7)
+    plan = cases.Plan(
+        {"slow": slow_flips}, Request(psi_deg=(70,)), Ensemble(4, 0.5), Averaging(**COARSE), seed=0
+    )
+    part = cases.survey_shape("s", [("1.2um", paper_torques)], plan)
+    assert "neither rapid" in part["map_caveats"].item()
+    assert "1 of 1 cases" in caplog.text and "neither rapid" not in caplog.text
+
+
 def test_the_atlas_says_when_it_leaves_grains_out():
     def shown(rows):
         grains = {"shapes": ["shape1", "shape2"], "radii_um": [0.1, 0.2]}

@@ -35,6 +35,7 @@ def map_columns(chart: xr.Dataset, suprathermal_j: float) -> Row:
             for value, cosine, flip, kind in points_of(chart)
         ),
         "drag_time_yr": chart.attrs["drag_time_yr"],
+        "map_caveats": " ".join(chart.attrs.get("caveats", "").split()),
     }
 
 

@@ -1,5 +1,7 @@
 """One shape's part of the survey: every size, spectrum, environment and ψ."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,6 +52,11 @@ def survey_shape(shape: str, torques: list[tuple[str, xr.Dataset]], plan: Plan) 
             rows, mean = _in_environment(aligner, *conditions, plan, names)
             cases += [names | row | of_torques for row in rows]
             by_size.append(names | mean)
+    if doubtful := sum(bool(row["map_caveats"]) for row in cases):
+        log.warning(
+            f"{shape}: the stationary points of {doubtful} of {len(cases)} cases are in doubt. "
+            "The column map_caveats of alignment.csv says why."
+        )
     means.add_aligned_radii(by_size)
     nodes = np.concatenate([polaris.spin_up_nodes(held) for _, held in torques])
     part = columns.to_dataset(cases).merge(columns.to_dataset(by_size, "size"))
@@ -76,11 +83,13 @@ def _in_environment(
         table = aligner.table(psi, environment, physics)
         locked = np.nan if solved is None else solved["locked_share"].sel(psi=psi).item()
         if solved is not None and locked <= _MOST_LOCKED:
-            chart = maps.features(table, "flips")
+            with _unlogged():
+                chart = maps.features(table, "flips")
             row = alignment.map_columns(chart, request.suprathermal_j)
             row |= alignment.solved_columns(solved.sel(psi=psi))
         else:
-            chart = ensemble.run(table, plan.ensemble, plan.seed)
+            with _unlogged():
+                chart = ensemble.run(table, plan.ensemble, plan.seed)
             row = alignment.summarise(chart)
         rows.append({"psi_deg": float(psi), "locked_share": locked} | row)
         highest = max([highest, *(point[0] for point in maps.points_of(chart, "attractor"))])
@@ -101,6 +110,16 @@ def _in_environment(
         "usual_spin_ratio": usual,
         "usual_high_J_share": sizes.usual_high_j_share(usual),
     }
+
+
+@contextlib.contextmanager
+def _unlogged() -> Iterator[None]:
+    """A survey has hundreds of maps, so their warnings go into its table and not on the screen."""
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        yield
+    finally:
+        log.disabled = was_disabled
 
 
 def gathered(parts: list[xr.Dataset], suprathermal_j: float) -> xr.Dataset:

@@ -33,6 +33,7 @@ _MEANINGS = {
     **{f"steady_{name}": f"{meaning} in the steady state" for name, meaning in MEASURES.items()},
     "steady_time_yr": "time after which every measure stays within 0.01 of its steady value",
     "locked_share": "largest share of grains for which the mean over phi fails",
+    "map_caveats": "why the stationary points may mislead; empty if there is no reason",
     "largest_spin_rad_s": "angular speed of the fastest high-J attractor at any psi",
     "disruption_spin_rad_s": "angular speed that breaks the grain",
     "usual_spin_ratio": "J over thermal, with the light along B and a1",
@@ -70,6 +71,7 @@ COLUMNS = {
         "method",
         *_STEADY,
         "locked_share",
+        "map_caveats",
     ],
     "size": [
         *_NAMES,
