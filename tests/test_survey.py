@@ -231,6 +231,18 @@ def test_the_maps_warnings_go_into_the_table(paper_torques, caplog):
     assert "1 of 1 cases" in caplog.text and "neither rapid" not in caplog.text
 
 
+def test_the_survey_keeps_every_shapes_name_whole(paper_torques, tmp_path):
+    quiet = {"quiet": (radtorque.Environment(), radtorque.Physics())}
+    plan = cases.Plan(quiet, Request(psi_deg=(70,)), Ensemble(4, 0.5), Averaging(**COARSE), seed=0)
+    names, parts = ["s", "a-longer-name"], []
+    for name in names:
+        radtorque.save(cases.survey_shape(name, [("lamp", paper_torques)], plan), tmp_path / "p.nc")
+        parts.append(radtorque.load(tmp_path / "p.nc"))
+    radtorque.save(cases.gathered(parts, 5), tmp_path / "survey.nc")
+    survey = radtorque.load(tmp_path / "survey.nc")
+    assert list(survey["shape"].values) == list(survey["size_shape"].values) == names
+
+
 def test_the_atlas_says_when_it_leaves_grains_out():
     def shown(rows):
         grains = {"shapes": ["shape1", "shape2"], "radii_um": [0.1, 0.2]}

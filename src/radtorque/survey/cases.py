@@ -124,6 +124,8 @@ def _unlogged() -> Iterator[None]:
 
 def gathered(parts: list[xr.Dataset], suprathermal_j: float) -> xr.Dataset:
     """The whole survey, with each shape's law for the spin-up torque."""
+    # A loaded variable remembers the width of its text, and would cut the other parts' to it.
+    parts = [part.drop_encoding() for part in parts]
     tables = [
         xr.concat([part.drop_dims([other, "node"]) for part in parts], along).drop_attrs(deep=False)
         for along, other in (("case", "size"), ("size", "case"))

@@ -31,6 +31,6 @@ def draw(*charts: xr.Dataset, title: str = "") -> Figure:
         )
     for panel in axes[-1]:
         panel.set_xlabel(style.COS_XI_LABEL)
-    figure.supxlabel(style.plain(title), fontsize="medium")
+    figure.suptitle(style.plain(title), fontsize="medium")
     maps.add_legend(figure)
     return figure

@@ -6,14 +6,15 @@ from matplotlib.figure import Figure
 
 from radtorque.figures import style
 
-_MOST_NAMED = 6
+_COLOURS = [*(f"C{number}" for number in range(7)), "0.6"]
+_MOST_NAMED = len(_COLOURS)
 
 
 def draw(survey: xr.Dataset) -> Figure:
-    figure, axes = style.panels(size=(1.4 * style.COLUMN, 3.6))
+    figure, axes = style.panels(size=(style.PAGE, 3.8))
     radii = np.unique(survey["node_radius"])
     for number, shape in enumerate(survey["fitted_shape"].values):
-        law, colour = survey.sel(fitted_shape=shape), f"C{number % 7}"
+        law, colour = survey.sel(fitted_shape=shape), _COLOURS[number % _MOST_NAMED]
         fit = rf"$Q_\mathrm{{ref}}={law['Q_ref']:.2f}$, $\alpha_Q={law['alpha_Q']:.1f}$"
         fit = fit if np.isfinite(law["Q_ref"]) else "too few wavelengths to fit"
         axes.loglog(
@@ -47,5 +48,7 @@ def draw(survey: xr.Dataset) -> Figure:
         )
     axes.set(xlabel=r"$\lambda\,/\,a$", ylabel=r"$|Q_{e1}|$, with the light along $\hat{a}_1$")
     axes.margins(x=0.03)
-    axes.legend(loc="lower left")
+    shapes = survey.sizes["fitted_shape"]
+    title = f"The first {_MOST_NAMED} of {shapes} shapes" if shapes > _MOST_NAMED else None
+    figure.legend(loc="outside right upper", title=title)
     return figure
