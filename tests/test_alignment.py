@@ -149,7 +149,7 @@ def test_probability_is_conserved_and_stays_positive(table_for, seed):
     steady = wells.shares(start, np.array([np.inf]))[0] @ wells.shapes
     assert steady.min() >= 0 and steady.sum() == pytest.approx(1)
     assert abs(chain.generator @ steady).sum() < 1e-9 * leaving @ steady
-    _, steps = next(evolution._stages(chain, steady, motion.drag_time, 5))
+    _, steps = next(evolution._stages(chain, steady, motion.drag_time, 5, np.array([])))
     np.testing.assert_allclose(steps, np.tile(steady, (6, 1)), atol=1e-8)
 
 

@@ -17,7 +17,8 @@ HISTORY_DRAG_TIMES = np.logspace(-3, 12, 15 * 12 + 1)
 
 _GROWTH = 6.0  # a stage of equal steps, which share their LU factors, multiplies the time by this
 _STEPS = 2.0  # in a stage, for each unit of the grid's fineness
-_RELAXED = 2000.0  # drag times after which only the passage between wells is left
+_HISTORY_STEPS = 14  # at most, in a stage that serves only the history; it is then good to 0.002
+_RELAXED = 1500.0  # drag times after which only the passage between wells is left
 _SETTLED = 2e-4  # the probability that may still be out of place when stepping ends
 _IMPLICIT_SHARE = 1 - np.sqrt(0.5)  # of a step: this makes the two-stage scheme L-stable
 
@@ -50,7 +51,7 @@ def evolve(motion: Motion, fineness: float, times: Floats) -> Evolution:
     clock, record = [0.0], [start @ watched]
     first_stage = min(0.2 * motion.drag_time, 2 / (motion.model.paramagnetic + 1e-300))
     first_stage = times.min(initial=first_stage, where=times > 1e-6 * first_stage)
-    for moments, stage in _stages(chain, start, first_stage, round(_STEPS * fineness)):
+    for moments, stage in _stages(chain, start, first_stage, round(_STEPS * fineness), times):
         for index in np.flatnonzero((moments[0] < times) & (times <= moments[-1])):
             states[index] = _interpolated(moments, stage, times[index])
         clock.extend(moments[1:])
@@ -71,14 +72,17 @@ def evolve(motion: Motion, fineness: float, times: Floats) -> Evolution:
 
 
 def _stages(
-    chain: Chain, start: Floats, first_stage: float, steps: int
+    chain: Chain, start: Floats, first_stage: float, most_steps: int, times: Floats
 ) -> Iterator[tuple[Floats, Floats]]:
     """Ever longer stages: the times of their steps, and the distributions as (time, state).
 
-    Each step is Alexander's (1977) second-order implicit scheme, which conserves probability.
+    Each step is Alexander's (1977) second-order implicit scheme, which conserves probability. A
+    stage takes `most_steps` if one of `times` falls in it or in the next.
     """
     begin, end, now = 0.0, first_stage, start
     while True:
+        wanted = ((begin < times) & (times <= end * _GROWTH)).any()
+        steps = most_steps if wanted else min(most_steps, _HISTORY_STEPS)
         moments, step = np.linspace(begin, end, steps + 1, retstep=True)
         factors = factorised(
             sparse.eye_array(chain.size) - _IMPLICIT_SHARE * step * chain.generator
