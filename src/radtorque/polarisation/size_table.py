@@ -58,20 +58,21 @@ class SizeSeries:
 
     def at(self, radii_um: Floats) -> Floats:
         """The c_lm at any radii."""
-        return self._spline(self.coefficients, radii_um)
+        return self._spline(self.coefficients, radii_um, np.arange(self.radii_um.size))
 
     def errors_at(self, radii_um: Floats) -> list[Floats]:
         """Terms of their error, each with its sign.
 
-        They are the lattices' error, the change with a spline of lower degree, and the change
-        when either end is left out, which tests what is taken for the sizes beyond it.
+        They are the lattices' error; a third of the change when every second size is left out, as
+        for a rule of second order; and the change when either end is left out, which tests what is
+        taken for the sizes beyond it.
         """
-        terms = [self._spline(self.error, radii_um)]
-        if self.radii_um.size > 1:
-            best = self.at(radii_um)
-            terms.append(self._spline(self.coefficients, radii_um, lower=1) - best)
-            for kept in (slice(1, None), slice(-1)):
-                terms.append(self._spline(self.coefficients, radii_um, kept) - best)
+        every = np.arange(self.radii_um.size)
+        terms = [self._spline(self.error, radii_um, every)]
+        if every.size > 1:
+            best, halved = self.at(radii_um), np.union1d(every[::2], every[-1:])
+            for kept, factor in ((halved, 1 / 3), (every[1:], 1), (every[:-1], 1)):
+                terms.append(factor * (self._spline(self.coefficients, radii_um, kept) - best))
         return terms
 
     def asymmetry_at(self, radii_um: Floats) -> Floats:
@@ -82,14 +83,11 @@ class SizeSeries:
         places = np.log(radii_um), np.log(self.radii_um)
         return wanted * np.interp(*places, self.asymmetry / known)
 
-    def _spline(
-        self, values: Floats, radii_um: Floats, kept: slice = slice(None), lower: int = 0
-    ) -> Floats:
+    def _spline(self, values: Floats, radii_um: Floats, kept: np.ndarray) -> Floats:
         wavenumber, nodes = 2 * np.pi / self.wavelength_um, self.radii_um[kept]
         remainder = reduced(values[kept], wavenumber * nodes)
         if nodes.size > 1:
-            degree = max(min(3, nodes.size - 1) - lower, 1)
-            spline = make_interp_spline(np.log(nodes), remainder, degree)
+            spline = make_interp_spline(np.log(nodes), remainder, min(3, nodes.size - 1))
             remainder = spline(np.log(radii_um.clip(nodes[0], nodes[-1])))
         return restored(remainder, wavenumber * radii_um)
 
