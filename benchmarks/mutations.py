@@ -90,6 +90,7 @@ def sites(node: ast.AST, owner: str = "") -> Iterator[tuple[ast.AST, str]]:
 def breaks(path: Path) -> Iterator[Break]:
     """Double each number that is not 0, drop each minus sign, and swap + with - and * with /."""
     tree = ast.parse(path.read_text())
+    new: Any
     for node, owner in sites(tree):
         if isinstance(node, ast.Constant) and type(node.value) in (int, float) and node.value:
             field, new = "value", 2 * node.value  # type: ignore[operator]
