@@ -181,6 +181,7 @@ def test_a_costly_refinement_is_announced_before_it_starts(monkeypatch, caplog):
     monkeypatch.setattr(sizes.Size, "seconds", 600.0)
     with caplog.at_level(logging.INFO, "radtorque"):
         field_of(spheroid("s", 2), 1.7 + 0.1j, 1.5, accuracy=0.02)
-    assert "dipoles, order" in caplog.messages[1]
-    assert "so far" in caplog.messages[2] and "about 10 min" in caplog.messages[2]
-    assert "dipoles, order" in caplog.messages[3]
+    at_the_start, first, second, warning, third = caplog.messages
+    assert "is likely to take" in at_the_start
+    assert all("dipoles, order" in solve for solve in (first, second, third))
+    assert "so far" in warning and "about 10 min" in warning
