@@ -1,8 +1,8 @@
 """Describe the public interface of the radtorque that Python imports.
 
-Run on a release's own checkout, it writes the record that test_interface.py holds later code to:
+Run at a release, it writes the record that test_interface.py holds later code to:
 
-    PYTHONPATH=../release/src python tests/interface.py > tests/data/interface/1.0.0.json
+    PYTHONPATH=workflow python tests/interface.py > tests/data/interface/VERSION.json
 """
 
 import dataclasses
@@ -19,18 +19,26 @@ import yaml
 
 import radtorque
 import radtorque.cli
+from support import configuration
 
 CHECKOUT = Path(radtorque.__file__).parents[2]
 
-# A study with every output, in one wavelength and in starlight.
-STUDY = {
+# A study with every output of release 1.0.0, in one wavelength and in starlight.
+FIRST_STUDY = {
     "study": "released",
     "outputs": ["paper_figures", "comparison", "torques", "maps", "survey"],
     "light": {"spectra": [1.2, "isrf"], "psi_deg": [70]},
     "scattering": {"resolution": None},
 }
+# One with the outputs that came later.
+STUDY = FIRST_STUDY | {
+    "outputs": ["survey", "alignment", "polarisation", "polaris_catalogues"],
+    "grains": {"material": "astrodust", "radii_um": [0.1, 0.2]},
+    "light": {"spectra": ["isrf"], "psi_deg": [70]},
+    "physics": {"gas_noise": True},
+}
 # Targets that are made only when they are asked for.
-_CASE = "results/released/dynamics/shape1_a0.2/1.2um/default/psi70"
+_CASE = "results/released/dynamics/shape1_a0.2/isrf/default/psi70"
 _ON_REQUEST = [f"{_CASE}/flips/J30_cos-0.5_minus_r0.nc", f"{_CASE}/paper2/J0.5_cos0.25_plus_r3.nc"]
 
 
@@ -105,13 +113,13 @@ def targets():
 
 
 def main():
-    schema = yaml.safe_load((CHECKOUT / "workflow/schemas/config.schema.yaml").read_bytes())
     stored = sorted((CHECKOUT / "tests/data").glob("format*.nc"))
     record = {
         "python": {name: python_name(name) for name in radtorque.__all__},
         "commands": commands(),
-        "keys": keys(schema),
-        "defaults": yaml.safe_load((CHECKOUT / "config/paper.yaml").read_bytes()),
+        "keys": keys(configuration.schema()),
+        "defaults": configuration.defaults(),
+        "study": STUDY,
         "targets": targets(),
         "files": {file.name: hashlib.sha256(file.read_bytes()).hexdigest() for file in stored},
     }

@@ -1,4 +1,4 @@
-"""What release 1.0.0 offered still works. More may be offered, but nothing may go or change."""
+"""What any release offered still works. More may be offered, but nothing may go or change."""
 
 import hashlib
 import json
@@ -14,7 +14,23 @@ import radtorque
 from support import configuration
 
 DATA = Path(__file__).parent / "data"
-RELEASED = json.loads((DATA / "interface" / "1.0.0.json").read_text())
+RELEASES = {
+    path.stem: json.loads(path.read_text()) for path in sorted(DATA.glob("interface/*.json"))
+}
+
+
+def each(part):
+    """The name of each entry in this part of each release's record, with what was recorded."""
+    return [
+        pytest.param(name, recorded, id=f"{version}-{name}")
+        for version, release in RELEASES.items()
+        for name, recorded in release[part].items()
+    ]
+
+
+@pytest.fixture(params=RELEASES)
+def release(request):
+    return RELEASES[request.param]
 
 
 def flattened(section, prefix=""):
@@ -30,9 +46,9 @@ def limit(facts, key, none):
     return none if facts.get(key) is None else facts[key]
 
 
-@pytest.mark.parametrize("name", RELEASED["python"])
-def test_python_names_and_arguments(name):
-    then, now = RELEASED["python"][name], interface.python_name(name)
+@pytest.mark.parametrize(("name", "then"), each("python"))
+def test_python_names_and_arguments(name, then):
+    now = interface.python_name(name)
     assert name in radtorque.__all__
     assert set(then["members"]) <= set(now["members"])
     assert set(then["bases"]) <= set(now["bases"])
@@ -43,9 +59,9 @@ def test_python_names_and_arguments(name):
     assert all(", default " in one or ", variadic" in one for one in added)
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_commands_and_flags(command):
-    released, today = RELEASED["commands"][command], interface.commands()[command]
+@pytest.mark.parametrize(("command", "released"), each("commands"))
+def test_commands_and_flags(command, released):
+    today = interface.commands()[command]
     assert released.keys() <= today.keys()
     for flag, then in released.items():
         now = today[flag]
@@ -60,10 +76,10 @@ def test_commands_and_flags(command):
     assert not [flag for flag in today.keys() - released.keys() if today[flag]["required"]]
 
 
-def test_configuration_keys_accept_what_they_did():
+def test_configuration_keys_accept_what_they_did(release):
     today = interface.keys(configuration.schema())
-    assert RELEASED["keys"].keys() <= today.keys()
-    for key, then in RELEASED["keys"].items():
+    assert release["keys"].keys() <= today.keys()
+    for key, then in release["keys"].items():
         now = today[key]
         for choices in now.keys() & {"type", "enum"}:
             assert set(np.ravel(then[choices])) <= set(np.ravel(now[choices])), key
@@ -72,24 +88,24 @@ def test_configuration_keys_accept_what_they_did():
         assert limit(now, "maximum", math.inf) >= limit(then, "maximum", math.inf), key
 
 
-def test_configuration_defaults():
+def test_configuration_defaults(release):
     """Stating every default of the release changes nothing."""
-    assert flattened(configuration.complete(RELEASED["defaults"])) == flattened(
+    assert flattened(configuration.complete(release["defaults"])) == flattened(
         configuration.complete({})
     )
 
 
-def test_every_target_can_be_asked_for(tmp_path):
-    study = configuration.merged(RELEASED["defaults"], interface.STUDY)
-    done = interface.snakemake(tmp_path, study, "all", *RELEASED["targets"], "--dry-run")
+def test_every_target_can_be_asked_for(release, tmp_path):
+    study = configuration.merged(release["defaults"], release.get("study", interface.FIRST_STUDY))
+    done = interface.snakemake(tmp_path, study, "all", *release["targets"], "--dry-run")
     assert done.returncode == 0, (done.stdout + done.stderr)[-3000:]
-    assert [target for target in RELEASED["targets"] if target not in done.stdout] == []
+    assert [target for target in release["targets"] if target not in done.stdout] == []
 
 
-@pytest.mark.parametrize("name", RELEASED["files"])
-def test_stored_results_open_whole(name):
+@pytest.mark.parametrize(("name", "checksum"), each("files"))
+def test_stored_results_open_whole(name, checksum):
     """Beside what the netCDF library itself finds in the release's own bytes."""
-    assert hashlib.sha256((DATA / name).read_bytes()).hexdigest() == RELEASED["files"][name]
+    assert hashlib.sha256((DATA / name).read_bytes()).hexdigest() == checksum
     loaded = radtorque.load(DATA / name)
     with netCDF4.Dataset(DATA / name) as stored:
         stored.set_auto_mask(False)
@@ -101,3 +117,13 @@ def test_stored_results_open_whole(name):
             np.testing.assert_array_equal(loaded[key].values, variable[...], key)
             for label in vars(variable).keys() & {"units", "long_name"}:
                 assert loaded[key].attrs[label] == variable.getncattr(label), key
+
+
+def test_a_stored_tmatrix_and_alignment_still_give_the_stored_cross_sections():
+    tmatrix, alignment, stored = (
+        radtorque.load(DATA / f"format1_{kind}.nc")
+        for kind in ("tmatrix", "alignment", "cross_sections")
+    )
+    again = radtorque.cross_sections_from_tmatrix(tmatrix, alignment)
+    for name in ("Q_ext", "Q_pol", "Q_circ", "Q_abs_pol"):
+        np.testing.assert_allclose(again[name], stored[name], rtol=1e-4, atol=1e-12)
