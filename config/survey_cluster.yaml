@@ -23,7 +23,7 @@ environments:
 
 scattering:
   resolution: null
-  accuracy: 0.1                     # smooth shapes converge slowly with the lattice
+  accuracy: 0.05
   tolerance: 1e-4
 
 evolution:
