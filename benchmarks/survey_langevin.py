@@ -2,6 +2,7 @@
 
 It reads the torques of a finished survey. z is a difference over its error, so chance alone gives
 an r.m.s. of 1. The runs are short, since a grain in starlight takes 10,000 steps a drag time.
+`steps` and `weak-field` measure the two ways in which the methods are known to part.
 """
 
 import argparse
@@ -13,7 +14,9 @@ import numpy as np
 import xarray as xr
 
 import radtorque
-from radtorque.alignment.settings import MEASURES, NOISY_PHYSICS
+from radtorque.alignment.settings import MEASURES, NOISY_PHYSICS, Request
+from radtorque.alignment.stage import Aligner
+from radtorque.torques.torque_file import to_field
 
 INCLUSIONS = {"superparamagnetic_factor": 1000.0}
 
@@ -22,7 +25,7 @@ CASES: list[tuple[str, float, dict[str, float], list[float]]] = [
     ("paper", 0, {}, [1e5, 1e6]),
     ("paper", 70, {}, [1e5, 1e6, 5e6]),
     ("paper", 30, INCLUSIONS, [1e3, 1e4, 1e5, 1e6]),
-    ("paper", 70, {"light_intensity": 3, "magnetic_field_ug": 0.01}, [1e5, 5e5]),
+    ("paper", 70, {"light_intensity": 3}, [1e5, 5e5]),
     ("shape1_a0.2", 15, {}, [3e4, 2e5, 6e5]),
     ("shape1_a0.2", 90, {}, [1e5, 1e6]),
     ("shape2_a0.2", 0, {}, [3e4, 2e5, 5e5]),
@@ -32,6 +35,8 @@ CASES: list[tuple[str, float, dict[str, float], list[float]]] = [
     ("shape2_a0.05", 60, INCLUSIONS, [1e2, 1e3, 3e4]),
     ("ellipsoid-1_a0.2", 45, {}, [1e5, 5e5]),
 ]
+FINE_STEP = 0.0025  # at the default, the sampled grains' own bias exceeds their sampling error
+EXACT_FLIPS = replace(NOISY_PHYSICS, flip_sampler="exact")
 COST_CASE, COST_DRAG_TIMES, COST_ACCURACY = "shape2_a0.2", 87.5, 0.003
 
 
@@ -43,13 +48,19 @@ def torques_of(study: Path, grain: str) -> xr.Dataset:
 
 def agreement(study: Path, grains: int) -> None:
     """For each case: both values of R at its last time, and the largest |z| of any measure."""
-    physics, every_z = replace(NOISY_PHYSICS, flip_sampler="exact"), []
+    every_z = []
     for grain, psi, changes, times in CASES:
         torques, environment = torques_of(study, grain), radtorque.Environment(**changes)
         solved = radtorque.compute_alignment(torques, psi, times, environment=environment)
         solved = solved.isel(psi=0)
         sampled = radtorque.compute_ensemble(
-            torques, psi, times, grains=grains, environment=environment, physics=physics
+            torques,
+            psi,
+            times,
+            grains=grains,
+            environment=environment,
+            physics=EXACT_FLIPS,
+            step_fraction=FINE_STEP,
         )
         z = []
         for name in MEASURES:
@@ -91,18 +102,58 @@ def cost(study: Path, grains: int) -> None:
     )
 
 
+def last(result: xr.Dataset, name: str) -> str:
+    value, error = (result[name + end].values.ravel()[-1] for end in ("", "_error"))
+    return f"{name} {value:.3f} ± {error:.3f}"
+
+
+def steps(study: Path, grains: int) -> None:
+    """The bias of the sampled grains' time step, where they must cross a barrier to high J."""
+    case = torques_of(study, "shape1_a0.2"), 90, 1e6
+    print("Solved:", last(radtorque.compute_alignment(*case), "high_J_share"))
+    for fraction in (0.08, 0.02, 0.005):
+        sampled = radtorque.compute_ensemble(
+            *case, grains=grains, physics=EXACT_FLIPS, step_fraction=fraction
+        )
+        print(f"step_fraction {fraction}:", last(sampled, "high_J_share"), flush=True)
+
+
+def weak_field(study: Path, grains: int) -> None:
+    """The error of the solver's mean over φ, against grains whose steps are short and follow φ."""
+    case = torques_of(study, "paper"), 70, 1e5
+    for field_ug, fraction in [(0.01, 0.02), (0.02, 0.002), (0.04, 0.001)]:
+        environment = radtorque.Environment(light_intensity=3, magnetic_field_ug=field_ug)
+        aligner = Aligner(to_field(case[0]))  # compute_alignment would refuse the weakest field
+        solved = aligner.align(environment, NOISY_PHYSICS, Request((70,), (1e5,), mean=False))
+        sampled = radtorque.compute_ensemble(
+            *case, grains=grains, environment=environment, step_fraction=fraction
+        )
+        print(
+            f"B = {field_ug} µG: locked_share {solved['locked_share'].item():.2f}; solved "
+            f"{last(solved, 'J_alignment')}, sampled {last(sampled, 'J_alignment')}",
+            flush=True,
+        )
+
+
+# Each check, with its default number of grains.
+CHECKS = {
+    "agreement": (agreement, 4000),
+    "cost": (cost, 400),
+    "steps": (steps, 8000),
+    "weak-field": (weak_field, 3000),
+}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("check", choices=["agreement", "cost"])
+    parser.add_argument("check", choices=CHECKS)
     parser.add_argument("study", nargs="?", type=Path, default=Path("results/survey"))
-    parser.add_argument("--grains", type=int, help="default: 4000 for agreement, 400 for cost")
+    parser.add_argument("--grains", type=int, help="how many to sample")
     options = parser.parse_args()
     if not options.study.joinpath("torques").is_dir():
         parser.error(f"{options.study} holds no torques. Run the survey first.")
-    if options.check == "agreement":
-        agreement(options.study, options.grains or 4000)
-    else:
-        cost(options.study, options.grains or 400)
+    check, grains = CHECKS[options.check]
+    check(options.study, options.grains or grains)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import csv
 import logging
+import re
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -286,6 +287,18 @@ def test_partial_locking_and_a_missed_accuracy_are_reported(paper_torques, caplo
         result = compute_alignment(paper_torques, 70, environment=weak, accuracy=1e-4)
     for words in ("φ can lock", "not 0.0001"):
         assert words in caplog.text and words in result.attrs["caveats"]
+
+
+def test_a_weak_field_is_reported_before_phi_locks(paper_torques):
+    """The torque stays under half of J Ω_B, but grains that follow φ already align better."""
+    case = paper_torques, 70, 1e5
+    weak = Environment(light_intensity=3, magnetic_field_ug=0.02)
+    solved = compute_alignment(*case, environment=weak, accuracy=0.01)
+    sampled = compute_ensemble(*case, environment=weak, grains=6000)
+    missed = abs(sampled["J_alignment"].item() - solved["J_alignment"].item())
+    warned = float(re.search(r"wrong by about (\S+),", solved.attrs["caveats"])[1])
+    assert 4 * sampled["J_alignment_error"].item() < missed < warned < 3 * missed
+    assert not compute_alignment(*case, accuracy=0.01).attrs.get("caveats")
 
 
 def test_the_commands(paper_torques, tmp_path, monkeypatch):

@@ -42,7 +42,7 @@ def to_dataset(solutions: dict[float, Solution], request: Request, detailed: boo
     variables["locked_share"] = described(
         "psi",
         [one.levels[-1].locked_share for one in held],
-        "largest share of grains for which the mean over phi fails",
+        "largest share of grains with phi locked, near locking counting in part",
     )
     variables["cells"] = described(
         "psi", [one.levels[-1].grid.volume.size for one in held], "cells of the finest grid"

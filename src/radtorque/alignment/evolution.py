@@ -31,7 +31,7 @@ class Evolution:
     cells: Floats  # (moment, flip, r, θ): the probability of each cell
     values: Floats  # (moment, measure)
     history: Floats  # (time, measure), at HISTORY_DRAG_TIMES
-    locked_share: float  # the most grains, at any time, for which the mean over φ fails
+    locked_share: float  # the grains' mean of `Motion.locked`, at the time when it is largest
 
 
 def evolve(motion: Motion, fineness: float, times: Floats) -> Evolution:

@@ -21,7 +21,7 @@ from radtorque.rotation import frames
 
 _COS_XI_NODES = 257
 _SEARCH_STRIDE = 4  # attractors are sought by splines, which need fewer nodes
-_LOCKING_RATIO = 0.5  # of the torque across J to J Ω_B, above which φ counts as locked
+_LOCKING_RATIO = 0.5  # of the torque across J to J Ω_B, from which φ counts as wholly locked
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +99,10 @@ class Motion:
         return (growth - model.paramagnetic) * across, growth * along - f
 
     def locked(self, j: Floats) -> Floats:
-        """1 where the torque across J rivals the precession about B, else 0, as (flip, ...)."""
+        """How near the torque across J comes to locking φ, from 0 to 1, as (flip, ...).
+
+        The mean over φ errs in proportion to that torque over J Ω_B, well before φ locks.
+        """
         mu = np.linspace(-1, 1, 33)
         u_and_v = self.model.series[:, :, 1:]
         u_and_v = np.concatenate([u_and_v, u_and_v.mean(axis=0, keepdims=True)])
@@ -108,4 +111,5 @@ class Motion:
         precession = self.at(self.model.precession, j)
         # A torque that reverses before it has turned J by a radian acts only through its mean.
         torque = np.where(self.flip_rate(j) * j > each, flipping, each)
-        return np.where(torque > _LOCKING_RATIO * j * precession, 1.0, 0.0)
+        locking = _LOCKING_RATIO * j * precession
+        return torque / np.maximum(np.maximum(torque, locking), np.finfo(float).tiny)

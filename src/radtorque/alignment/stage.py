@@ -18,6 +18,7 @@ from radtorque.rotation.conditions import Environment, Physics
 from radtorque.torques.field import TorqueField
 
 MOST_LOCKED = 0.5  # the share of grains with φ locked above which a solution means nothing
+_ERROR_WHEN_LOCKED = 0.25  # of an alignment; see `benchmarks/survey_langevin.py weak-field`
 _USE_TRAJECTORIES = "Trajectories serve here: `radtorque ensemble`, or compute_ensemble."
 
 
@@ -85,19 +86,19 @@ def refuse_if_locked(alignment: xr.Dataset) -> None:
     """Raise where φ locks for so many grains that the solution means nothing."""
     if (locked := locked_share(alignment)) > MOST_LOCKED:
         raise RadtorqueError(
-            f"For up to {locked:.0%} of the grains the torque rivals the precession about the "
-            f"field, so φ locks and the alignment solver does not apply. {_USE_TRAJECTORIES}"
+            f"The torque rivals the precession about the field (locked_share is {locked:.2f}), so "
+            f"φ locks and the alignment solver does not apply. {_USE_TRAJECTORIES}"
         )
 
 
 def caveats(alignment: xr.Dataset, request: Request) -> list[str]:
     """What a user must know of a result."""
     found = []
-    if (locked := locked_share(alignment)) > request.accuracy:
+    if (error := _ERROR_WHEN_LOCKED * locked_share(alignment)) > request.accuracy:
         found.append(
-            f"For up to {locked:.1%} of the grains the torque rivals the precession about the "
-            "field, so φ can lock and the mean over φ fails. The errors leave that out. "
-            + _USE_TRAJECTORIES
+            "The precession about the field does not far outrun the torque, so φ can lock or "
+            f"linger. The alignments may be wrong by about {error:.1g}, which their errors leave "
+            f"out. {_USE_TRAJECTORIES}"
         )
     asked = alignment.sel(psi=list(request.psi_deg))
     worst = max(

@@ -140,7 +140,8 @@ def compute_ensemble(
     duration_drag_times : float, default 100
         The length of the run, if `time_yr` is not given.
     step_fraction : float, default 0.02
-        The step, over the shortest time in which the torques or the noise change J.
+        The step, over the shortest time in which the torques or the noise change J. The errors
+        leave out its bias, which slows the passage to high J. Lower it to check a result.
     seed : int, default 0
         Of the random numbers.
     wavelength_um, radius_um : float, optional

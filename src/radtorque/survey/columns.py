@@ -32,7 +32,7 @@ _MEANINGS = {
     "method": "solved (Fokker-Planck) or sampled (Langevin)",
     **{f"steady_{name}": f"{meaning} in the steady state" for name, meaning in MEASURES.items()},
     "steady_time_yr": "time after which every measure stays within 0.01 of its steady value",
-    "locked_share": "largest share of grains for which the mean over phi fails",
+    "locked_share": "largest share of grains with phi locked, near locking counting in part",
     "map_caveats": "why the stationary points may mislead; empty if there is no reason",
     "largest_spin_rad_s": "angular speed of the fastest high-J attractor at any psi",
     "disruption_spin_rad_s": "angular speed that breaks the grain",
