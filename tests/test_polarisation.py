@@ -23,9 +23,10 @@ from radtorque.inputs.sizes import load_share, load_sizes, published_astrodust
 from radtorque.planning.polarisation import PolarisationPlan
 from radtorque.planning.study import Study
 from radtorque.polarisation import serkowski, size_plan, spectrum
+from radtorque.polarisation.expansion import ABS, EXT
 from radtorque.polarisation.settings import SizeSampling
 from radtorque.polarisation.size_alignment import Prescribed
-from radtorque.polarisation.size_table import SizeTable
+from radtorque.polarisation.size_table import SizeSeries, SizeTable
 from radtorque.polarisation.sums import over_sizes
 from radtorque.scattering.settings import Solver
 from radtorque.tmatrix.matrix import TMatrices, TMatrix
@@ -90,6 +91,29 @@ def mie_matrices(solves, index):
         matrix = np.diag(-np.concatenate([magnetic[ell], electric[ell]]))
         exact = TMatrix(matrix, wavelength, grain.radius_um, grain.shape.inertia, grain.labels)
         yield TMatrices((replace(exact, coarser=exact),))
+
+
+@pytest.mark.parametrize("wavelength", [0.3, 0.35, 0.4])
+def test_a_ripple_that_the_sizes_miss_does_not_cancel_in_the_error(wavelength):
+    """The worst case: one size in each period, so only the error's order can be known.
+
+    The period is that of astrodust's resonances. A direct sum gives the true τ.
+    """
+
+    def efficiency(radii):
+        x = 2 * np.pi * radii / wavelength
+        ripple = np.cos(2 * np.pi * x / 0.62) * np.exp(-((x - 5) ** 2) / 2)
+        return x / np.hypot(1, x) * (1 + 0.3 * ripple)
+
+    nodes, sizes = 0.1 * 2 ** (np.arange(-40, 25) / 6), load_sizes("astrodust")
+    coefficients = np.zeros((nodes.size, 6, 5))  # of a sphere that only absorbs, up to l = 2
+    coefficients[:, 0, [EXT, ABS]] = np.sqrt(4 * np.pi) * efficiency(nodes)[:, None]
+    series = SizeSeries(wavelength, nodes, coefficients, 0 * coefficients, 0 * nodes)
+    table = SizeTable({}, load_grain("shape1", 1.5, 1).shape.inertia, (series,))
+    result = over_sizes(table, sizes, {"random": Prescribed(load_share("random"))})
+    radii, areas = sizes.integration_rule()
+    exact = areas @ efficiency(radii)
+    assert abs(result["tau"].item() - exact) < 5 * result["tau_error"].item() < 0.05 * exact
 
 
 @pytest.mark.parametrize("sampling", [SizeSampling(0.01, 6, 6), SizeSampling(0.05, 2, 3)])

@@ -63,17 +63,26 @@ class SizeSeries:
     def errors_at(self, radii_um: Floats) -> list[Floats]:
         """Terms of their error, each with its sign.
 
-        They are the lattices' error; a third of the change when every second size is left out, as
-        for a rule of second order; and the change when either end is left out, which tests what is
-        taken for the sizes beyond it.
+        They are the lattices' error, and the change when either end is left out, which tests what
+        is taken for the sizes beyond it.
         """
         every = np.arange(self.radii_um.size)
         terms = [self._spline(self.error, radii_um, every)]
         if every.size > 1:
-            best, halved = self.at(radii_um), np.union1d(every[::2], every[-1:])
-            for kept, factor in ((halved, 1 / 3), (every[1:], 1), (every[:-1], 1)):
-                terms.append(factor * (self._spline(self.coefficients, radii_um, kept) - best))
+            best = self.at(radii_um)
+            for kept in (every[1:], every[:-1]):
+                terms.append(self._spline(self.coefficients, radii_um, kept) - best)
         return terms
+
+    def spline_error_at(self, radii_um: Floats) -> Floats:
+        """A third of the change when every second size is left out, as for a rule of second order.
+
+        Sum it over sizes without its sign. A resonant grain's efficiencies ripple, and where the
+        sizes are too few to follow that, the changes can cancel while the errors add.
+        """
+        every = np.arange(self.radii_um.size)
+        halved = self._spline(self.coefficients, radii_um, np.union1d(every[::2], every[-1:]))
+        return (halved - self.at(radii_um)) / 3
 
     def asymmetry_at(self, radii_um: Floats) -> Floats:
         """g at any radii. A small grain's grows as x²."""

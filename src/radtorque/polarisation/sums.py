@@ -104,27 +104,31 @@ def _at_wavelength(
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """For each case the sums and their errors (θ, quantity) and the `ASSUMED`; then τ ± error."""
     coefficients, table_errors = series.at(radii), series.errors_at(radii)
+    spline_error = series.spline_error_at(radii)
 
     def total(own: Floats, means: Floats) -> Floats:
         count = min(own.shape[1], means.shape[-1])
         product = np.einsum("a,ahq,ah->hq", areas, own[:, :count], means[:, :count])
         return efficiencies(product, np.ones(count), THETA_DEG)
 
+    def error(means: Floats, others: list[Floats]) -> Floats:
+        terms = [*others, *(total(term, means) for term in table_errors)]
+        by_size = abs(efficiencies(spline_error, means, THETA_DEG))
+        return abs(np.array(terms)).sum(axis=0) + np.tensordot(areas, by_size, 1)
+
     x = 2 * np.pi * radii / series.wavelength_um
     unsolved = (radii > series.radii_um[-1]) & (x > _SCALES_BELOW)
     values, errors, shares = [], [], []
     for (means, alignment_errors), (smallest, largest) in zip(spreads, known_um, strict=True):
         values.append(total(coefficients, means))
-        terms = [total(term, means) for term in table_errors]
-        terms += [total(coefficients, term) for term in alignment_errors]
-        errors.append(abs(np.array(terms)).sum(axis=0))
+        errors.append(error(means, [total(coefficients, term) for term in alignment_errors]))
         # Large grains can polarise with either sign, so the shares are of the sum of |p|.
         each = abs(areas * efficiencies(coefficients, means, 90)[:, 0, POL])
         groups = np.array([radii < smallest, radii > largest, unsolved])
         shares.append(groups @ each / (each.sum() or 1))
     random = partly_perfect(np.zeros(radii.size), 2).means
     tau = total(coefficients, random)[0, EXT]
-    tau_error = sum(abs(total(term, random)[0, EXT]) for term in table_errors)
+    tau_error = error(random, [])[0, EXT]
     return np.array(values), np.array(errors), np.array(shares), np.array([tau, tau_error])
 
 
