@@ -316,6 +316,9 @@ def test_the_commands(paper_torques, tmp_path, monkeypatch):
     words = "q.nc --psi 70 --time-yr 1e6 --grains 8 --no-noise -o e.nc --figure e.png"
     CliRunner().invoke(ensemble_command, words.split(), catch_exceptions=False)
     assert radtorque.load("e.nc")["J"].median() == pytest.approx(1.39, abs=0.1)  # the attractor
+    step = radtorque.load("e.nc").attrs["time_step_yr"]
+    CliRunner().invoke(ensemble_command, f"{words} --step-fraction 0.01".split())
+    assert radtorque.load("e.nc").attrs["time_step_yr"] == pytest.approx(step / 2)
 
 
 def test_the_figure_shows_the_mean_where_there_is_one(with_mean):

@@ -149,6 +149,11 @@ def alignment_command(
 @output_option
 @_figure_option
 @click.option("--grains", default=Ensemble.grains, type=click.IntRange(2), help="How many.")
+@click.option(
+    "--step-fraction",
+    default=Ensemble.step_fraction,
+    help="The step, over the shortest time in which J changes. Lower it to check a result.",
+)
 @click.option("--noise/--no-noise", default=True, help="Whether the random torques act.")
 @click.option("--seed", default=0, type=click.IntRange(0), help="Seed of the random numbers.")
 @_wavelength_option
@@ -162,6 +167,7 @@ def ensemble_command(
     output: Path,
     figure: Path | None,
     grains: int,
+    step_fraction: float,
     noise: bool,
     seed: int,
     wavelength: float | None,
@@ -182,6 +188,7 @@ def ensemble_command(
         environment=Environment(**environment),
         physics=replace(NOISY_PHYSICS, **dict.fromkeys(noises, noise)),  # type: ignore[arg-type]
         duration_drag_times=duration_drag_times,
+        step_fraction=step_fraction,
         seed=seed,
         wavelength_um=wavelength,
         radius_um=radius,
