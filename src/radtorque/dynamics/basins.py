@@ -5,12 +5,14 @@ feels the mean of both states where they are rapid. By Paper II's method a path 
 crossover, so a basin holds the starts that reach the attractor without one.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from radtorque.compiled import kernel
 from radtorque.dynamics.equations import Equations, flips_rapidly, highest_j
 from radtorque.dynamics.stationary import RAPID, Flow, Point
 from radtorque.harmonics import Floats
@@ -61,20 +63,9 @@ class Portrait:
         return 1 / np.maximum(fastest, 1 / drag_time)
 
     def _move(self, place: Floats, side: Integers) -> Floats:
-        """The change of place in one step, by bilinear interpolation."""
-        rows, columns = self._moves.shape[2:]
-        height = (place[0] - self.log_j[0]) / (self.log_j[1] - self.log_j[0])
-        width = (np.cos(place[1]) + 1) / 2 * (columns - 1)
-        row = np.clip(height.astype(int), 0, rows - 2)
-        column = np.minimum(width.astype(int), columns - 2)
-        corner = (side * rows + row) * columns + column
-        table, right = self._moves.reshape(2, -1), width - column
-        low, high = (
-            (1 - right) * table.take(start, axis=1) + right * table.take(start + 1, axis=1)
-            for start in (corner, corner + columns)
-        )
-        move = low + (height - row) * (high - low)
-        move[1] *= np.sin(place[1])
+        """The change of place in one step."""
+        move = np.empty(place.shape)
+        _interpolate(self._moves, self.log_j, np.ascontiguousarray(place), side, move)
         return move
 
     def _stepped(self, place: Floats, side: Integers, sense: int = 1) -> Floats:
@@ -205,3 +196,20 @@ def spread_over(top_j: float) -> Floats:
     """NODES values of J from 0 to this one, closer together at low J."""
     j = np.sinh(np.linspace(0, np.arcsinh(top_j), 4 * NODES))
     return np.interp(np.linspace(0, 2, NODES), j / top_j + np.arcsinh(j) / np.arcsinh(top_j), j)
+
+
+@kernel
+def _interpolate(moves: Floats, log_j: Floats, place: Floats, side: Integers, move: Floats) -> None:
+    """Fill `move` with the change of ln J and of ξ at each place, bilinearly from `moves`."""
+    rows, columns = moves.shape[2], moves.shape[3]
+    for i in range(side.size):
+        height = (place[0, i] - log_j[0]) / (log_j[1] - log_j[0])
+        width = (math.cos(place[1, i]) + 1) / 2 * (columns - 1)
+        row, column = max(min(int(height), rows - 2), 0), max(min(int(width), columns - 2), 0)
+        right = width - column
+        for part in range(2):
+            table = moves[part, side[i]]
+            low = (1 - right) * table[row, column] + right * table[row, column + 1]
+            high = (1 - right) * table[row + 1, column] + right * table[row + 1, column + 1]
+            move[part, i] = low + (height - row) * (high - low)
+        move[1, i] *= math.sin(place[1, i])
