@@ -202,6 +202,7 @@ rule measure_claims:
         code_sha256=code("measure_claims.py"),
     wildcard_constraints:
         runs="main|convergence|sensitivity",
+    priority: 1  # the longest jobs go first, so that no core waits for one at the end
     resources:
         **CLAIMS.resources,
     log:
