@@ -121,10 +121,10 @@ def steps(study: Path, grains: int) -> None:
 def weak_field(study: Path, grains: int) -> None:
     """The error of the solver's mean over φ, against grains whose steps are short and follow φ."""
     case = torques_of(study, "paper"), 70, 1e5
+    aligner = Aligner(to_field(case[0]))  # compute_alignment would refuse the weakest field
+    request = Request(psi_deg=(70,), time_yr=(1e5,), mean=False)
     for field_ug, fraction in [(0.01, 0.02), (0.02, 0.002), (0.04, 0.001)]:
         environment = radtorque.Environment(light_intensity=3, magnetic_field_ug=field_ug)
-        aligner = Aligner(to_field(case[0]))  # compute_alignment would refuse the weakest field
-        request = Request(psi_deg=(70,), time_yr=(1e5,), mean=False)
         solved = aligner.align(environment, NOISY_PHYSICS, request)
         sampled = radtorque.compute_ensemble(
             *case, grains=grains, environment=environment, step_fraction=fraction
