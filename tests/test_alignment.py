@@ -290,7 +290,7 @@ def test_partial_locking_and_a_missed_accuracy_are_reported(paper_torques, caplo
 
 
 def test_a_weak_field_is_reported_before_phi_locks(paper_torques):
-    """The torque stays under half of J Ω_B, but grains that follow φ already align better."""
+    """The torque stays under half of J Ω_B, but sampled grains, which linger in φ, align better."""
     case = paper_torques, 70, 1e5
     weak = Environment(light_intensity=3, magnetic_field_ug=0.02)
     solved = compute_alignment(*case, environment=weak, accuracy=0.01)
