@@ -7,9 +7,8 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from radtorque.cli.inputs import SHAPES
+from radtorque.cli.inputs import SHAPES, ManyWavelengths
 from radtorque.cli.options import PATH, accuracy_options, check_outputs, output_option
-from radtorque.cli.torques import ManyWavelengths
 from radtorque.errors import RadtorqueError
 
 

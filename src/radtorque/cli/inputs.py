@@ -1,6 +1,7 @@
 """The options that name a shape, a material or a spectrum, and the commands that show one."""
 
 import functools
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -23,16 +24,39 @@ _EXAMPLES = {
     "shape": "'diameter x y z' or 'x y z radius=1'",
     "material": "'wavelength n k' or 'energy - eps1 eps2'",
     "spectrum": "'wavelength - flux'",
+    "sizes": "'radius dn/da' or '- diameter dn/dlna'",
+    "alignment": "'radius share' or 'diameter - percent'",
 }
 _HELP = {
     "unit": "Unit of the {kind}'s wavelengths, such as nm, angstrom, cm, cm-1, GHz or eV.",
     "quantity": "What the {kind} holds: F_lambda, F_nu, lambda_F_lambda, photons or photons_nu.",
     "columns": "The columns of the {kind}'s file, with - for one to skip: {example}.",
 }
+_HELP_BY_RADIUS = {
+    "unit": "Unit of the grains' sizes in the table of --{kind}, such as nm, angstrom or cm.",
+    "quantity": "What the table holds for each H: dn/dlna, dn/dlog10a, 'dn/da (1/cm)', "
+    "'a^4 dn/da (cm3)' and the like.",
+    "columns": "The columns of the table of --{kind}, with - for one to skip: {example}.",
+}
 
 _figure_option = click.option(
     "-o", "--figure", "--output", "figure", type=PATH, help="Draw it, as .png, .pdf or .svg."
 )
+
+
+class ManyWavelengths(click.Command):
+    """Reads `--wavelength 1 2 3` as the option given three times."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        spelled: list[str] = []
+        for word in args:
+            follows_value = spelled[-2:-1] == ["--wavelength"] or (
+                spelled and spelled[-1].startswith("--wavelength=")
+            )
+            if follows_value and re.fullmatch(r"\+?[\d.,]+([eE][-+]?\d+)?", word):
+                spelled.append("--wavelength")
+            spelled.append(word)
+        return super().parse_args(ctx, spelled)
 
 
 def _statement_options(kind: str, several: bool = False) -> Callable[[Command], Command]:
@@ -48,7 +72,8 @@ def _statement_options(kind: str, several: bool = False) -> Callable[[Command], 
             command(**arguments)
 
         for name in reversed(STATEMENTS[kind]):
-            text = _HELP[name].format(kind=kind, example=_EXAMPLES[kind])
+            helps = _HELP_BY_RADIUS if kind in ("sizes", "alignment") else _HELP
+            text = helps[name].format(kind=kind, example=_EXAMPLES[kind])
             text += " Once for each file; 'auto' leaves one to its header." * several
             click.option(f"--{kind}-{name}", multiple=several, help=text)(with_statements)
         return with_statements
@@ -59,7 +84,11 @@ def _statement_options(kind: str, several: bool = False) -> Callable[[Command], 
 def _with_statements(kind: str, spec: str | None, stated: dict[str, Any]) -> InputFile:
     if not (spec and Path(spec).exists()):
         flag = next(f"--{kind}-{name}" for name, value in stated.items() if value)
-        lack = f"'{spec}' is not one" if spec else f"no {kind} is given"
+        lack = (
+            f"'{spec}' is not one"
+            if spec
+            else f"no {kind} {'are' if kind == 'sizes' else 'is'} given"
+        )
         raise RadtorqueError(f"{flag} describes a file, and {lack}. Name a file, or leave it out.")
     return InputFile(spec, **stated)
 
@@ -100,6 +129,22 @@ def spectrum_options(command: Command) -> Command:
     return option(_statement_options("spectrum")(command))
 
 
+def sizes_options(command: Command) -> Command:
+    """--sizes, and what may be stated about its file."""
+    text = "astrodust, or a table of radius and dn/dlna, dn/da or the like."
+    return click.option("--sizes", help=text)(_statement_options("sizes")(command))
+
+
+def alignment_options(command: Command) -> Command:
+    """--alignment, once or more, and what may be stated about a table of aligned shares."""
+    text = (
+        "perfect, random, astrodust, or a table of radius and aligned share. Or repeat it, with a "
+        "file from `radtorque alignment` for each of some radii."
+    )
+    option = click.option("--alignment", default=["perfect"], multiple=True, help=text)
+    return option(_statement_options("alignment", several=True)(command))
+
+
 def _subject(kind: str, choices: str) -> Callable[[Command], Command]:
     """What a command shows, as its argument or under the option that other commands use."""
 
@@ -108,6 +153,10 @@ def _subject(kind: str, choices: str) -> Callable[[Command], Command]:
 
         @functools.wraps(stating)
         def with_subject(named: str | None, **arguments: Any) -> None:
+            if named and arguments[kind] not in (None, named):
+                raise RadtorqueError(
+                    f"Both '{named}' and '{arguments[kind]}' are given as the {kind}. Name one."
+                )
             arguments[kind] = arguments[kind] or named
             if not arguments[kind]:
                 raise RadtorqueError(f"Name a {kind}: {choices}")
@@ -142,14 +191,16 @@ def shape_command(shape: str | InputFile, figure: Path | None, resolution: int |
         click.echo(f"a{number} = " + " ".join(f"{round(value, 5) + 0:8.5f}" for value in axis))
 
 
-@click.command("material")
+@click.command("material", cls=ManyWavelengths)
 @_subject("material", _MATERIALS)
 @_figure_option
 @click.option(
     "--wavelength",
     multiple=True,
     type=float,
-    help="Where to give the index, in µm. Repeat it for more. Default: a few rows of the table.",
+    metavar="FLOAT...",
+    help="One or more wavelengths at which to give the index, in µm. "
+    "Default: a few rows of the table.",
 )
 def material_command(
     material: str | InputFile, figure: Path | None, wavelength: tuple[float, ...]

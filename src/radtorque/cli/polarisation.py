@@ -6,9 +6,14 @@ from typing import Any
 
 import click
 
-from radtorque.cli.inputs import material_options, shape_options
+from radtorque.cli.inputs import (
+    ManyWavelengths,
+    alignment_options,
+    material_options,
+    shape_options,
+    sizes_options,
+)
 from radtorque.cli.options import PATH, check_outputs
-from radtorque.cli.torques import ManyWavelengths
 from radtorque.errors import RadtorqueError
 from radtorque.polarisation.settings import SizeSampling
 from radtorque.rotation.conditions import Environment
@@ -19,7 +24,7 @@ _POWER_LAW = ("exponent", "smallest_um", "largest_um", "volume_cm3_per_H")
 @click.command("export-polaris", cls=ManyWavelengths)
 @shape_options
 @material_options
-@click.option("--sizes", help="astrodust, or a table of radius_um and dn_dlna_per_H.")
+@sizes_options
 @click.option(
     "--power-law",
     nargs=4,
@@ -35,13 +40,7 @@ _POWER_LAW = ("exponent", "smallest_um", "largest_um", "volume_cm3_per_H")
     metavar="FLOAT...",
     help="The wavelengths to solve, in µm. The catalogue is interpolated between them.",
 )
-@click.option(
-    "--alignment",
-    default=["perfect"],
-    multiple=True,
-    help="perfect, random, astrodust, or a table of radius_um and aligned_share. Or repeat it, "
-    "with a file from `radtorque alignment` for each of some radii.",
-)
+@alignment_options
 @click.option(
     "--grain-density-g-cm3", default=Environment.grain_density_g_cm3, help="Density of the grain."
 )

@@ -6,21 +6,9 @@ from typing import Any
 
 import click
 
-from radtorque.cli.inputs import material_options, shape_options, spectrum_options
+from radtorque.cli.inputs import ManyWavelengths, material_options, shape_options, spectrum_options
 from radtorque.cli.options import PATH, accuracy_options, check_outputs, output_option
 from radtorque.errors import RadtorqueError
-
-
-class ManyWavelengths(click.Command):
-    """Reads `--wavelength 1 2 3` as the option given three times."""
-
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        spelled: list[str] = []
-        for word in args:
-            if spelled[-2:-1] == ["--wavelength"] and not word.startswith("-"):
-                spelled.append("--wavelength")
-            spelled.append(word)
-        return super().parse_args(ctx, spelled)
 
 
 @click.command(cls=ManyWavelengths)

@@ -16,6 +16,13 @@ _NUMBERED = re.compile(r"(?i)(?:column|col\.?|spalte) *(\d*) *[:=.)-] *(.+)")
 _ECSV = re.compile(r"- *name: *([^,]+)(?:, *unit: *([^,]+))?.*datatype.*")
 _GROUP = r'"[^"]*"|\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]'
 _SEPARATORS = (r"[,;|\t]", r"[,;|\t]|  ", r"[,;|\s]")
+# A derivative is one heading, though it may hold spaces: "a^4 dn/dln a per H".
+_DERIVATIVE = (
+    r"(?i:(?:(?:\(?1/n_?h\)?|n_?h\^?-1|\(?\b\d+[e^pπ/][\d/pi.)+-]+|\b[ard](?:\^|\*\*)?\d) )*"
+    r"d[nv]/d ?(?:(?:ln|log_?(?:10)?) ?)?\w+(?: per \w+)*)"
+)
+_LINKING_WORDS = "the|of|for|from|with|by|at|is|are|this|versus|vs|against"
+_TITLE_WORDS = re.compile(rf"(?i)\b({_LINKING_WORDS}|model|spectrum|distribution|data|table)\b")
 _NO_UNIT = re.compile(r"(?i)-*|1|none|unitless|dimensionless|a\.? ?u\.?|arb.*|rel.*|norm.*|.*=.*")
 
 
@@ -34,10 +41,17 @@ class Vocabulary:
     role: Callable[[str], str | None]  # of a heading, if it is known
     is_telling: Callable[[list[str]], bool]  # whether these roles mark a line as headings
     is_complete: Callable[[list[str]], bool]  # whether they are all that the table needs
+    coordinates: tuple[str, ...] = ("wavelength",)  # the roles of a column that the rows follow
 
     def roles(self, words: list[str]) -> list[str]:
         """The roles of the known words."""
         return [role for word in words if (role := self.role(word))]
+
+    def coordinate(self, words: list[str]) -> int | None:
+        """The place of the first word that names a coordinate."""
+        return next(
+            (i for i, word in enumerate(words) if self.role(word) in self.coordinates), None
+        )
 
 
 def prose(line: Line) -> str:
@@ -49,7 +63,7 @@ def split(text: str, separator: str = _SEPARATORS[-1]) -> list[str]:
     """The headings in a text. Brackets, quotes and "in nm" stay with their word."""
     text = re.sub(r"(?<=[\w)]) *- *1\b", "-1", text)
     text = re.sub(r" +([*/=]) +", r"\1", text)
-    pieces = re.findall(rf"(?:{_GROUP}|(?!{separator}).)+", text)
+    pieces = re.findall(rf"(?:{_GROUP}|{_DERIVATIVE}|(?!{separator}).)+", text)
     words: list[str] = []
     for piece in filter(None, (piece.strip(' "') for piece in pieces)):
         follows_name = bool(words) and words[-1][0] not in "(["
@@ -73,6 +87,14 @@ def name_and_unit(heading: str) -> tuple[str, str]:
         return heading, ""
     unit = unit.strip().removeprefix("in ")
     return name.strip(" ,/_"), "" if _NO_UNIT.fullmatch(unit) else unit
+
+
+def name_and_length(heading: str) -> tuple[str, str]:
+    """The heading of a length, as its bare name and its unit's text: "radius_nm", "x (cm)"."""
+    name, unit = name_and_unit(heading)
+    if not unit and (found := re.fullmatch(r"(.+)[ _/](\w\w+|[mAÅ])", name)):
+        name, unit = found.groups() if units.spectral_unit(found[2]) else (name, "")
+    return re.sub("[ _.-]", "", name.lower()), unit
 
 
 def find_headings(table: Table, vocabulary: Vocabulary) -> Headings | None:
@@ -139,6 +161,16 @@ def unknown_names(table: Table) -> Line | None:
     return None
 
 
+def headings_with_units(table: Table) -> Headings | None:
+    """Headings whose names are unknown, if one of them has a known unit."""
+    if line := unknown_names(table):
+        for words in _splittings(prose(line)):
+            has_unit = any(units.is_unit(name_and_unit(word)[1]) for word in words)
+            if len(words) == table.width and has_unit:
+                return Headings(words, [line])
+    return None
+
+
 def _splittings(text: str) -> list[list[str]]:
     """The ways to read a text as headings, by each separator."""
     return [split(text.rstrip(" ."), separator) for separator in _SEPARATORS]
@@ -179,12 +211,37 @@ def _names(text: str, table: Table, vocabulary: Vocabulary) -> list[str] | None:
                 fitting.append(names)
         elif len(words) == len(table.lines[0].fields) > table.width:  # it names a column of text
             fitting.append(words[: table.width])
-    # A colon or a number marks a sentence, such as "resolution: 1 cm-1".
-    fitting = [
-        words for words in fitting if not any(":" in w or as_number(w) is not None for w in words)
-    ]
+    fitting = [words for words in fitting if not _is_sentence(text, words, table, vocabulary)]
     telling = [words for words in fitting if vocabulary.is_telling(vocabulary.roles(words))]
     return max(telling, key=lambda words: len(vocabulary.roles(words)), default=None)
+
+
+def _is_sentence(text: str, words: list[str], table: Table, vocabulary: Vocabulary) -> bool:
+    """Whether a line only happens to fall into as many parts as there are columns."""
+    # "resolution: 1 cm-1", "4 = count of wavelengths"
+    if any(":" in word or as_number(word.partition("=")[0]) is not None for word in words):
+        return True
+    if any(re.fullmatch(_LINKING_WORDS, word) for word in words):
+        return True
+    # A title such as "Model spectrum, wavelengths in nm" would put the coordinate in a later
+    # column. The rows settle that if just one of the two columns is in order.
+    place, (first, unit) = vocabulary.coordinate(words), name_and_unit(words[0])
+    if not place or vocabulary.role(first) in vocabulary.coordinates:
+        return False
+    if units.is_unit(unit) or not re.match(r"(\S+ )*[^\W\d_]{3,}\b(?!/)", first):
+        return False
+    if not table.is_numbered and table.is_ordered(0) != table.is_ordered(place):
+        return table.is_ordered(0)
+    lead = (text.partition(first)[0] + first).rpartition(":")[2].strip()
+    if "column" in lead.lower():
+        return False
+    is_parted_unlike_rows = ", " in text and " in " in text and "," not in table.lines[0].text
+    is_plain_prose = bool(re.fullmatch(r"[A-Za-z]+( [A-Za-z]+)+", text)) and table.width == 2
+    return bool(
+        _TITLE_WORDS.search(lead)
+        or (is_parted_unlike_rows and " " in lead)
+        or (is_plain_prose and not vocabulary.role(first))
+    )
 
 
 def _units(line: Line, width: int) -> list[str] | None:

@@ -1,9 +1,10 @@
 """The rows of numbers in a user's text file. No line that could be a row is dropped in silence."""
 
+import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -74,6 +75,11 @@ class Table:
         first = self.values[:, 0]
         return bool(first[0] in (0, 1) and (np.diff(first) == 1).all())
 
+    def is_ordered(self, place: int) -> bool:
+        """Whether a column rises throughout, or falls throughout."""
+        steps = np.diff(self.values[:, place])
+        return bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
+
     def column(self, place: int) -> Floats:
         """A column that must hold a finite number in every row."""
         for row in np.flatnonzero(~np.isfinite(self.values[:, place]))[:1]:
@@ -92,13 +98,25 @@ class Table:
         for line in reversed(lines):
             if line in headings or line in settings:
                 continue
-            if line is lines[-1] and _is_like_row(line, self.width):
+            is_like_row = line is lines[-1] and _is_like_row(line, self.width)
+            if is_like_row and not self._is_title(line):
                 raise line.error(
                     "this row is incomplete or holds a word. Correct it, or start the line with # "
                     "if it is a title."
                 )
-            if line.values or (headings and line.number > headings[-1].number):
+            if is_like_row or line.values or (headings and line.number > headings[-1].number):
                 line.warn("this line is taken for a remark, and not for a row.")
+
+    def _is_title(self, line: Line) -> bool:
+        """Whether a line is a name, and then some number far outside its column's range."""
+        if not re.search(r"[^\W\d_]{2}|^[A-Z][a-z]?$|^[A-Z]\d[A-Z]", line.fields[0]):
+            return False
+        numbers = [number for field in line.fields if (number := as_number(field)) is not None]
+        columns = abs(self.values.T[-len(numbers) :])
+        return any(
+            not column.min() / 10 <= abs(number) <= column.max() * 10
+            for number, column in zip(numbers, columns, strict=False)
+        )
 
     def require_count(self, line: Line, what: str, spare: int = 0) -> None:
         """Refuse a table whose length is not the one that this line announces.
@@ -131,6 +149,33 @@ class Table:
                 f"this {what} appears twice with different values. Keep one."
             )
         return order[~repeated]
+
+
+def without_skipped_cells(lines: list[Line], used: list[bool]) -> list[Line]:
+    """The lines, with 0 in each cell of a row that is not used, since it may be text or empty."""
+    places = [place for place, is_used in enumerate(used) if is_used]
+    if not places:
+        return lines
+    rows: dict[Line, list[str]] = {}
+    for line in lines:
+        mark = next((m for m in "\t;|," if line.content.count(m) >= len(used) - 1), "")
+        cells = next(csv.reader([line.content], delimiter=mark)) if mark else line.fields
+        # Between spaces, a label of two words or of none would shift the cells after it.
+        is_aligned = mark or len(cells) == len(used) or len(places) == places[-1] + 1
+        if is_aligned and len(cells) > places[-1] and all(_is_number(cells[i]) for i in places):
+            rows[line] = cells
+    if all(_is_number(cell) for cells in rows.values() for cell in cells):
+        return lines
+    width = max(len(used), min(map(len, rows.values())))
+    cleared = {
+        line: replace(line, text=";".join(cells[i] if i in places else "0" for i in range(width)))
+        for line, cells in rows.items()
+    }
+    return [cleared.get(line, line) for line in lines]
+
+
+def _is_number(cell: str) -> bool:
+    return as_number(cell.strip().replace(",", ".")) is not None
 
 
 def _pattern(line: Line) -> str:

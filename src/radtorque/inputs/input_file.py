@@ -10,12 +10,18 @@ from radtorque.errors import RadtorqueError
 
 _KEYS = ("unit", "quantity", "columns")
 # What may be stated about each kind of file.
-STATEMENTS = {"shape": ("columns",), "material": ("unit", "columns"), "spectrum": _KEYS}
+STATEMENTS = {
+    "shape": ("columns",),
+    "material": ("unit", "columns"),
+    "spectrum": _KEYS,
+    "sizes": _KEYS,
+    "alignment": ("unit", "columns"),
+}
 
 
 @dataclass(frozen=True)
 class InputFile:
-    """A file of a shape, a material or a spectrum, with what its header does not say.
+    """A shape, material, spectrum, size distribution or aligned share, with what its file omits.
 
     It can stand wherever such a file's path can. What it states overrules the header.
 
@@ -25,15 +31,18 @@ class InputFile:
         The file.
     unit : str, optional
         The unit of the wavelength, wavenumber, frequency or energy of a material or a spectrum,
-        such as "nm", "angstrom", "cm-1", "GHz" or "eV". Default: the header's, or else µm.
+        such as "nm", "angstrom", "cm-1", "GHz" or "eV"; or of the grains' sizes in a table of sizes
+        or of aligned shares. Default: the header's, or else µm.
     quantity : str, optional
         What a spectrum holds: "F_lambda" (energy per wavelength), "F_nu" (per frequency),
         "lambda_F_lambda" (per ln λ), "photons" (per wavelength) or "photons_nu" (per frequency).
         A unit such as "Jy" serves too. Default: the header's, or else "F_lambda".
+        What a table of sizes holds for each H nucleus, with any unit: "dn/dlna", "dn/dlog10a",
+        "dn/da (1/cm)", "a^4 dn/da (cm3)" and the like. Default: the header's, or else "dn/dlna".
     columns : str or sequence of str, optional
         The columns' names from the left, with "-" for one to skip: "wavelength n k",
-        "wavelength - flux" or "diameter x y z". A word such as "radius=1" or "k=0" supplies a
-        column that the file lacks. Default: the header's.
+        "wavelength - flux", "diameter x y z", "diameter dn/dlna" or "radius share". A word such as
+        "radius=1" or "k=0" supplies a column that the file lacks. Default: the header's.
 
     Raises
     ------
@@ -96,6 +105,12 @@ def as_setting(spec: Any) -> Any:
     if isinstance(spec, InputFile):
         return {"file": str(spec), **spec.statements} if spec.statements else str(spec)
     return spec
+
+
+def may_be_file(spec: object) -> bool:
+    """Whether this is a name, a path or a stated file, and not parameters or a function."""
+    is_stated = isinstance(spec, Mapping) and "file" in spec
+    return is_stated or isinstance(spec, str | Path | InputFile)
 
 
 def files_among(*specs: Any) -> list[Path]:

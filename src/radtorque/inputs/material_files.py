@@ -79,7 +79,7 @@ def read_table(reading: Reading, lines: list[Line]) -> tuple[Floats, Indices]:
     if layout.unit and not reading.file.columns:
         named = _without_stale_heading(named, place, layout)
     wavelengths, _, is_given = read_wavelengths(reading, named, place, layout.unit)
-    wavelengths, indices = in_rising_order(table, wavelengths, _indices(named))
+    wavelengths, indices = in_rising_order(table, wavelengths, _indices(reading, named))
     if not reading.file.unit:
         _check_unit(reading, table, wavelengths, indices, is_given or bool(layout.names))
     return wavelengths, indices
@@ -87,7 +87,7 @@ def read_table(reading: Reading, lines: list[Line]) -> tuple[Floats, Indices]:
 
 def _layout(reading: Reading, lines: list[Line]) -> _Layout:
     is_narrow = all(len(line.fields) <= 2 for line in lines[-3:])  # k may be supplied
-    table = Table.find(lines, 2 if is_narrow else 3, _EXPECTED)
+    table = reading.table(lines, 2 if is_narrow else 3, _EXPECTED)
     readers: list[Callable[[Table], _Layout | None]] = [_polaris, _mcfost, _draine, _aria, _lnk]
     return next(filter(None, (reader(table) for reader in readers)), _Layout("a table", table))
 
@@ -184,7 +184,8 @@ def _aria(table: Table) -> _Layout | None:
 
 def _name_columns(reading: Reading, layout: _Layout) -> Columns:
     table = layout.table
-    named = Columns.of(reading, table, VOCABULARY, _EXAMPLE)
+    own = layout.names or (_EXAMPLE.split() if layout.unit and table.width == 3 else [])
+    named = Columns.of(reading, table, VOCABULARY, _EXAMPLE, own)
     if layout.names and not reading.file.columns:
         names = layout.names[: table.width]
         named = replace(named, words=names, roles=[*map(_role, names)])
@@ -241,13 +242,23 @@ def _without_stale_heading(named: Columns, place: int, layout: _Layout) -> Colum
     )
 
 
-def _indices(named: Columns) -> Indices:
+def _indices(reading: Reading, named: Columns) -> Indices:
     table = named.table
     real, imaginary = ("n", "k") if "n" in named and "k" in named else ("eps1", "eps2")
     less_one = real in named.roles and re.search(r"- ?1\b", named.words[named.roles.index(real)])
     index = named[real] + bool(less_one) + 1j * without_noise(table, named[imaginary], imaginary)
     index = index if real == "n" else np.sqrt(index)
-    table.require(index.real > 0, "n is not positive. If the column holds n - 1, head it n-1.")
+    # n - 1 is above -1, so a lower value can only be the permittivity of a metal.
+    if real == "n" and (line := table.first_failure(named[real] > -1)):
+        names = {"wavelength": "wavelength", "n": "eps1", "k": "eps2"}
+        example = " ".join(names.get(role or "", "-") for role in named.roles)
+        problem = "n is not positive, and too low for n - 1. The columns may hold ε."
+        raise reading.unclear(line, problem, columns=example)
+    table.require(
+        index.real > 0,
+        "n is not positive. If the column holds n - 1, head it n-1; if ε, head the two eps1 "
+        "and eps2.",
+    )
     return index
 
 

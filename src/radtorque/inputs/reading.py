@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,15 +11,17 @@ import numpy as np
 from radtorque.errors import RadtorqueError, log
 from radtorque.files import columns
 from radtorque.files.columns import Headings, Vocabulary
-from radtorque.files.rows import Table
+from radtorque.files.rows import Table, without_skipped_cells
 from radtorque.files.text import Line, as_number
 from radtorque.harmonics import Floats
 from radtorque.inputs.input_file import STATEMENTS, InputFile
 
+_NOUNS = {"sizes": "size distribution", "alignment": "table of aligned shares"}
+
 
 @dataclass
 class Reading:
-    """One file while it is read. `kind` is shape, material or spectrum."""
+    """One file while it is read. `kind` is a key of STATEMENTS, and starts its flags."""
 
     file: InputFile
     kind: str
@@ -30,13 +33,28 @@ class Reading:
     def __post_init__(self) -> None:
         for name in self.file.statements.keys() - STATEMENTS[self.kind]:
             raise RadtorqueError(
-                f"A {name} is stated for {self.path}, but a {self.kind} takes only "
+                f"A {name} is stated for {self.path}, but a {self.noun} takes only "
                 f"{' and '.join(STATEMENTS[self.kind])}. Leave it out."
             )
 
     @property
     def path(self) -> Path:
         return Path(self.file)
+
+    @property
+    def noun(self) -> str:
+        """What messages call this kind of file."""
+        return _NOUNS.get(self.kind, self.kind)
+
+    @property
+    def stated_columns(self) -> list[str]:
+        """The words that the user states, with _ for a column to skip."""
+        return columns.split(re.sub(r"(?<![^\s,])-(?![^\s,])", "_", str(self.file.columns or "")))
+
+    def table(self, lines: list[Line], numbers: int, expected: str) -> Table:
+        """As `Table.find`, but a column that the user skips may hold anything."""
+        used = [word != "_" for word in self.stated_columns if "=" not in word]
+        return Table.find(without_skipped_cells(lines, used), numbers, expected)
 
     def assume(self, assumption: str, statement: str = "") -> None:
         """Note a guess, and whether the unit, the quantity or the columns would settle it."""
@@ -83,14 +101,26 @@ class Columns:
     header: Headings | None
 
     @classmethod
-    def of(cls, reading: Reading, table: Table, vocabulary: Vocabulary, example: str) -> "Columns":
-        """`example` is a valid list of columns, for messages."""
+    def of(
+        cls,
+        reading: Reading,
+        table: Table,
+        vocabulary: Vocabulary,
+        example: str,
+        by_format: Sequence[str] = (),
+    ) -> "Columns":
+        """`example` is a valid list of columns, for messages.
+
+        `by_format` are the columns of a known format, which win over a remark in the header.
+        """
         header = columns.find_headings(table, vocabulary)
+        if header and by_format and _is_remark(header, table, vocabulary, list(by_format)):
+            header = None
         if reading.file.columns:
             words, constants = _stated(reading, table, vocabulary, example)
         else:
             words, constants = header.words if header else [], {}
-        if not words and (miscounted := columns.miscounted_names(table, vocabulary)):
+        if not (words or by_format) and (miscounted := columns.miscounted_names(table, vocabulary)):
             problem = f"{miscounted[1]} columns are named, but the rows have {table.width}."
             raise reading.unclear(miscounted[0], problem, columns=example)
         return cls(table, words, [vocabulary.role(word) for word in words], constants, header)
@@ -128,18 +158,33 @@ class Columns:
         return f"the columns are {order}{reason}"
 
 
+def _is_remark(header: Headings, table: Table, vocabulary: Vocabulary, own: list[str]) -> bool:
+    """Whether these headings say too little, or misplace the coordinate of the format's columns."""
+    if len(vocabulary.roles(header.words)) < 2:
+        return True
+    place = vocabulary.coordinate(own) or 0
+    named = vocabulary.coordinate(header.words)
+    if named is None or vocabulary.role(header.words[place]) in vocabulary.coordinates:
+        return False
+    if table.is_ordered(place):
+        header.lines[0].warn(
+            "this line is taken for a remark, since the format has its own columns. If it names "
+            "the columns, state them."
+        )
+    return table.is_ordered(place)
+
+
 def _stated(
     reading: Reading, table: Table, vocabulary: Vocabulary, example: str
 ) -> tuple[list[str], dict[str, float]]:
     words, constants = [], {}
-    text = re.sub(r"(?<![^\s,])-(?![^\s,])", "_", str(reading.file.columns))
-    for word in columns.split(text):
+    for word in reading.stated_columns:
         name, has_value, value = word.partition("=")
         role, number = vocabulary.role(name), as_number(value)
         has_bad_value = has_value and (number is None or not np.isfinite(number))
         if word != "_" and (has_bad_value or not role):
             raise RadtorqueError(
-                f"'{word}', stated for {reading.path}, is not a column of a {reading.kind}. Name "
+                f"'{word}', stated for {reading.path}, is not a column of a {reading.noun}. Name "
                 f'the columns as in "{example}", with - for one to skip.'
             )
         if role and number is not None:

@@ -23,7 +23,7 @@ def read_shape(reading: Reading) -> tuple[Shape, str]:
     lines = read_lines(reading.path)
     # The header of a shape.dat has lines of three numbers, which need not carry a remark.
     ending = [len(line.values) for line in lines if line.values][-2:]
-    table = Table.find(lines, 4 if min(ending, default=0) > 3 else 3, _EXPECTED)
+    table = reading.table(lines, 4 if min(ending, default=0) > 3 else 3, _EXPECTED)
     settings = [line for line in table.header if line.values and "*" not in line.fields[0]]
     lattice = _dipoles(reading, table, settings) or _blocks(reading, table, settings)
     lattice = lattice or _adda(reading, table)

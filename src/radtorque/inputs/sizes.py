@@ -1,7 +1,6 @@
 """A size distribution, or a prescribed alignment, from its name, its parameters or its file."""
 
 import math
-import re
 from collections.abc import Callable, Mapping
 from numbers import Real
 from pathlib import Path
@@ -10,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from radtorque.errors import RadtorqueError
-from radtorque.files.rows import Table
-from radtorque.files.text import read_lines
 from radtorque.harmonics import Floats
+from radtorque.inputs.input_file import Spec, as_input_file
+from radtorque.inputs.reading import Reading
+from radtorque.inputs.size_files import LARGEST_UM, SMALLEST_UM, read_shares, read_sizes
 from radtorque.polarisation.sizes import Share, Sizes, rising_share
 
-SizesSpec = str | Path | Mapping[str, float]
-ShareSpec = str | Path | Mapping[str, float] | Share
+SizesSpec = Spec  # a mapping describes a file if it has the key `file`, and else holds parameters
+ShareSpec = Spec | Share
 
 DATA = Path(__file__).parents[1] / "data"
 NAMED_SHARES: dict[str, Share] = {
@@ -25,39 +25,37 @@ NAMED_SHARES: dict[str, Share] = {
     "astrodust": rising_share(0.0749, 1.8),  # the fit of Hensley & Draine (2023)
 }
 
-_LARGEST_UM = 1e4
-_SMALLEST_UM = 1e-4  # an atom
-
 
 def load_sizes(spec: SizesSpec) -> Sizes:
     """`astrodust`, a table, or a power law's parameters."""
-    if isinstance(spec, Mapping):
+    if isinstance(spec, Mapping) and "file" not in spec:
         keys = ("exponent", "smallest_um", "largest_um", "volume_cm3_per_H")
         exponent, smallest, largest, volume = _parameters(spec, keys, "A power law of sizes")
-        if not (_SMALLEST_UM <= smallest < largest <= _LARGEST_UM and volume > 0):
+        if not (SMALLEST_UM <= smallest < largest <= LARGEST_UM and volume > 0):
             raise RadtorqueError(
                 f"The power law of sizes is {dict(spec)}. Give a positive volume, and "
-                f"{_SMALLEST_UM:g} ≤ smallest_um < largest_um ≤ {_LARGEST_UM:g}."
+                f"{SMALLEST_UM:g} ≤ smallest_um < largest_um ≤ {LARGEST_UM:g}."
             )
         if abs(exponent) > 20:
             raise RadtorqueError(f"The exponent of dn/da is {exponent:g}. Give one such as -3.5.")
         return Sizes.power_law(exponent, smallest, largest, volume)
-    path = DATA / "astrodust_sizes.csv" if spec == "astrodust" else Path(spec)
-    if not path.exists():
+    if spec == "astrodust":
+        rows = np.loadtxt(DATA / "astrodust_sizes.csv", delimiter=",", comments=("#", "radius"))
+        return Sizes("astrodust", *rows.T)
+    reading = Reading(as_input_file(spec), "sizes")
+    if not reading.path.exists():
         raise RadtorqueError(
-            f"The sizes '{spec}' are not astrodust or a file. Check the spelling or the path."
+            f"The sizes '{reading.file}' are not astrodust or a file. Check the spelling or the "
+            "path."
         )
-    radii, density = _by_radius(path, "dn_dlna_per_H", r"dn_?/?d_?ln_?\(?a.*", math.inf)
-    if not density.any():
-        raise RadtorqueError(f"{path} holds no grains. Give a positive dn_dlna_per_H.")
-    return Sizes(Path(spec).name, radii, density)
+    return read_sizes(reading)
 
 
 def load_share(spec: ShareSpec) -> Share:
     """The perfectly aligned share at each radius: a name, parameters, a table or a function."""
     if callable(spec):
         return _checked(spec)
-    if isinstance(spec, Mapping):
+    if isinstance(spec, Mapping) and "file" not in spec:
         keys = ("half_radius_um", "exponent", "largest_share")
         half, exponent, largest = _parameters(
             {"largest_share": 1, **spec}, keys, "An aligned share"
@@ -70,12 +68,13 @@ def load_share(spec: ShareSpec) -> Share:
         return rising_share(half, exponent, largest)
     if isinstance(spec, str) and spec in NAMED_SHARES:
         return NAMED_SHARES[spec]
-    if not Path(spec).exists():
+    reading = Reading(as_input_file(spec), "alignment")
+    if not reading.path.exists():
         raise RadtorqueError(
-            f"The aligned share '{spec}' is not {', '.join(NAMED_SHARES)} or a file. Check its "
-            "spelling or path."
+            f"The aligned share '{reading.file}' is not {', '.join(NAMED_SHARES)} or a file. Check "
+            "its spelling or path."
         )
-    radii, shares = _by_radius(Path(spec), "aligned_share", r".*(share|frac|align).*|[fr]", 1)
+    radii, shares = read_shares(reading)
     return lambda at: np.interp(np.log(at), np.log(radii), shares)
 
 
@@ -104,30 +103,3 @@ def _parameters(spec: Mapping[str, Any], keys: tuple[str, ...], what: str) -> li
             f"{what} is {dict(spec)}. Give a number for each of {', '.join(keys)}."
         )
     return [float(spec[key]) for key in keys]
-
-
-def _by_radius(path: Path, column: str, pattern: str, most: float) -> tuple[Floats, Floats]:
-    """Two columns: rising radii in µm, and a value from 0 to `most` whose name fits `pattern`."""
-    lines, expected = read_lines(path), f"the columns radius_um and {column}"
-    table = Table.find(lines, 2, expected)
-    if table.values.shape[1] != 2 or len(table.values) < 2:
-        raise table.lines[0].error(f"expected two rows or more of {expected}.")
-    table.check_header()
-    for line in table.header[-1:]:
-        names = re.split(r"[,;\s]+", line.text.lower().replace('"', "").strip("#!% \t"))
-        if len(names) == 2 and not (
-            re.fullmatch(r"(radius|a|a_?eff)([_(\[][uµμ]m[)\]]?)?", names[0])
-            and re.fullmatch(pattern, names[1])
-        ):
-            raise line.error(f"expected {expected}. Convert the table, and name its columns so.")
-    radii, values = table.column(0), table.column(1)
-    table.require(
-        (radii >= _SMALLEST_UM) & (radii <= _LARGEST_UM),
-        f"a radius must be from {_SMALLEST_UM:g} to {_LARGEST_UM:g} µm. Convert it to µm.",
-    )
-    limits = "0 or more" if math.isinf(most) else f"from 0 to {most:g}"
-    table.require((values >= 0) & (values <= most), f"{column} must be {limits}. Correct it.")
-    order = table.ascending(radii, "radius")
-    if order.size < 2:
-        raise table.lines[0].error("every row has this radius. Give two radii or more.")
-    return radii[order], values[order]

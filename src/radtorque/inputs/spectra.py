@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from radtorque.inputs.wavelengths import in_rising_order, read_wavelengths, span
 from radtorque.light.spectra import Spectrum, isrf
 
 _EXAMPLE = "wavelength flux"
+_SPARSE = 0.1  # the change of the mean wavelength at which the way of joining rows matters
+_X_RAYS_UM = 1e-3  # starlight in metres or centimetres has numbers below this
 _VOCABULARY = Vocabulary(
     lambda heading: "wavelength" if spectral_heading(heading) else quantities.role(heading),
     lambda roles: "wavelength" in roles,
@@ -35,6 +38,7 @@ class _Layout:
     own_line: Line | None = None  # the line of numbers that marks the format
     unit: SpectralUnit | None = None
     quantity: str | None = None
+    has_power_laws: bool = False  # between its rows, in place of straight lines
 
 
 def load_spectrum(spec: Spec) -> Spectrum:
@@ -46,30 +50,57 @@ def load_spectrum(spec: Spec) -> Spectrum:
         raise RadtorqueError(
             f"The spectrum '{reading.file}' is not isrf or a file. Check its spelling or path."
         )
-    wavelengths, density = _read_table(reading)
+    wavelengths, density, layout = _read_table(reading)
     lit = np.flatnonzero(density)
     if not lit.size or wavelengths[-1] < wavelengths[0] * (1 + 1e-9):
         raise RadtorqueError(
             f"{reading.path} holds no light. Give a positive flux over two rows or more."
         )
     ends = wavelengths[[max(lit[0] - 1, 0), min(lit[-1] + 1, wavelengths.size - 1)]]
-    spectrum = Spectrum(
-        reading.path.name, lambda w: np.interp(w, wavelengths, density), ends, wavelengths
+    straight, curved = (
+        Spectrum(reading.path.name, partial(join, wavelengths, density), ends, wavelengths)
+        for join in (_straight_lines, _power_laws)
     )
+    spectrum = curved if layout.has_power_laws else straight
+    if layout.has_power_laws:
+        reading.findings.append("with power laws between rows")
+    elif abs(curved.mean_wavelength / straight.mean_wavelength - 1) > _SPARSE:
+        reading.assume(
+            "straight lines between rows, which lie so far apart that power laws would give a mean "
+            f"wavelength of {curved.mean_wavelength:.4g} µm (add rows to settle it)"
+        )
     reading.announce(f"{span(wavelengths)}; mean wavelength {spectrum.mean_wavelength:.5g} µm")
     return spectrum
 
 
-def _read_table(reading: Reading) -> tuple[Floats, Floats]:
-    """Rising wavelengths in µm, and u_λ at each in any unit."""
-    table = Table.find(read_lines(reading.path), 2, "columns of wavelength and flux")
+def _straight_lines(wavelengths: Floats, density: Floats, at: Floats) -> Floats:
+    return np.interp(at, wavelengths, density)
+
+
+def _power_laws(wavelengths: Floats, density: Floats, at: Floats) -> Floats:
+    """No power law reaches 0, so a row of 0 is joined to its neighbours by straight lines."""
+    is_dark = density == 0
+    logarithm = np.interp(np.log(at), np.log(wavelengths), np.log(np.where(is_dark, 1, density)))
+    beside_dark = np.interp(at, wavelengths, is_dark) > 0
+    return np.where(beside_dark, _straight_lines(wavelengths, density, at), np.exp(logarithm))
+
+
+def _read_table(reading: Reading) -> tuple[Floats, Floats, _Layout]:
+    """Rising wavelengths in µm, u_λ at each in any unit, and the format."""
+    table = reading.table(read_lines(reading.path), 2, "columns of wavelength and flux")
     readers: list[Callable[[Table], _Layout | None]] = [_polaris, _dustem, _skirt, _counted]
     layout = next(filter(None, (reader(table) for reader in readers)), _Layout("a table"))
     reading.format = layout.format
-    named = Columns.of(reading, table, _VOCABULARY, _EXAMPLE)
+    own = _EXAMPLE.split() if layout.unit else []
+    named = Columns.of(reading, table, _VOCABULARY, _EXAMPLE, own)
     table.check_header(named.header_lines, layout.own_line)
     spectral, flux = _choose_columns(reading, named, layout)
     wavelengths, unit, is_given = read_wavelengths(reading, named, spectral, layout.unit)
+    typical = min(np.median(wavelengths), wavelengths[np.argmax(table.column(flux))])
+    if not (is_given or layout.unit) and typical < _X_RAYS_UM:
+        name, symbol = ("metres", "m") if typical < 1e-5 else ("centimetres", "cm")
+        problem = f"light of {typical:.3g} µm would be X-rays, so the wavelengths may be in {name}."
+        raise reading.unclear(table.lines[0], problem, unit=symbol)
     for line in [] if is_given or layout.unit or wavelengths.min() < 50 else table.header:
         if re.search(r"/ ?(A|Å|nm|[Aa]ng\w*)\b|\b(A|Å|nm)\^?-1", columns.prose(line)):
             problem = (
@@ -89,7 +120,8 @@ def _read_table(reading: Reading) -> tuple[Floats, Floats]:
         headings = "".join(f" in '{heading}'" for heading in named.headings_of(flux)[-1:])
         reading.assume(f"energy per unit wavelength (F_lambda){headings}", "quantity")
     power = quantities.POWERS[quantity or "F_lambda"]
-    return in_rising_order(table, wavelengths, _without_noise(table, flux) * wavelengths**power)
+    density = _without_noise(table, flux) * wavelengths**power
+    return *in_rising_order(table, wavelengths, density), layout
 
 
 def _polaris(table: Table) -> _Layout | None:
@@ -116,7 +148,7 @@ def _skirt(table: Table) -> _Layout | None:
     """A line "# Column 1: wavelength (unit)" for each column. SKIRT reads the first two."""
     found = columns.numbered_headings(table)
     if found and all(re.match(r"(?i)\W*#\W*column *\d* *:.*\(.*\)", x.text) for x in found.lines):
-        return _Layout("a SKIRT spectrum")
+        return _Layout("a SKIRT spectrum", has_power_laws=True)
     return None
 
 

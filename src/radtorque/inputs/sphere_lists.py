@@ -33,11 +33,9 @@ _SAMPLE = 300  # spheres whose neighbours are looked at
 
 def _name_and_length(heading: str) -> tuple[str, float | None]:
     """A heading's bare name, and the length of its unit in µm if it has one."""
-    name, unit = columns.name_and_unit(heading)
-    if not unit and (found := re.fullmatch(r"(.+)[ _/](\w\w+|m)", name)):
-        name, unit = found.groups() if units.spectral_unit(found[2]) else (name, "")
+    name, unit = columns.name_and_length(heading)
     length = units.spectral_unit(unit)
-    return re.sub("[ _.-]", "", name.lower()), length.factor if length else None
+    return name, length.factor if length else None
 
 
 def _role(heading: str) -> str | None:

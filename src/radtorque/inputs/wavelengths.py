@@ -29,8 +29,9 @@ _USUAL_UNIT = {"wavelength": "nm", "wavenumber": "cm-1", "frequency": "Hz", "ene
 _UNIT_WORD = r"(?:1/)?[^\W\d_]+(?:\^?-1)?"
 _NOT_A_VALUE = r"(?![)\]]? *[=:] *\d|[)\]] +\d)"  # as in "radius (nm) = 50"
 # "wavelengths are given in nm", "lambda [micron]", "wavelength unit: Angstrom", or "(nm)" alone
-_STATEMENT = re.compile(
-    rf"(?i)(?:(?<![^\W_])(?:{'|'.join(_NAMES.values())}|(?:wave_?)?units?)(?<!\b[a-z])"
+# SUBJECT stands for the names of the column whose unit is sought.
+_STATEMENT = (
+    r"(?i)(?:(?<![^\W_])(?:SUBJECT|(?:wave_?)?units?)(?<!\b[a-z])"
     r"(?: +(?:is|are|given|listed|expressed|values|column|grid|units?))*"
     r"(?: +in +(?:units of )?| *[(\[:=/_] *(?:in )?)|^[(\[](?=\S+[)\]]$))"
     rf"['\"]?({_UNIT_WORD})(?![\w/^-]){_NOT_A_VALUE}"
@@ -117,26 +118,37 @@ def _from_header(reading: Reading, named: Columns, place: int) -> SpectralUnit |
         for other, spelling in _NOT_WAVELENGTH.items():
             if re.fullmatch(rf"(?i)(.*column.*\b|\w+ )?({spelling})", columns.prose(line)):
                 kind = kind or other
-    stated = _stated_in_prose(named.table)
-    if len(stated) == 1 and kind in (None, next(iter(stated)).kind):
-        return next(iter(stated))
-    doubts = stated or _mentioned(named.table)
-    if doubts:
-        unit, line = next(reversed(doubts.items()))
-        symbols = " and ".join(unit.symbol for unit in doubts)
-        problem = f"the header mentions {symbols}, and the table's own unit is not clear."
-        raise reading.unclear(line, problem, unit=unit.symbol.replace("µ", "u"))
+    if unit := unit_in_prose(reading, named.table, "|".join(_NAMES.values()), kind):
+        return unit
     if kind not in (None, "wavelength"):
         raise reading.unclear(named.line, f"the {kind} has no unit.", unit=_USUAL_UNIT[str(kind)])
     return None
 
 
-def _stated_in_prose(table: Table) -> dict[SpectralUnit, Line]:
-    """The units that sentences of the header give to the wavelength."""
+def unit_in_prose(
+    reading: Reading, table: Table, subject: str, kind: str | None
+) -> SpectralUnit | None:
+    """The unit, of this kind if one is given, that the header's sentences give to a column.
+
+    `subject` is a pattern of the column's names. A unit that is only mentioned is refused.
+    """
+    stated = _stated_in_prose(table, subject)
+    if len(stated) == 1 and kind in (None, next(iter(stated)).kind):
+        return next(iter(stated))
+    if doubts := stated or _mentioned(table):
+        unit = max(reversed(doubts), key=lambda unit: unit.kind == kind)
+        symbols = " and ".join(unit.symbol for unit in doubts)
+        problem = f"the header mentions {symbols}, and the table's own unit is not clear."
+        raise reading.unclear(doubts[unit], problem, unit=unit.symbol.replace("µ", "u"))
+    return None
+
+
+def _stated_in_prose(table: Table, subject: str) -> dict[SpectralUnit, Line]:
+    """The units that sentences of the header give to the subject."""
     found = {}
     for line in table.header:
         text = columns.prose(line)
-        for statement in _STATEMENT.finditer(text):
+        for statement in re.finditer(_STATEMENT.replace("SUBJECT", subject), text):
             about_another = re.search(
                 r"(?i)(radius|size|thickness|length)\W+$", text[: statement.start()]
             )
