@@ -89,7 +89,7 @@ def test_a_file_however_it_was_saved(tmp_path):
         ),
         ("environment: {anisotropy: 2}", "environment.anisotropy is 2.0. Give a number at most 1"),
         ("environment: {gas_temperature_k: warm}", "gas_temperature_k is 'warm'. Give a number"),
-        ("environment: {gas_temperature_k: .nan}", "gas_temperature_k is 'nan'"),
+        ("environment: {gas_temperature_k: .nan}", "gas_temperature_k is '.nan'"),
         ("environment:\n  gas_density_cm3: 1,000", "gas_density_cm3 is '1,000'"),
         ("environment:\n", "environment is empty. Give a section"),
         ("environments: {hot: {gas_temp: 1}}", "environments.hot.gas_temp is not a known key"),
@@ -139,6 +139,7 @@ def test_a_file_of_dipoles_is_not_divided_without_a_notice(tmp_path, caplog):
 
 def test_conda_and_pip_pin_the_same_versions_of_all_that_the_package_needs():
     pins = (ROOT / "envs/requirements.txt").read_text().split()
-    assert yaml.safe_load((ROOT / "envs/conda.yaml").read_text())["dependencies"][-1]["pip"] == pins
+    for_jobs = yaml.safe_load((ROOT / "envs/conda.yaml").read_text())["dependencies"][-1]["pip"]
+    assert for_jobs == [pin for pin in pins if not pin.startswith("snakemake")]
     needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     assert {name.split(">=")[0] for name in needed} <= {pin.split("==")[0] for pin in pins}

@@ -8,14 +8,23 @@ properties:
     additionalProperties: false
     properties:
       sizes:
-        description: astrodust, a table of radius_um and dn_dlna_per_H, or a power law
+        description: astrodust, a table of radius and dn/dlna or the like, or a power law
         default: astrodust
         type: [string, object]
         format: file
         examples: [astrodust]
         additionalProperties: false
-        required: [exponent, smallest_um, largest_um, volume_cm3_per_H]
+        if: {required: [file]}
+        then: {propertyNames: {enum: [file, unit, quantity, columns]}}
+        else: {required: [exponent, smallest_um, largest_um, volume_cm3_per_H]}
         properties:
+          file: &file {type: string, minLength: 1, description: The table's path}
+          unit: &unit {type: string, minLength: 1, description: The unit of its sizes}
+          quantity: {type: string, minLength: 1, description: "What it holds, such as dn/da (1/cm)"}
+          columns: &columns
+            type: [string, array]
+            items: {type: string, minLength: 1}
+            description: Its columns' names from the left
           exponent: {type: number, description: Of dn/da}
           smallest_um: {type: number, exclusiveMinimum: 0, description: The smallest radius}
           largest_um: {type: number, exclusiveMinimum: 0, description: The largest radius}
@@ -35,7 +44,7 @@ properties:
       prescribed:
         description: >-
           Named shares of perfectly aligned grains: each perfect, random, astrodust, a table of
-          radius_um and aligned_share, or largest_share / (1 + (half_radius_um / a)^exponent)
+          radius and aligned share, or largest_share / (1 + (half_radius_um / a)^exponent)
         default: {}
         type: object
         propertyNames: {type: string, pattern: '^[\w-]+$', title: "names of letters, digits, _ and -"}
@@ -44,8 +53,13 @@ properties:
           format: file
           examples: [perfect, random, astrodust]
           additionalProperties: false
-          required: [half_radius_um, exponent]
+          if: {required: [file]}
+          then: {propertyNames: {enum: [file, unit, columns]}}
+          else: {required: [half_radius_um, exponent]}
           properties:
+            file: *file
+            unit: *unit
+            columns: *columns
             half_radius_um: {type: number, exclusiveMinimum: 0}
             exponent: {type: number}
             largest_share: {type: number, minimum: 0, maximum: 1}

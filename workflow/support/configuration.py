@@ -32,6 +32,8 @@ _TYPES = {
     "string": "text",
     "null": "null",
 }
+_SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_NULLS = ("null", "none", "~", "")
 _FAST_LOADER = yaml.CSafeLoader if yaml.__with_libyaml__ else yaml.SafeLoader
 _LIMITS = {"minimum": "at least", "maximum": "at most", "exclusiveMinimum": "above"}
 
@@ -50,11 +52,10 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-# YAML 1.1 would read 030 as 24.
-_Loader.add_constructor(
-    "tag:yaml.org,2002:int",
-    lambda _, node: int(node.value) if node.value.lstrip("+-").isdigit() else node.value,
-)
+# YAML 1.1 would read 030 as 24, and the names 007, 1.10 and no as 7, 1.1 and false. So each value
+# stays text until its key's schema says what it is, as in a nested value of --config.
+for _tag in ("int", "float", "bool", "timestamp"):
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: node.value)
 
 
 def read(path: Path) -> Config:
@@ -77,7 +78,7 @@ def read(path: Path) -> Config:
         raise RadtorqueError(
             f"{path} holds no settings. Write lines of `key: value`, as in config/paper.yaml."
         )
-    return content
+    return _coerced(content, schema())
 
 
 def read_all(files: Sequence[Path]) -> Config:
@@ -85,6 +86,16 @@ def read_all(files: Sequence[Path]) -> Config:
     changes: Config = {}
     for file in files:
         changes = merged(changes, read(file))
+    return changes
+
+
+def from_command_line(parsed: Mapping[str, Any], words: Sequence[str] | None) -> Config:
+    """The values of --config, with text as it was typed: Snakemake takes study=007 for 7."""
+    changes = dict(parsed)
+    for key, _, text in (word.partition("=") for word in words or []):
+        is_text = schema()["properties"].get(key, {}).get("type") == "string"
+        if is_text and isinstance(parsed.get(key), int | float):
+            changes[key] = text.strip("'\"")
     return changes
 
 
@@ -167,7 +178,7 @@ def defaults() -> Config:
 
 
 def _coerced(value: Any, schema: Any) -> Any:
-    """Numbers as people type them (1e-5, 1d-5, 0,2), and one value where a list is due."""
+    """Text as the number (1e-5, 1d-5, 0,2), switch or null that is due, and one value as a list."""
     if not isinstance(schema, dict):
         return value
     kinds = schema.get("type", "")
@@ -183,7 +194,13 @@ def _coerced(value: Any, schema: Any) -> Any:
         ]
     if isinstance(value, bool) or value is None:
         return value
+    if isinstance(value, str) and "boolean" in kinds:
+        return _SWITCHES.get(value.lower(), value)
+    if isinstance(value, str) and "null" in kinds and value.lower() in _NULLS:
+        return None
     if "number" in kinds or "integer" in kinds:
+        if isinstance(value, str) and "integer" in kinds and re.fullmatch(r"[-+]?\d{1,300}", value):
+            return int(value)  # a float would round a long seed
         if (
             isinstance(value, str)
             and _NUMBER.fullmatch(value)
@@ -193,7 +210,10 @@ def _coerced(value: Any, schema: Any) -> Any:
         if isinstance(value, int | float):
             whole = "integer" in kinds and math.isfinite(value) and value == int(value)
             return int(value) if whole else float(value) if math.isfinite(value) else str(value)
-    return str(value) if kinds == "string" and isinstance(value, int) else value
+    if kinds == "string" and isinstance(value, int):  # from a file that Snakemake itself read
+        log.warning(f"The number {value} is taken as text. Quote it if it was written otherwise.")
+        return str(value)
+    return value
 
 
 def _explain(error: jsonschema.ValidationError, files: Sequence[Path]) -> str:

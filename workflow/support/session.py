@@ -29,9 +29,9 @@ def checked_configuration(workflow: Any, config: Config) -> Config:
         return json.loads(Path(os.environ[_FROZEN]).read_text())
     files = [Path(name) for name in workflow.overwrite_configfiles or []]
     if not any(b"__use_yte__" in file.read_bytes() for file in files):  # Snakemake's templates
-        config = configuration.merged(
-            configuration.read_all(files), workflow.config_settings.config
-        )
+        settings = workflow.config_settings
+        typed = configuration.from_command_line(settings.config, settings.config_args)
+        config = configuration.merged(configuration.read_all(files), typed)
     config = configuration.complete(config, files)
     with contextlib.suppress(RadtorqueError):  # a read-only folder can still be planned in
         os.environ[_FROZEN] = str(frozen(config, Path.cwd()))
