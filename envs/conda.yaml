@@ -1,4 +1,6 @@
 # For `--sdm conda`. A test keeps these pins equal to requirements.txt.
+# Snakemake is left out. A job borrows the one that started it, since another version could not read
+# the arguments that it pickled.
 channels:
   - conda-forge  # no `nodefaults`: conda 26.7 takes it for a channel, and fails where there is none
 dependencies:
@@ -19,8 +21,6 @@ dependencies:
       - Pygments==2.21.0
       - PyYAML==6.0.5
       - scipy==1.17.1
-      - snakemake-executor-plugin-slurm==2.8.0
-      - snakemake==9.27.2
       - threadpoolctl==3.8.0
       - tqdm==4.70.2
       - trimesh==5.2.5

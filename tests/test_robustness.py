@@ -160,5 +160,6 @@ def test_without_wheels_other_versions_are_tried_and_nothing_is_compiled(install
         install(no_wheel, no_wheel)
     _, pinned, free = install(no_wheel)
     assert str(run.PINS) in pinned and str(run.PINS) not in free
+    assert [word for word in free if "slurm" in word] == ["snakemake-executor-plugin-slurm>=2.0.3"]
     assert all("llvmlite" in pip[pip.index("--only-binary") + 1] for pip in (pinned, free))
     assert "not the tested versions" in capsys.readouterr().err

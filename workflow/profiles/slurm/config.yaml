@@ -1,4 +1,5 @@
 # snakemake --profile profiles/slurm --default-resources slurm_account=ACCOUNT slurm_partition=PARTITION
+# Needs snakemake-executor-plugin-slurm 2.0.3 or newer, for slurm-status-command.
 executor: slurm
 jobs: 200
 cores: 16                 # the most that one cluster job asks for
