@@ -32,7 +32,8 @@ def import_tmatrix(
     Parameters
     ----------
     path : str or Path
-        The file. Its matrices must be in vacuum, about the shape's centroid and in its own axes.
+        The file. Its matrices must be in vacuum. Unless it says how its grain lies, they must be
+        about the shape's centroid and in its own axes.
     shape : str or Path
         A built-in shape or a shape file. It gives the principal axes and the moments of inertia.
     radius_um : float
@@ -51,8 +52,8 @@ def import_tmatrix(
     Raises
     ------
     RadtorqueError
-        If the file is damaged or cut short, is not in vacuum, has several centres, or does not
-        cover the spectrum.
+        If the file is damaged or cut short, is not in vacuum, has several centres, describes
+        another shape or radius, or does not cover the spectrum.
 
     Examples
     --------

@@ -27,7 +27,8 @@ def import_tmatrix_command(
 ) -> None:
     """Make a torque file from a T-matrix in the tmat.h5 format.
 
-    The matrix must be in vacuum, about the shape's centroid and in the shape's own axes.
+    The matrix must be in vacuum. Unless the file says how its grain lies, it must be about the
+    shape's centroid and in the shape's own axes.
     """
     check_outputs([output], [tmatrix_file, shape, spectrum])
     from radtorque.api.exchange import import_tmatrix

@@ -1,6 +1,7 @@
 """Reading and writing tmat.h5, the format in which scattering codes exchange T-matrices.
 
-A file's matrices are about the grain's centroid and in the shape's own axes.
+We write matrices about the grain's centroid and in the shape's own axes. A file that we read may
+place its grain otherwise (`exchange_geometry.py`).
 """
 
 import io
@@ -19,8 +20,10 @@ from radtorque.grain.grain import Grain, require_positive
 from radtorque.grain.shapes import Shape
 from radtorque.light.spectra import Spectrum
 from radtorque.light.tabulated import rule_through
+from radtorque.tmatrix import exchange_geometry as geometry
 from radtorque.tmatrix import exchange_layout as layout
-from radtorque.tmatrix.exchange_basis import Modes, change_of_basis
+from radtorque.tmatrix.exchange_basis import Modes, change_of_basis, translation
+from radtorque.tmatrix.exchange_geometry import Placement
 from radtorque.tmatrix.exchange_layout import Unfit
 from radtorque.tmatrix.matrix import TMatrices, TMatrix
 
@@ -44,8 +47,8 @@ def write(matrices: TMatrices, grain: Grain, path: Path) -> None:
             f"radius {grain.radius_um:g} um, about its centroid",
             storage_format_version="v1",
         )
-        file["vacuum_wavelength"] = matrices.wavelengths_um
-        file["vacuum_wavelength"].attrs["unit"] = "um"
+        file["vacuum_wavelength"] = 1e3 * np.array(matrices.wavelengths_um)
+        file["vacuum_wavelength"].attrs["unit"] = "nm"  # the only unit that TERMS reads
         file["modes/l"], file["modes/m"] = modes.ell, modes.m
         file["modes/polarization"] = modes.polarisation
         file["embedding/relative_permittivity"] = file["embedding/relative_permeability"] = 1.0
@@ -77,6 +80,7 @@ def _describe(file: h5py.File, matrices: TMatrices, grain: Grain) -> None:
         method="DDA, Discrete Dipole Approximation",
         software=f"radtorque={__version__}, h5py={h5py.__version__}",
     )
+    computation.attrs.update({f"radtorque_{key}": value for key, value in grain.labels.items()})
     parameters = computation.create_group("method_parameters")
     for name in ("resolution", "dipoles", "tolerance"):
         if all(name in member.facts for member in members):
@@ -141,21 +145,63 @@ def _members(file: h5py.File, path: Path, shape: Shape, radius_um: float) -> lis
             f"and it lists {scattered.ell.size} × {incident.ell.size} modes. Write it again."
         )
     members, facts = [], {"shape": shape.name, "material": f"that of {path.name}"}
-    for place, wavelength in np.ndenumerate(layout.wavelengths_um(file, stored.shape[:-2])):
-        matrix = layout.numbers(stored[place])
+    facts["shape_sha256"] = shape.sha256
+    if geometry.is_ours(file):
+        recorded = file["computation"].attrs
+        for key in ("material", "shape_sha256", "material_sha256"):
+            if f"radtorque_{key}" in recorded:
+                facts[key] = layout.text(recorded[f"radtorque_{key}"])
+    wavelengths = layout.wavelengths_um(file, stored.shape[:-2])
+
+    def in_axes(place: tuple[int, ...], axes: NDArray[np.float64]) -> TMatrix:
+        """One matrix in our waves, still about the file's centre."""
+        matrix, wavelength = layout.numbers(stored[place]), float(wavelengths[place])
         if not (np.isfinite(matrix).all() and matrix.any()):
             raise Unfit(f"has a matrix at {wavelength:g} µm that is empty or not finite.")
         # A file pads the matrices of its longer wavelengths with zeros.
         used = [*scattered.ell[matrix.any(axis=1)], *incident.ell[matrix.any(axis=0)]]
         rows, columns = (
-            change_of_basis(modes, int(max(used)), shape.inertia.axes)
-            for modes in (scattered, incident)
+            change_of_basis(modes, int(max(used)), axes) for modes in (scattered, incident)
         )
         ours = np.ascontiguousarray(rows.conj().T @ matrix @ columns)
-        member = TMatrix(ours, float(wavelength), radius_um, shape.inertia, facts)
-        _check_physics(member, shape, path)
-        members.append(_with_truncation_error(member))
+        return TMatrix(ours, wavelength, radius_um, shape.inertia, facts)
+
+    def asymmetry(trial: Placement) -> float:
+        shortest = min(np.ndindex(wavelengths.shape), key=lambda place: wavelengths[place])
+        return _asymmetry(_about_centroid(in_axes(shortest, trial.axes), trial))
+
+    placement = geometry.placement(file, str(path), shape, radius_um, asymmetry)
+    for place in np.ndindex(wavelengths.shape):
+        member = in_axes(place, placement.axes)
+        _check_physics(member, shape, path, float(np.linalg.norm(placement.offset_um)))
+        members.append(_about_centroid(_with_truncation_error(member), placement))
     return members
+
+
+def _about_centroid(member: TMatrix, placement: Placement) -> TMatrix:
+    """Torques are about the waves' centre, so that must be the centroid."""
+    if not placement.offset_um.any():
+        return member
+    shift = 2 * np.pi / member.wavelength_um * placement.axes @ placement.offset_um
+    moved = translation(member.order, shift)
+    coarser = member.coarser and _about_centroid(member.coarser, placement)
+    return replace(member, matrix=moved @ member.matrix @ moved.conj().T, coarser=coarser)
+
+
+def _asymmetry(member: TMatrix) -> float:
+    """The matrix's largest relative change under a turn that leaves a symmetric body as it is.
+
+    That is half a turn about each principal axis, or a quarter where the other moments are equal.
+    """
+    modes, changes = Modes.standard(member.order), []
+    back = change_of_basis(modes, member.order, np.eye(3)).conj().T
+    for number, axis in enumerate(np.eye(3)):
+        turn = np.outer(axis, axis) + np.cross(axis, np.eye(3))
+        if np.ptp(np.delete(member.inertia.alpha, number)) > 1e-6:
+            turn = turn @ turn
+        turned = back @ change_of_basis(modes, member.order, turn)
+        changes.append(np.linalg.norm(turned @ member.matrix @ turned.conj().T - member.matrix))
+    return float(max(changes) / np.linalg.norm(member.matrix))
 
 
 def _degrees(member: TMatrix) -> NDArray[np.int64]:
@@ -172,7 +218,7 @@ def _with_truncation_error(member: TMatrix) -> TMatrix:
     return replace(member, coarser=shorter, error_factor=1.0)
 
 
-def _check_physics(member: TMatrix, shape: Shape, path: Path) -> None:
+def _check_physics(member: TMatrix, shape: Shape, path: Path, offset_um: float) -> None:
     """Refuse a matrix that cannot be that of a passive grain of the stated size."""
     where = f"at {member.wavelength_um:g} µm"
     # Means over all orientations, in units of λ²/2π.
@@ -185,6 +231,7 @@ def _check_physics(member: TMatrix, shape: Shape, path: Path) -> None:
             "T-matrix in the format's convention. Check its sign and its normalisation."
         )
     outer = member.size_parameter * shape.reach / shape.radius  # k × the farthest point's distance
+    outer += 2 * np.pi * offset_um / member.wavelength_um
     last = by_mode[_degrees(member) == member.order].sum()
     if last > _LAST_ORDER_SHARE * extinction > 0:
         if member.order < outer:

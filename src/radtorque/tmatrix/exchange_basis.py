@@ -59,6 +59,35 @@ def change_of_basis(modes: Modes, order: int, axes: Floats) -> sparse.csr_array:
     return (choice @ sparse.diags_array(phases(order)) @ on_both).tocsr()
 
 
+def translation(order: int, shift: Floats) -> NDArray[np.complex128]:
+    """Takes our coefficients of a field to those about a point that lies `shift` / k further on.
+
+    Along z this is exp(|shift| ∂/∂(kz)). The derivative couples each wave to its neighbours in l,
+    and to the wave of the other kind with its own l:
+
+        ∂M_lm/∂(kz) = c_lm M_(l-1)m - c_(l+1)m M_(l+1)m + i m N_lm / (l (l + 1)),
+        c_lm² = (l² - 1) (l² - m²) / (l² (4l² - 1)),
+
+    and the same with M and N exchanged.
+    """
+    from scipy.linalg import expm, null_space  # slow to import
+
+    distance = float(np.linalg.norm(shift))
+    modes = Modes.standard(order)
+    along_z = np.zeros((modes.ell.size,) * 2, complex)
+    highest = order + int(2 * distance) + 10  # the waves that the shift passes through
+    for m in range(-order, order + 1):
+        ell = np.arange(max(1, abs(m)), highest + 1.0)
+        c = np.sqrt((ell**2 - 1) * (ell**2 - m**2) / (ell**2 * (4 * ell**2 - 1)))[1:]
+        derivative = np.kron(np.diag(c, 1) - np.diag(c, -1), np.eye(2))
+        derivative = derivative + np.kron(np.diag(1j * m / (ell * (ell + 1))), [[0, 1], [1, 0]])
+        rows = np.flatnonzero(modes.m == m)
+        along_z[np.ix_(rows, rows)] = expm(distance * derivative)[: rows.size, : rows.size]
+    z, x = shift / distance, null_space(shift[None])[:, 0]
+    change = change_of_basis(modes, order, np.column_stack([x, np.cross(z, x), z]))
+    return change.conj().T @ along_z @ change
+
+
 def _rotation(order: int, axes: Floats) -> sparse.csr_array:
     """Takes a field's real harmonic coefficients in the `axes` to those in the outer frame."""
     grid = harmonics.gauss_grid(order)

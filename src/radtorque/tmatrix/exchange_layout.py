@@ -77,7 +77,7 @@ def wavelengths_um(file: h5py.File, shape: tuple[int, ...]) -> Floats:
     values = numbers(file[name][()])
     if not (np.isfinite(values) & (values.real > 0) & (values.imag == 0)).all():
         raise Unfit(f"has a {name} that is not a positive real number. Correct it.")
-    metres = to_metres(values.real * _in_si(text(file[name].attrs["unit"]), kind, name))
+    metres = to_metres(values.real * in_si(text(file[name].attrs["unit"]), kind, name))
     count = int(np.prod(shape))
     if metres.size != count or np.unique(metres).size != count:
         raise Unfit(
@@ -88,7 +88,7 @@ def wavelengths_um(file: h5py.File, shape: tuple[int, ...]) -> Floats:
     return np.reshape([float(f"{1e6 * value:.12g}") for value in np.ravel(metres)], shape)
 
 
-def _in_si(unit: str, kind: str, name: str) -> float:
+def in_si(unit: str, kind: str, name: str) -> float:
     """The size of a unit of this kind, with any SI prefix."""
     for base in [kind, "s^{-1}"] if kind == "Hz" else [kind]:
         if unit.endswith(base) and (prefix := unit.removesuffix(base)) in _PREFIXES:
