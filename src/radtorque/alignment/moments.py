@@ -6,7 +6,10 @@ import numpy as np
 import xarray as xr
 
 from radtorque.errors import RadtorqueError
+from radtorque.files.layouts import CURE, needing
 from radtorque.harmonics import Floats
+
+_DEGREES = 65  # l = 0 to 64, in every release
 
 
 class Moments(NamedTuple):
@@ -25,7 +28,7 @@ def moments_of(
     Without `psi_deg`, this gives the mean if the file has one, or else the file's only ψ. Only the
     mean is held at the file's times.
     """
-    if psi_deg is None and "mean_steady_moments" in alignment:
+    if psi_deg is None and any(str(key).startswith("mean_") for key in alignment):
         name, place = "mean_steady_moments", {}
         if time_yr is not None:
             name, place = "mean_moments", {"time": _index(alignment, "time", time_yr, "yr")}
@@ -36,9 +39,16 @@ def moments_of(
             "At a finite time, only the mean over the light's direction has its moments stored. "
             "Compute the alignment without --psi, or use the steady state."
         )
-    values, coarser = (
-        alignment[held].isel(place).values.astype(float) for held in (name, f"{name}_coarser")
-    )
+    with needing("The alignment"):
+        values, coarser = (
+            alignment[held].isel(place).values.astype(float) for held in (name, f"{name}_coarser")
+        )
+    if not np.array_equal(alignment["degree"][:_DEGREES], np.arange(_DEGREES)):
+        raise RadtorqueError(f"The alignment was cut along degree, which is needed whole. {CURE}")
+    if not abs((total := values[..., 0].sum()) - 1) < 1e-3:
+        raise RadtorqueError(
+            f"The alignment's {name} hold {total:.1%} of the grains, as after a cut along z. {CURE}"
+        )
     return Moments(alignment["z"].values, values, coarser)
 
 

@@ -184,9 +184,9 @@ def draw_map(chart: xr.Dataset, path: str | Path | None = None) -> Figure:
     >>> figure = radtorque.draw_map(radtorque.compute_map(torques, 70), "map.png")
     """
     from radtorque.figures import maps, style
-    from radtorque.files import netcdf
+    from radtorque.files import layouts, netcdf
 
-    with style.styled():
+    with style.styled(), layouts.needing("The map"):
         figure = maps.titled(netcdf.checked(chart, "map", "The dataset"))
         if path is not None:
             style.save(

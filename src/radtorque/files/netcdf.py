@@ -17,7 +17,7 @@ import xarray as xr
 
 from radtorque import __version__
 from radtorque.errors import RadtorqueError, log
-from radtorque.files import atomic
+from radtorque.files import atomic, layouts, packed
 from radtorque.files.text import read_bytes
 
 FORMAT_VERSION = 1
@@ -64,6 +64,7 @@ def stamped(dataset: xr.Dataset, kind: str, **attributes: Any) -> xr.Dataset:
 
 def save(dataset: xr.Dataset, path: Path) -> None:
     """Write a result whole, with a checksum on each array, compressed if its encoding says so."""
+    dataset = packed.unnumbered(dataset)
     encoding = {
         name: {"fletcher32": True, "_FillValue": None}
         | {key: variable.encoding[key] for key in _COMPRESSION if key in variable.encoding}
@@ -89,7 +90,7 @@ def save(dataset: xr.Dataset, path: Path) -> None:
 
 
 def load(path: Path, kind: str | None = None) -> xr.Dataset:
-    """Read a result of this kind, or of any."""
+    """Read a result of this kind, ready for use; or of any kind, as it was saved."""
     content = read_bytes(path)
     if not content.startswith((_SIGNATURE[: len(content)], b"CDF")):
         raise RadtorqueError(f"{path} is not a netCDF file. Give one that radtorque made.")
@@ -99,11 +100,20 @@ def load(path: Path, kind: str | None = None) -> xr.Dataset:
         raise RadtorqueError(
             f"{path} is cut short or damaged. Delete it and compute it again."
         ) from None
-    return checked(dataset, kind, str(path))
+    if _kind_of(dataset, str(path)) == "tmatrix":
+        dataset = packed.numbered(packed.migrated(dataset))
+    return checked(dataset, kind, str(path)) if kind else dataset
 
 
 def checked(dataset: xr.Dataset, kind: str | None, name: str) -> xr.Dataset:
-    """The dataset, if it is of this kind and of a format that we read."""
+    """The dataset in its kind's own layout, if it is of this kind and of a format that we read."""
+    found = _kind_of(dataset, name)
+    if kind and found != kind:
+        raise RadtorqueError(f"{name} is a {found} file. Give a {kind} file.")
+    return layouts.restored(dataset, found, name)
+
+
+def _kind_of(dataset: xr.Dataset, name: str) -> str:
     if not isinstance(dataset, xr.Dataset):
         raise RadtorqueError(f"{name} is {dataset!r:.60}. Open a file with radtorque.load first.")
     found, version = dataset.attrs.get("radtorque_kind"), dataset.attrs.get("format_version")
@@ -114,6 +124,4 @@ def checked(dataset: xr.Dataset, kind: str | None, name: str) -> xr.Dataset:
             f"{name} has format version {version}, and this radtorque reads up to "
             f"{FORMAT_VERSION}. Upgrade radtorque."
         )
-    if kind and found != kind:
-        raise RadtorqueError(f"{name} is a {found} file. Give a {kind} file.")
-    return dataset
+    return str(found)

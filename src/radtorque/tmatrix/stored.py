@@ -11,7 +11,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from radtorque.files.netcdf import described, stamped
+from radtorque.errors import RadtorqueError, log
+from radtorque.files import layouts, packed
+from radtorque.files.netcdf import checked, described, stamped
 from radtorque.grain.lattice import Inertia
 from radtorque.light.quadrature import Quadrature
 from radtorque.tmatrix.matrix import FACTS, TMatrices, TMatrix, phases
@@ -22,7 +24,7 @@ _SINGLE_PRECISION_TOLERANCE = 1e-5  # tighter solves are stored in double precis
 _ROUNDING_SHARE = 0.01  # of the tolerance
 _LARGE_GRAIN = 2.0  # size parameter above which T is of order 1, and no small element matters
 
-_LABELS = ("shape", "material")
+_LABELS = ("shape", "material", "shape_sha256", "material_sha256")
 _RULE = {
     "weights": ("wavelength", "weight in the torque's spectral average"),
     "energy_weights": ("wavelength", "weight in the cross sections' spectral average"),
@@ -63,26 +65,44 @@ def to_dataset(matrices: TMatrices) -> xr.Dataset:
     for name in ("elements", "coarser_elements"):
         if dataset[name].size:
             dataset[name].encoding = {"zlib": True, "complevel": 1, "shuffle": True}
-    return stamped(dataset, KIND, **labels)
+    dataset = stamped(dataset, KIND, **labels)
+    return packed.numbered(packed.with_places(dataset, np.arange(len(members))))
 
 
 def from_dataset(dataset: xr.Dataset) -> TMatrices:
-    """The reverse of `to_dataset`."""
+    """The reverse of `to_dataset`, also after its wavelengths were sorted, selected or joined."""
+    dataset = checked(dataset, KIND, "The T-matrix")
+    if "real_imaginary" in dataset.dims:
+        dataset = packed.migrated(dataset.transpose("real_imaginary", ...))
+    if weighted := _has_whole_spectrum(dataset):
+        dataset = dataset.sortby("wavelength")
     inertia = Inertia(dataset["alpha"].values, dataset["principal_axes"].values)
     labels = {name: dataset.attrs[name] for name in _LABELS if name in dataset.attrs}
+    if not weighted:
+        labels.pop("spectrum_sha256", None)
+    if "material_name" in dataset and len(names := set(dataset["material_name"].values)) > 1:
+        labels["material"] = " or ".join(sorted(map(str, names)))
+        labels.pop("material_sha256", None)
+        log.warning("These T-matrices are of different materials: %s.", labels["material"])
     wavelengths, radius = dataset["wavelength"].values, dataset["radius"].item()
-    own, coarser = _matrices("", dataset), _matrices("coarser_", dataset)
+    with layouts.needing("The T-matrix"):
+        own, coarser = _matrices("", dataset), _matrices("coarser_", dataset)
+        factors = dataset["error_factor"].values
+    known = {
+        name: np.broadcast_to(dataset[name], wavelengths.shape) for name in FACTS if name in dataset
+    }
     members = []
     for i, wavelength in enumerate(wavelengths.tolist()):
-        facts = labels | {name: dataset[name][i].item() for name in FACTS if name in dataset}
+        # A join fills with NaN the facts that only some of its parts had.
+        facts = labels | {
+            name: one[i].item() for name, one in known.items() if not np.isnan(one[i])
+        }
         member = TMatrix(own[i], wavelength, radius, inertia, facts)
         if coarser[i].size:
             partner = TMatrix(coarser[i], wavelength, radius, inertia)
-            member = replace(
-                member, coarser=partner, error_factor=dataset["error_factor"][i].item()
-            )
+            member = replace(member, coarser=partner, error_factor=factors[i].item())
         members.append(member)
-    if "weights" not in dataset:
+    if not weighted:
         return TMatrices(tuple(members))
     rule = Quadrature(
         spectrum=dataset.attrs["spectrum"],
@@ -93,18 +113,36 @@ def from_dataset(dataset: xr.Dataset) -> TMatrices:
     return TMatrices(tuple(members), rule)
 
 
+def _has_whole_spectrum(dataset: xr.Dataset) -> bool:
+    """Whether the dataset has weights, and just the nodes that they were made for."""
+    if "weights" not in dataset:
+        return False
+    if (
+        all(name in dataset for name in (*_RULE, "nodes_checksum"))
+        and "spectrum" in dataset.attrs
+        and (dataset["nodes_checksum"] == packed.nodes_checksum(dataset)).all()
+    ):
+        return True
+    log.warning(
+        "These T-matrices are no longer the nodes of the average over %s, so its weights are not "
+        "used. Each wavelength is taken by itself.",
+        dataset.attrs.get("spectrum", "a spectrum"),
+    )
+    return False
+
+
 def _matrix_variables(prefix: str, members: list[TMatrix | None]) -> dict[str, tuple[object, ...]]:
     """The matrices one after another, each with its order and its count of stored elements."""
-    packed = [_pack(member) if member else np.zeros((2, 0), np.float32) for member in members]
+    pieces = [_pack(member) if member else np.zeros((2, 0), np.float32) for member in members]
     orders = [member.order if member else 0 for member in members]
     return {
         f"{prefix}order": described("wavelength", orders, "highest multipole order"),
         f"{prefix}count": described(
-            "wavelength", [part.shape[1] for part in packed], "elements stored"
+            "wavelength", [part.shape[1] for part in pieces], "elements stored"
         ),
         f"{prefix}elements": described(
             f"real_imaginary {prefix}element",
-            np.concatenate(packed, axis=1),
+            np.concatenate(pieces, axis=1),
             "T in the real waves by rows, or its upper triangle where it is symmetric",
         ),
     }
@@ -126,10 +164,27 @@ def _pack(member: TMatrix) -> NDArray[np.floating]:
 
 
 def _matrices(prefix: str, dataset: xr.Dataset) -> list[NDArray[np.complex128]]:
-    ends = np.cumsum(dataset[f"{prefix}count"].values)
-    pieces = np.split(dataset[f"{prefix}elements"].values, ends[:-1], axis=1)
-    orders = dataset[f"{prefix}order"].values.tolist()
-    return [_unpack(parts, order) for parts, order in zip(pieces, orders, strict=True)]
+    if "start" not in dataset:
+        raise RadtorqueError(
+            "The T-matrix lacks start, which ties each matrix to its wavelength. Open its file "
+            "with radtorque.load before you select from it or join it, and keep that variable."
+        )
+    matrices = []
+    for i, wavelength in enumerate(dataset["wavelength"].values):
+        one = dataset.isel(wavelength=i)  # after a join, each wavelength has elements of its own
+        order, start, count, checksum = (
+            int(one[prefix + name].fillna(-1)) for name in ("order", "start", "count", "checksum")
+        )
+        elements = one[f"{prefix}elements"].squeeze().values if count else np.zeros((2, 0))
+        parts = elements[..., start : start + count]
+        if parts.shape != (2, count) or packed.checksum(parts) != checksum:
+            raise RadtorqueError(
+                f"The T-matrix at {wavelength:g} µm has lost or changed its {prefix}elements. "
+                "Select only along wavelength, and join with "
+                'xarray.concat(parts, "wavelength", data_vars="all", join="outer").'
+            )
+        matrices.append(_unpack(parts, order))
+    return matrices
 
 
 def _unpack(parts: NDArray[np.floating], order: int) -> NDArray[np.complex128]:

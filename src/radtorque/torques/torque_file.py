@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from radtorque.errors import RadtorqueError, log
+from radtorque.files.layouts import CURE
 from radtorque.files.netcdf import described, stamped
 from radtorque.grain.lattice import Inertia
 from radtorque.harmonics import Floats
@@ -147,7 +148,16 @@ def to_field(
             raise RadtorqueError(
                 f"These torques are for {name} {listed} µm. Choose one with --{name}."
             )
-        torques = torques.isel({name: nearest}, missing_dims="ignore")
+        if np.count_nonzero(held == held[nearest]) > 1:
+            raise RadtorqueError(
+                f"These torques join several results for {name} {held[nearest]:g} µm. Give each "
+                "result by itself."
+            )
+        torques = torques.isel(dict.fromkeys(torques[name].dims, nearest))
+    if torques["coefficients"].isnull().any():
+        raise RadtorqueError(f"These torques have a gap at that wavelength and radius. {CURE}")
+    # A join fills with NaN what only some of its parts had, such as an estimate of the error.
+    torques = torques.drop_vars([key for key in torques if torques[key].isnull().all()])
     return TorqueField(
         torques["coefficients"].values,
         Inertia(torques["alpha"].values, torques["principal_axes"].values),
