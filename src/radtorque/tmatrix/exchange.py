@@ -148,7 +148,7 @@ def _members(file: h5py.File, path: Path, shape: Shape, radius_um: float) -> lis
     facts["shape_sha256"] = shape.sha256
     if geometry.is_ours(file):
         recorded = file["computation"].attrs
-        for key in ("material", "shape_sha256", "material_sha256"):
+        for key in ("material", "material_sha256"):
             if f"radtorque_{key}" in recorded:
                 facts[key] = layout.text(recorded[f"radtorque_{key}"])
     wavelengths = layout.wavelengths_um(file, stored.shape[:-2])
