@@ -62,7 +62,7 @@ def test_shape(command, tmp_path):
     ("changes", "message"),
     [
         ([], "either --wavelength or --spectrum"),
-        (["--wavelength", "0.05"], "covers 0.09016 to 39.81 µm"),
+        (["--wavelength", "0.05"], "covers 0.09016 to 10000 µm"),
         (["--wavelength", "1", "--radius", "-1"], "radius is -1"),
         (["--wavelength", "nan"], "wavelength is nan"),
         (["--wavelength", "1", "--shape", "shape3"], "shape3"),

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from radtorque.errors import RadtorqueError
+from radtorque.grain.checksums import checksum
 from radtorque.harmonics import Floats
+
+_SILICATE_JOINS_AT_UM = 39.81  # the paper's silicate ends here, and Draine's (2003) continues it
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,10 +21,25 @@ class Material:
     k: Floats
 
     @property
+    def sha256(self) -> str:
+        """Of the table, whatever its name."""
+        return checksum(self.wavelengths_um, self.n, self.k)
+
+    @property
     def range_um(self) -> tuple[float, float]:
         """The wavelengths that the material covers."""
         table = self.wavelengths_um
         return (float(table[0]), float(table[-1])) if table.size else (0.0, np.inf)
+
+    @property
+    def starlight_end_um(self) -> float:
+        """The longest wavelength that an average over starlight uses.
+
+        The silicate's far-infrared part is left out, so that the paper's averages rest on the
+        paper's material alone.
+        """
+        longest = self.range_um[1]
+        return min(longest, _SILICATE_JOINS_AT_UM) if self.name == "silicate" else longest
 
     def index(self, wavelength_um: float) -> complex:
         """m, with n and ln k linear in ln λ."""

@@ -18,7 +18,8 @@ PRINTED_RADIATIVE_TIME_YR = 250.0  # eq. 85; J/Γ from eq. 79 gives about twice 
 def mean_absorption(radii_um: np.ndarray) -> np.ndarray:
     """Mie's Q_abs of silicate spheres, averaged over the starlight."""
     silicate = load_material("silicate")
-    wavelengths, weights = load_spectrum("isrf").integration_rule(*silicate.range_um)
+    ends = silicate.range_um[0], silicate.starlight_end_um
+    wavelengths, weights = load_spectrum("isrf").integration_rule(*ends)
     nodes = np.geomspace(wavelengths[0], wavelengths[-1], 60)
     indices = np.conj([silicate.index(node) for node in nodes])  # miepython has n - ik
     means = []

@@ -9,6 +9,7 @@ from radtorque.light.spectra import Spectrum
 from radtorque.scattering import refinement
 from radtorque.scattering.settings import Solver
 
+_STARLIGHT_TAIL = 1e-3  # a spectrum with more of its torque in the far infrared needs nodes there
 _COSTLY_SIZE_PARAMETER = 2.0
 _COARSEST_PHASE_STEP = 2.9  # a node starts as coarse as can be: most carry little of the average
 
@@ -16,6 +17,10 @@ _COARSEST_PHASE_STEP = 2.9  # a node starts as coarse as can be: most carry litt
 def average_for(grain: Grain, spectrum: Spectrum, accuracy: float) -> Average:
     """The average, once the materials' tables are known to cover enough of the spectrum."""
     grain.indices(float(spectrum.breaks[0]))
+    end = min(material.starlight_end_um for material in grain.materials)
+    average = Average(spectrum, grain.radius_um, end)
+    if average.share_beyond <= min(accuracy, _STARLIGHT_TAIL):
+        return average
     ending = min(grain.materials, key=lambda material: material.range_um[1])
     average = Average(spectrum, grain.radius_um, ending.range_um[1])
     if average.share_beyond > accuracy:
