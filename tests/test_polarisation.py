@@ -51,9 +51,7 @@ def test_a_power_law_has_its_volume_and_its_area(exponent):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("radius_nm,dn_dlna_per_H\n10,1\n20,1\n", "expected the columns radius_um and dn_dlna"),
-        ("radius_um,dn_da\n0.1,1\n0.2,1\n", "expected the columns radius_um and dn_dlna"),
-        ("1e-7 1\n2e-7 1\n", "Convert it to µm"),
+        ("1e-7 1\n2e-7 1\n", "--sizes-unit cm"),
         ("0.1 1\n0.2 -1\n", "must be 0 or more"),
         ("0.1 0\n0.2 0\n", "holds no grains"),
         ("0.1 1\n", "two rows or more"),
@@ -209,6 +207,16 @@ def test_a_computed_alignment_is_joined_up_and_held_beyond_its_ends(study):
     assert fits["mass_weighted_R"][0] < fits["mass_weighted_R"][1] < fits["mass_weighted_R"][2] == 1
 
 
+def test_one_shapes_mean_alignment_has_an_error_and_says_what_that_leaves_out(study):
+    """The error of a mean over mass is of the size of the errors at the two computed radii."""
+    result = radtorque.load(study / "all.nc")
+    steady = result.sel(environment="magnetic", time=np.inf)
+    errors = steady["computed_R_error"]
+    assert 0 < errors.min() / 10 < steady["mass_weighted_R_error"] < 2 * errors.max()
+    for words in ("There is one shape", "nearest computed alignment", "has no peak"):
+        assert words in result.attrs["caveats"]
+
+
 def test_python_gives_the_rules_numbers(study):
     files = list(study.glob("aligned*.nc"))
     options = {"accuracy": 0.2, "radii_per_octave": 1}
@@ -271,7 +279,8 @@ def test_polariss_reading_of_the_catalogue_gives_our_sums(study):
 
 def test_the_command_exports_a_catalogue(tmp_path):
     words = (
-        f"--shape shape1 --material astrodust --wavelength 100 850 --accuracy 0.3 -o {tmp_path}/"
+        f"--shape shape1 --material astrodust --wavelength 100 850 --accuracy 0.3 "
+        f"--largest-size-parameter 1 -o {tmp_path}/"
     )
     runner = CliRunner(catch_exceptions=False)
     with pytest.raises(radtorque.RadtorqueError, match=r"End it with \.dat"):
@@ -288,7 +297,7 @@ def test_the_command_exports_a_catalogue(tmp_path):
         ({"polarisation": {"computed": False}}, "prescribed is empty"),
         ({"polarisation": {"prescribed": {"default": "perfect"}}}, "'default' is in both"),
         ({"light": {"spectra": [1, 2]}}, "in one light"),
-        ({"polarisation": {"wavelengths_um": [850]}}, "outside the table of silicate"),
+        ({"polarisation": {"wavelengths_um": [50000]}}, "outside the table of silicate"),
         ({"polarisation": {"sizes": MRN | {"largest_um": 0.001}}}, "smallest_um < largest_um"),
     ],
 )

@@ -10,6 +10,7 @@ if {"polarisation", "polaris_catalogues"} & set(config["outputs"]):
         raise WorkflowError(str(error)) from None
 
 SOLVE_SIZES = Needs(lambda w: dust.cost(w.shape))
+SOLVE_RANGE = Needs(lambda w: dust.added_cost(w.shape))
 SUM_SIZES = Needs(lambda w: costs.Cost(30 + dust.cost(w.shape).seconds / 10, 2 * costs.BASE_MB))
 
 TARGETS["polarisation"] = lambda: ["<results>/spectrum.csv", "<results>/figures/spectrum.pdf"]
@@ -123,10 +124,37 @@ rule plot_polarisation:
         "../scripts/plot_polarisation.py"
 
 
+rule solve_polaris_range:
+    """One shape's T-matrices beyond the study's wavelengths, since POLARIS uses 0.1 to 2,000 µm."""
+    output:
+        tmatrices=directory("<results>/sizes/{shape}/polaris_range"),
+    params:
+        grain=unrecorded(lambda w: dust.body(w.shape)),
+        sizes=unrecorded(config["polarisation"]["sizes"]),
+        checkpoint_minutes=unrecorded(config["scattering"]["checkpoint_minutes"]),
+        wavelengths_um=lambda w: dust.added_wavelengths(w.shape),
+        sampling=dust.sampling,
+        solver=dust.solver,
+        content_sha256=lambda w: dust.solve_content(w.shape),
+        code_sha256=code("solve_sizes.py"),
+    threads: SOLVE_RANGE.threads
+    resources:
+        **SOLVE_RANGE.resources,
+    log:
+        "<logs>/sizes/{shape}/polaris_range.log",
+    benchmark:
+        "<benchmarks>/sizes/{shape}/polaris_range.tsv"
+    conda:
+        CONDA
+    script:
+        "../scripts/solve_sizes.py"
+
+
 rule export_polaris:
     """One shape's cross sections as a dust catalogue, with one environment's alignment built in."""
     input:
         tmatrices="<results>/sizes/{shape}/tmatrices",
+        added=lambda w: ["<results>/sizes/{shape}/polaris_range"] if dust.added_wavelengths(w.shape) else [],
         alignments=lambda w: shape_alignments(w.shape, [name for name in dust.computed if name == w.environment]),
     output:
         catalogue="<results>/polaris/{shape}/{environment}.dat",

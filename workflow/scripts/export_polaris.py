@@ -1,5 +1,6 @@
 """Write one shape's dust catalogue for POLARIS."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import job
@@ -17,11 +18,15 @@ def export_polaris(
     density_g_cm3: float,
     catalogue: Path,
     settings: Path,
+    added: Sequence[Path] = (),
 ) -> None:
-    """The alignment is a prescribed `share`, or else that of the `alignments` at some radii."""
+    """The alignment is a prescribed `share`, or else that of the `alignments` at some radii.
+
+    `added` holds the folder of T-matrices beyond the study's wavelengths, if any were needed.
+    """
     results = [job.load(path, "alignment") for path in alignments]
     alignment = Prescribed(load_share(share)) if share else Computed.of(results)
-    table, distribution = SizeTable.from_folder(tmatrices), load_sizes(sizes)
+    table, distribution = SizeTable.from_folder(tmatrices, *added), load_sizes(sizes)
     polaris.write(catalogue, settings, table, distribution, alignment, density_g_cm3)
 
 

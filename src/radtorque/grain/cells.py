@@ -54,6 +54,23 @@ def fill(sample: Sampler, bounds: Floats, spacing: float, material_count: int) -
     return PartlyFilled(sites - corner, shares.argmax(axis=1), shares, facing)
 
 
+def measure_materials(sample: Sampler, bounds: Floats, material_count: int) -> Floats:
+    """Each material's volume, and its depth: 3 × volume / surface, which is a sphere's radius.
+
+    A material that falls between the samples is given the volume of one of them.
+    """
+    spacing = float(np.prod(bounds[1] - bounds[0]) / _SAMPLES) ** (1 / 3)
+    found = np.pad(sample(*cell_centres(bounds, spacing)), 1)
+    measures = []
+    for number in range(1, material_count + 1):
+        inside = found == number
+        faces = sum(np.count_nonzero(np.diff(inside, axis=axis)) for axis in range(3))
+        volume = max(int(np.count_nonzero(inside)), 1) * spacing**3
+        surface = max(int(faces), 6) * spacing**2 / 1.5  # a staircase has 1.5 times the true area
+        measures.append([volume, 3 * volume / surface])
+    return np.transpose(measures)
+
+
 def _half_cells(
     sample: Sampler, centres: list[Floats], spacing: float, material_count: int
 ) -> NDArray[np.float32]:

@@ -106,13 +106,25 @@ class PolarisationPlan:
 
     def cost(self, shape: str) -> Cost:
         """That of all a shape's solves."""
-        return self._cost(self._study.stand_in(self.grains(shape)[0]))
+        return self._cost(self._study.stand_in(self.grains(shape)[0]), tuple(self.wavelengths_um))
 
-    def _guess_cost(self, grain: Grain) -> Cost:
+    def added_wavelengths(self, shape: str) -> list[float]:
+        """Those that a shape's catalogues need besides, for the range that POLARIS uses."""
+        from radtorque.polarisation import polaris  # slow to import
+
+        grain = self._study.stand_in(self.grains(shape)[0])
+        return polaris.added_wavelengths(grain, self.wavelengths_um)
+
+    def added_cost(self, shape: str) -> Cost:
+        """That of the solves at those wavelengths."""
+        grain = self._study.stand_in(self.grains(shape)[0])
+        return self._cost(grain, tuple(self.added_wavelengths(shape)))
+
+    def _guess_cost(self, grain: Grain, wavelengths_um: tuple[float, ...]) -> Cost:
         from radtorque.polarisation import size_plan  # slow to import
 
         sampling, solver = SizeSampling(**self.sampling), self._study.solver
-        solves = size_plan.plan(grain, self.sizes, self.wavelengths_um, sampling, solver)
+        solves = size_plan.plan(grain, self.sizes, wavelengths_um, sampling, solver)
         for sized, wavelength, settings in solves:
             solver_costs.check(sized, [wavelength], settings)
         one, two = (

@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from radtorque.harmonics import Floats
+from radtorque.polarisation import caveats
 from radtorque.polarisation.expansion import (
     ABS,
     ABS_POL,
@@ -20,6 +21,7 @@ from radtorque.polarisation.expansion import (
     resized,
 )
 from radtorque.polarisation.orientations import Orientations, partly_perfect
+from radtorque.scattering import doubts
 from radtorque.tmatrix.matrix import TMatrices, TMatrix
 
 if TYPE_CHECKING:
@@ -39,6 +41,11 @@ MEANINGS = {
 # A sphere has no polarisation to measure an error against, so the measure stops at this share
 # of Q_ext.
 _LEAST_SIGNAL = 0.05
+
+_NO_ESTIMATE = (
+    "The errors are NaN where there is no coarser lattice to compare with, as for an imported "
+    "T-matrix or the coarsest resolutions. For an estimate, solve the shape to an accuracy."
+)
 
 # The solver needs each matrix's expansion to judge it, and its caller then asks for it again.
 _EXPANDED: WeakKeyDictionary[TMatrix, Floats] = WeakKeyDictionary()
@@ -91,7 +98,8 @@ def _with_errors(member: TMatrix, orientations: Orientations) -> tuple[Floats, F
     lattice = efficiencies(expansion.error, orientations.means, THETA_DEG)
     alignment = efficiencies(expansion.coefficients, orientations.error, THETA_DEG)
     scale = np.maximum(abs(values), values[:, [EXT]])
-    terms = (lattice, alignment, member.facts.get("tolerance", 0.0) * scale)
+    inclusions = member.facts.get("inclusion_error", 0.0) * values
+    terms = (lattice, alignment, inclusions, member.facts.get("tolerance", 0.0) * scale)
     return values, np.broadcast_to(sum(abs(term).max(axis=0) for term in terms), values.shape)
 
 
@@ -139,4 +147,11 @@ def dataset(matrices: TMatrices, orientations: Orientations, alignment: str) -> 
         ),
     }
     labels = {name: first.facts[name] for name in ("shape", "material") if name in first.facts}
-    return stamped(xr.Dataset(variables, coordinates), KIND, alignment=alignment, **labels)
+    result = stamped(xr.Dataset(variables, coordinates), KIND, alignment=alignment, **labels)
+    reasons = {}
+    if any(member.coarser is None for member in members):
+        reasons = {f"{name}_error": _NO_ESTIMATE for name in (*QUANTITIES, "emission_polarisation")}
+    if np.isnan(absorbed).any():
+        names = ("emission_polarisation", "emission_polarisation_error")
+        reasons |= dict.fromkeys(names, caveats.NO_EMISSION)
+    return caveats.attached(result, doubts.caveats([doubts.record(m) for m in members]), reasons)

@@ -7,20 +7,33 @@ are, and scales their difference by sin²θ. So a catalogue can carry any alignm
 
 import itertools
 import math
+import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from radtorque import __version__
-from radtorque.errors import RadtorqueError
+from radtorque.errors import RadtorqueError, log
 from radtorque.files import atomic
+from radtorque.grain.grain import Grain
 from radtorque.harmonics import Floats
+from radtorque.polarisation import spectrum, sums
 from radtorque.polarisation.expansion import efficiencies
 from radtorque.polarisation.size_alignment import SizeAlignment
 from radtorque.polarisation.size_table import SizeTable
 from radtorque.polarisation.sizes import Sizes
 
+# POLARIS's runs for temperature and alignment always use this range (src/Typedefs.h), and continue
+# the last cubic of a catalogue that ends sooner, without a bound.
+RANGE_UM = (0.1, 2000.0)
+# Solved where they lie beyond the wavelengths given; closest at the silicates' features.
+_FILLING_UM = (0.15, 0.22, 0.35, 0.55, 1, 2, 4, 7, 8.5, 10, 13, 18, 30, 60, 120, 300, 800)
+_LEAST_GAP, _WIDE_GAP = 1.1, 4.0  # ratios of neighbouring wavelengths
+_MUCH_UNSOLVED = 0.05  # share of a sum; lower than for a spectrum, since a catalogue has no errors
+# POLARIS (src/CommandParser.cpp, formatLine) rewrites these in a component's path, even in quotes.
+_REWRITTEN = re.compile(r'["#!?*;,=\t\r\n]|  ')
 _RADII = 100
 # POLARIS joins the wavelengths by a spline in λ itself, which swings unless they are close.
 _WAVELENGTHS_PER_E_FOLD = 10
@@ -35,10 +48,30 @@ def settings_path(catalogue: Path) -> Path:
     return catalogue.with_suffix(".cmd")
 
 
+def added_wavelengths(grain: Grain, given_um: Sequence[float]) -> list[float]:
+    """Those to solve as well, for a catalogue to cover as much of `RANGE_UM` as the tables do."""
+    ranges = np.array([RANGE_UM, *(material.range_um for material in grain.materials)])
+    low, high = float(ranges[:, 0].max()), float(ranges[:, 1].min())
+    first, last = min(given_um), max(given_um)
+    ends = [end for end in {low, high} if low <= high and not first <= end <= last]
+    between = [
+        float(one)
+        for one in _FILLING_UM
+        if low * _LEAST_GAP < one < high / _LEAST_GAP
+        and not first / _LEAST_GAP < one < last * _LEAST_GAP
+    ]
+    return sorted(ends + between)
+
+
 def check(path: Path, wavelengths_um: Floats, density_g_cm3: float) -> None:
     """Refuse, before any solve, what POLARIS could not read."""
     if path.suffix != ".dat" or ".nk" in str(path):  # it takes any path with .nk for a material
         raise RadtorqueError(f"POLARIS would not read {path}. End it with .dat, and avoid '.nk'.")
+    if found := _REWRITTEN.search(str(path)):
+        raise RadtorqueError(
+            f"POLARIS's command file cannot hold the path {str(path)!r}: it rewrites {found[0]!r} "
+            'even in quotes. Choose a path with none of " # ! ? * ; , = and no tab or double space.'
+        )
     if np.unique(wavelengths_um).size < 2:
         raise RadtorqueError("A POLARIS catalogue needs two wavelengths or more.")
     if not 0 < density_g_cm3 < math.inf:
@@ -63,9 +96,16 @@ def write(
     aspect_ratio = math.sqrt(second_moments[0] / math.sqrt(np.prod(second_moments[1:])))
     sizes_of_table = [radii.size, wavelengths.size, 1]
     material = [aspect_ratio, 1e3 * density_g_cm3, _SUBLIMATION_K, table.inertia.alpha[0], 1]
+    caveats = _caveats(table, sizes, alignment)
+    for caveat in caveats:
+        log.warning("%s: %s", path.name, caveat)
+    cautions = [f"# Caution: {caveat}" for caveat in caveats]
     lines = [
         f"# Made by radtorque {__version__}, in SI units. Use it with ALIG_PA.",
         "# Wavelengths solved, in um (the others are interpolated): " + _line(table.wavelengths_um),
+        "# The largest radius solved at each, in um (larger ones are extrapolated): "
+        + _line(np.array([one.radii_um[-1] for one in table.series])),
+        *cautions,
         "# Name",
         "{shape} of {material}".format(**table.labels).replace("#", "").replace("!", ""),
         "# Radii, wavelengths, angles, aspect ratio, density, sublimation point, delta, aligns",
@@ -79,7 +119,28 @@ def write(
         *map(_line, rows.reshape(-1, rows.shape[-1])),
     ]
     atomic.write(path, "\n".join(lines) + "\n")
-    atomic.write(settings, _settings(path, sizes, density_g_cm3))
+    atomic.write(settings, "\n".join([*cautions, _settings(path, sizes, density_g_cm3)]))
+
+
+def _caveats(table: SizeTable, sizes: Sizes, alignment: SizeAlignment) -> list[str]:
+    """What a user of the catalogue must know, since the catalogue itself holds no errors."""
+    summed = sums.over_sizes(table, sizes, {"exported": alignment})
+    found = [*table.caveats, *spectrum.about_unsolved_sizes(summed, _MUCH_UNSOLVED)]
+    solved = table.wavelengths_um
+    if solved[0] > RANGE_UM[0] or solved[-1] < RANGE_UM[1]:
+        found.append(
+            f"The catalogue covers only {solved[0]:g} to {solved[-1]:g} µm. POLARIS's runs for "
+            f"temperature and alignment use {RANGE_UM[0]:g} to {RANGE_UM[1]:g} µm, and its "
+            "opacities beyond the catalogue can be negative. Use a material with a wider table, "
+            "or only ray tracing within the catalogue's range."
+        )
+    if (gaps := solved[1:] / solved[:-1]).max() > _WIDE_GAP:
+        low, high = solved[gaps.argmax() :][:2]
+        found.append(
+            f"Nothing was solved between {low:g} and {high:g} µm, so the catalogue misses any "
+            "feature of the material there. List more wavelengths."
+        )
+    return found
 
 
 def _line(values: Floats) -> str:
@@ -134,6 +195,8 @@ def _settings(path: Path, sizes: Sizes, density_g_cm3: float) -> str:
         f"# Settings of POLARIS for {path.name}: put them in the <common> block.\n"
         f"{component}\n"
         "# The catalogue holds the alignment of each size already, so POLARIS must not reduce it.\n"
+        "# <align> lines add up, and ALIG_PA overrides the others. For POLARIS's own alignment,\n"
+        "# export a perfect one, and delete the next line.\n"
         "<align>\tALIG_PA\n"
         "<phase_function>\tPH_HG\n"
         "# The dust's mass over the hydrogen's, for a grid that counts H nuclei.\n"

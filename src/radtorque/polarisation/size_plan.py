@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 
 _LADDER_ANCHOR_UM = 0.1
 _TAIL_SHARE = 0.5  # of the accuracy: the weight that may lie beyond each end
+# In a clear material the small grains give the absorption, though they give little extinction.
+_ABSORPTION_TAIL = 0.25  # the share of the absorption that may lie below the smallest solved size
 _SMOOTH_BELOW = 1.0  # |m|x below which one radius in each octave is enough
 _TOLERANCE_SHARE = 0.03  # of a lattice's accuracy, for its linear solve
 
@@ -54,7 +56,9 @@ def plan(
         x = 2 * np.pi * radii / wavelength
         cumulative = np.cumsum(areas * _typical_extinction(x, index))
         cumulative /= cumulative[-1]
-        nodes = _radii(radii, cumulative, wavelength, abs(index), sampling)
+        absorbed = np.cumsum(areas * x / np.hypot(1, x))
+        absorbing = float(np.interp(_ABSORPTION_TAIL * absorbed[-1], absorbed, radii))
+        nodes = _radii(radii, cumulative, absorbing, wavelength, abs(index), sampling)
         shares = np.diff([0, *np.interp(np.sqrt(nodes[1:] * nodes[:-1]), radii, cumulative), 1])
         allowed = _share_accuracy(2 * np.pi * nodes / wavelength, shares, sampling.accuracy)
         for radius, accuracy in zip(nodes.tolist(), allowed, strict=True):
@@ -77,9 +81,17 @@ def _typical_extinction(x: Floats, index: complex) -> Floats:
 
 
 def _radii(
-    radii: Floats, cumulative: Floats, wavelength_um: float, index: float, sampling: SizeSampling
+    radii: Floats,
+    cumulative: Floats,
+    absorbing_um: float,
+    wavelength_um: float,
+    index: float,
+    sampling: SizeSampling,
 ) -> Floats:
-    """The rungs of the ladder that span the sizes that matter, given their `cumulative` weight."""
+    """The rungs of the ladder that span the sizes that matter, given their `cumulative` weight.
+
+    They reach down to `absorbing_um` at least, unless grains of that size scale.
+    """
     per_octave, per_x = sampling.radii_per_octave, wavelength_um / (2 * np.pi)
 
     def rung(radius_um: float) -> float:
@@ -90,7 +102,7 @@ def _radii(
     # Scaling from a small grain is wrong by a fraction of (|m|x)².
     scaling = math.sqrt(sampling.accuracy) / max(index, 1) * per_x
     last = min(math.ceil(rung(high)), math.floor(rung(sampling.largest_size_parameter * per_x)))
-    first = min(math.floor(rung(max(low, scaling))), last)
+    first = min(math.floor(rung(max(min(low, absorbing_um), scaling))), last)
     if high < scaling:
         first = last = round(rung(middle))
     rungs = np.arange(first, last + 1)

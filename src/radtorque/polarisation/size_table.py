@@ -19,10 +19,13 @@ from radtorque.grain.lattice import Inertia
 from radtorque.harmonics import Floats
 from radtorque.polarisation.cross_sections import Expansion
 from radtorque.polarisation.expansion import ABS, ABS_POL, EXT, POL, asymmetry, degree_of, resized
+from radtorque.scattering import doubts
 from radtorque.tmatrix import stored
 from radtorque.tmatrix.matrix import TMatrices
 
 _SCATTERING_LEVELS_AT = 1.8  # x; about right for m near 1.6, and the spline takes up the rest
+# A large grain's efficiencies: their geometric limits, and their values at the first resonance.
+_LARGE_GRAIN = {EXT: (2.0, 3.5), ABS: (0.5, 1.5)}
 
 
 def limiting_forms(x: Floats) -> Floats:
@@ -55,6 +58,7 @@ class SizeSeries:
     coefficients: Floats
     error: Floats  # the lattices', with its sign
     asymmetry: Floats  # g = ⟨cos⟩ of the scattering angle, for random orientations
+    inclusion_error: Floats | float = 0.0  # relative, at each radius
 
     def at(self, radii_um: Floats) -> Floats:
         """The c_lm at any radii."""
@@ -63,11 +67,12 @@ class SizeSeries:
     def errors_at(self, radii_um: Floats) -> list[Floats]:
         """Terms of their error, each with its sign.
 
-        They are the lattices' error, and the change when either end is left out, which tests what
-        is taken for the sizes beyond it.
+        They are the lattices' error, that of small inclusions, and the change when either end is
+        left out, which tests what is taken for the sizes just beyond it.
         """
         every = np.arange(self.radii_um.size)
-        terms = [self._spline(self.error, radii_um, every)]
+        inclusions = np.reshape(self.inclusion_error, (-1, 1, 1)) * self.coefficients
+        terms = [self._spline(term, radii_um, every) for term in (self.error, inclusions)]
         if every.size > 1:
             best = self.at(radii_um)
             for kept in (every[1:], every[:-1]):
@@ -83,6 +88,31 @@ class SizeSeries:
         every = np.arange(self.radii_um.size)
         halved = self._spline(self.coefficients, radii_um, np.union1d(every[::2], every[-1:]))
         return (halved - self.at(radii_um)) / 3
+
+    def strangeness(self, radii_um: Floats) -> Floats:
+        """How little the solved sizes say about these: 0 among them, and 1 far beyond them.
+
+        Scaling a small grain is wrong by about x², and a large grain's efficiencies swing within
+        one unit of x. The change in x² from the nearest solved size measures both.
+        """
+        nearest = radii_um.clip(self.radii_um[0], self.radii_um[-1])
+        return np.minimum(abs(radii_um**2 - nearest**2) * (2 * np.pi / self.wavelength_um) ** 2, 1)
+
+    def unsolved_error(self, radii_um: Floats, taken: Floats) -> Floats:
+        """The error of the efficiencies (radius, θ, quantity) `taken` beyond the solved sizes.
+
+        Far from those, all of a difference between polarisations is in doubt, and so is all that is
+        scaled down. A larger grain's extinction and absorption may swing by half, fall to their
+        geometric limits, or rise as x² towards a resonance.
+        """
+        error, above = abs(taken), radii_um > self.radii_um[-1]
+        per_x = self.wavelength_um / (2 * np.pi)
+        growth = (np.maximum(radii_um[above], per_x) / max(self.radii_um[-1], per_x)) ** 2
+        for quantity, (limit, peak) in _LARGE_GRAIN.items():
+            held = error[above, :, quantity]
+            rise = np.minimum(held * growth[:, None], peak) - held
+            error[above, :, quantity] = np.max([rise, held - limit, held / 2], axis=0)
+        return self.strangeness(radii_um)[:, None, None] * error
 
     def asymmetry_at(self, radii_um: Floats) -> Floats:
         """g at any radii. A small grain's grows as x²."""
@@ -108,34 +138,44 @@ class SizeTable:
     labels: dict[str, str]
     inertia: Inertia
     series: tuple[SizeSeries, ...]
+    caveats: tuple[str, ...] = ()  # about the solves
 
     @classmethod
     def of(cls, solved: Iterable[TMatrices]) -> "SizeTable":
         """From each radius's T-matrices, of which only one set need be in memory at a time."""
-        found: dict[float, dict[float, tuple[Expansion, float]]] = defaultdict(dict)
+        found: dict[float, dict[float, tuple[Expansion, float, float]]] = defaultdict(dict)
+        records = []
         for matrices in solved:
             for member in matrices.members:
                 found[member.wavelength_um][member.radius_um] = (
                     Expansion.of(member),
                     asymmetry(member),
+                    member.facts.get("inclusion_error", 0.0),
                 )
+                records.append(doubts.record(member))
         series = []
         for wavelength, by_radius in sorted(found.items()):
             radii = sorted(by_radius)
-            expansions, g = zip(*(by_radius[radius] for radius in radii), strict=True)
+            expansions, g, parts = zip(*(by_radius[radius] for radius in radii), strict=True)
             count = max(len(one.coefficients) for one in expansions)
             values = np.array([resized(one.coefficients, count) for one in expansions])
             errors = np.array([resized(one.error, count) for one in expansions])
-            series.append(SizeSeries(wavelength, np.array(radii), values, errors, np.array(g)))
+            series.append(
+                SizeSeries(
+                    wavelength, np.array(radii), values, errors, np.array(g), np.array(parts)
+                )
+            )
         labels = {name: member.facts[name] for name in ("shape", "material")}
-        return cls(labels, member.inertia, tuple(series))
+        return cls(labels, member.inertia, tuple(series), tuple(doubts.caveats(records)))
 
     @classmethod
-    def from_folder(cls, folder: Path) -> "SizeTable":
-        """From a T-matrix file for each radius."""
-        files = sorted(folder.glob("*.nc"))
-        if not files:
-            raise RadtorqueError(f"{folder} holds no T-matrices. Delete it, and run again.")
+    def from_folder(cls, *folders: Path) -> "SizeTable":
+        """From one folder or more, each with a T-matrix file for each radius."""
+        files = []
+        for folder in folders:
+            if not (own := sorted(folder.glob("*.nc"))):
+                raise RadtorqueError(f"{folder} holds no T-matrices. Delete it, and run again.")
+            files += own
         return cls.of(stored.from_dataset(netcdf.load(file, stored.KIND)) for file in files)
 
     @property

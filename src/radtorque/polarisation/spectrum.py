@@ -9,16 +9,27 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import xarray as xr
 
-from radtorque.errors import log
 from radtorque.files.netcdf import described, stamped
 from radtorque.harmonics import Floats
-from radtorque.polarisation import serkowski
-from radtorque.polarisation.sums import ASSUMED, SUMS, UNIT
+from radtorque.polarisation import caveats, serkowski
+from radtorque.polarisation.sums import ASSUMED, SUMS, UNIT, UNSOLVED
 
 KIND = "polarisation"
 
-_MUCH_UNSOLVED = 0.2  # share of p
+_MUCH_UNSOLVED = 0.1  # share of a sum
+_LEAST_P = 1e-4  # over τ; less is within the error of the solves
 _FIT_UNITS = (UNIT, "um", "1")
+_NAN_REASONS = {
+    **dict.fromkeys(("emission_polarisation", "emission_polarisation_error"), caveats.NO_EMISSION),
+    **dict.fromkeys(
+        ("computed_R", "computed_R_error", "computed_R_by_shape"),
+        "computed_R is NaN where no alignment was computed, as for a prescribed share.",
+    ),
+    **{
+        f"published_{name}": "The published p has no Serkowski fit at our wavelengths."
+        for name in serkowski.PARAMETERS
+    },
+}
 
 
 def over_shapes(sums: Sequence[xr.Dataset], published: Floats | None = None) -> xr.Dataset:
@@ -27,7 +38,7 @@ def over_shapes(sums: Sequence[xr.Dataset], published: Floats | None = None) -> 
         sums, "shape", data_vars="all", join="outer", combine_attrs="drop_conflicts"
     ).assign_coords(shape=[one.attrs["shape"] for one in sums])
     result = shapes.mean("shape", keep_attrs=True)
-    for name in (*SUMS, "tau", "computed_R"):
+    for name in (*SUMS, "tau", "computed_R", "mass_weighted_R"):
         if name in shapes:
             numerical = result[f"{name}_error"]
             numerical.values = np.hypot(numerical.values, _standard_error(shapes[name]).values)
@@ -35,6 +46,8 @@ def over_shapes(sums: Sequence[xr.Dataset], published: Floats | None = None) -> 
     for name in ASSUMED:
         weighted = (shapes[name] * abs(across["p"])).sum("shape") / abs(across["p"]).sum("shape")
         result[name] = weighted.fillna(0).assign_attrs(shapes[name].attrs)
+    for name in UNSOLVED:
+        result[name] = shapes[name].weighted(shapes["tau"]).mean("shape", keep_attrs=True)
     result["computed"] = sums[0]["computed"]
     result["p_numerical_error"] = (
         shapes["p_error"]
@@ -43,16 +56,16 @@ def over_shapes(sums: Sequence[xr.Dataset], published: Floats | None = None) -> 
             long_name="the part of p's error that is not from the sample of shapes", units=UNIT
         )
     )
-    result["mass_weighted_R_error"] = _standard_error(shapes["mass_weighted_R"]).assign_attrs(
-        long_name="its error from the sample of shapes", units="1"
-    )
     result["p_by_shape"] = across["p"].assign_attrs(long_name="each shape's p at 90 degrees")
     if "computed_R" in shapes:
         result["computed_R_by_shape"] = shapes["computed_R"]
-    result = result.assign(_emission(shapes) | _fits(across))
+    fits, no_fit = _fits(across)
+    result = result.assign(_emission(shapes) | fits)
     if published is not None:
         result = result.assign(_published(published, result["wavelength"].values))
-    _warn_of_unsolved_sizes(result)
+    found = [line for one in sums for line in one.attrs.get("caveats", "").splitlines()]
+    found += about_unsolved_sizes(result) + _about_alignment(result)
+    result = caveats.attached(result, found, _NAN_REASONS | dict.fromkeys(fits, no_fit))
     return stamped(result, KIND, shape=", ".join(shapes["shape"].values))
 
 
@@ -90,22 +103,33 @@ def _emission(shapes: xr.Dataset) -> dict[str, tuple]:
     }
 
 
-def _fits(across: xr.Dataset) -> dict[str, tuple]:
-    """Serkowski's parameters for each environment and time, with B across the line of sight."""
+def _fits(across: xr.Dataset) -> tuple[dict[str, tuple], str]:
+    """Serkowski's parameters for each environment and time, and the caveat for any NaN in them.
+
+    B lies across the line of sight.
+    """
     wavelengths, p, p_error = (across[name].values for name in ("wavelength", "p", "p_error"))
-    values, errors = np.empty((2, 3, *p.shape[1:3]))
+    values, errors = np.full((2, 3, *p.shape[1:3]), np.nan)
+    least, obstacles = _LEAST_P * across["tau"].values.mean(axis=0), []
     for i, j in np.ndindex(p.shape[1:3]):
         mean = p[:, i, j].mean(axis=0)
-        values[:, i, j] = serkowski.fit(wavelengths, mean)
+        noise = np.maximum(p_error[:, i, j].mean(axis=0), least)
+        if obstacle := serkowski.obstacle(wavelengths, mean, noise):
+            obstacles.append(obstacle)
+            continue
+        values[:, i, j] = serkowski.curve(wavelengths, mean)
         errors[:, i, j] = np.hypot(
             serkowski.error(wavelengths, mean, p_error[:, i, j].mean(axis=0)),
-            _jackknife(lambda one: serkowski.fit(wavelengths, one), p[:, i, j]),
+            _jackknife(lambda one: serkowski.curve(wavelengths, one), p[:, i, j]),
         )
     variables = {}
     for k, (name, unit) in enumerate(zip(serkowski.PARAMETERS, _FIT_UNITS, strict=True)):
         variables[name] = described("environment time", values[k], f"Serkowski's {name}", unit)
         variables[f"{name}_error"] = described("environment time", errors[k], "its error", unit)
-    return variables
+    if (np.isnan(errors) & ~np.isnan(values)).any():
+        obstacles.append("the peak vanishes within p's error, or without one of the shapes")
+    reasons = "; or where ".join(dict.fromkeys(obstacles))
+    return variables, f"Serkowski's parameters or their errors are NaN where {reasons}."
 
 
 def _published(rows: Floats, ours_um: Floats) -> dict[str, tuple]:
@@ -122,12 +146,42 @@ def _published(rows: Floats, ours_um: Floats) -> dict[str, tuple]:
     }
 
 
-def _warn_of_unsolved_sizes(result: xr.Dataset) -> None:
-    shares = result["p_share_unsolved"].max(["environment", "time"])
-    if shares.max() > _MUCH_UNSOLVED:
-        log.warning(
-            "At %g µm, %.0f%% of p is from grains larger than any that was solved. Raise "
-            "largest_size_parameter.",
-            shares.idxmax().item(),
-            100 * shares.max().item(),
+def about_unsolved_sizes(sums: xr.Dataset, limit: float = _MUCH_UNSOLVED) -> list[str]:
+    """The caveat for sums that owe more than this share to sizes that were not solved."""
+    # A sphere's p is only noise, and so are its shares.
+    polarises = abs(sums["p"].sel(theta=90)) > _LEAST_P * sums["tau"]
+    shares = {
+        "τ": sums["tau_share_unsolved"],
+        "the absorption": sums["absorption_share_unsolved"],
+        "p": sums["p_share_unsolved"].where(polarises, 0).max(["environment", "time"]),
+    }
+    found = [
+        f"{share.max().item():.0%} of {name} at {share.idxmax().item():g} µm"
+        for name, share in shares.items()
+        if share.max() > limit
+    ]
+    if not found:
+        return []
+    return [
+        f"Grains larger than any that was solved give {', '.join(found)}. Their efficiencies are "
+        "guessed from the last one solved. Raise largest_size_parameter, or lower accuracy."
+    ]
+
+
+def _about_alignment(result: xr.Dataset) -> list[str]:
+    """What the errors of a computed alignment leave out."""
+    found = []
+    if result["computed"].any() and result.sizes["shape"] == 1:
+        found.append(
+            "There is one shape, so the errors are numerical only. They leave out the scatter "
+            "between shapes, whose alignment differs widely. Give several shapes to measure it."
         )
+    of_mass = result["mass_share_assumed"].max().item()
+    of_p = (result["p_share_below"] + result["p_share_above"]).max().item()
+    if max(of_mass, of_p) > _MUCH_UNSOLVED:
+        found.append(
+            f"Sizes beyond those whose alignment was computed hold {of_mass:.0%} of the mass and "
+            f"give up to {of_p:.0%} of p. They take the nearest computed alignment, and the errors "
+            "of p and of mass_weighted_R leave that out. Compute the alignment at more radii."
+        )
+    return found

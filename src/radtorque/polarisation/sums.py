@@ -8,7 +8,7 @@ import xarray as xr
 from radtorque.files.netcdf import described, stamped
 from radtorque.harmonics import Floats
 from radtorque.polarisation.cross_sections import THETA_DEG
-from radtorque.polarisation.expansion import EXT, POL, efficiencies
+from radtorque.polarisation.expansion import ABS, EXT, POL, efficiencies
 from radtorque.polarisation.orientations import Orientations, partly_perfect
 from radtorque.polarisation.size_alignment import Computed, SizeAlignment
 from radtorque.polarisation.size_table import SizeSeries, SizeTable
@@ -30,9 +30,14 @@ ASSUMED = {
     "p_share_above": "share of p from sizes above those whose alignment was computed",
     "p_share_unsolved": "share of p from sizes above those whose T-matrix was solved",
 }
+UNSOLVED = {
+    "tau_share_unsolved": "share of tau from sizes above those whose T-matrix was solved",
+    "absorption_share_unsolved": "share of the absorption from those sizes",
+}
 
 _CASE = "environment time"
 _SHOWN_RADII = 80
+_LEAST_SHARE = 1e-3  # of τ; an absorption below this is within the error of the solves
 _SCALES_BELOW = 0.3  # x; a smaller grain follows from any other small one, and needs no solve
 
 
@@ -65,6 +70,13 @@ def over_sizes(
     shown = np.geomspace(sizes.radii_um[0], sizes.radii_um[-1], _SHOWN_RADII)
     curves = np.array([_reduction(one.at(shown, 2, time)[0]) for one, time in cases])
     by_mass = [np.average(_reduction(one), weights=areas * radii) for one, _ in spreads]
+    by_mass_error = [
+        sum(abs(np.average(_reduction(term), weights=areas * radii)) for term in terms)
+        for _, terms in spreads
+    ]
+    held = [np.average((radii < a) | (radii > b), weights=areas * radii) for a, b in known]
+    for i, (name, meaning) in enumerate(UNSOLVED.items()):
+        variables[name] = described("wavelength", means[:, 2 + i], meaning)
     variables |= {
         "tau": described("wavelength", means[:, 0], "optical depth, over all directions", UNIT),
         "tau_error": described("wavelength", means[:, 1], "its error", UNIT),
@@ -73,6 +85,14 @@ def over_sizes(
         ),
         "mass_weighted_R": described(
             _CASE, np.reshape(by_mass, (len(alignments), -1)), "R, averaged over the grains' mass"
+        ),
+        "mass_weighted_R_error": described(
+            _CASE, np.reshape(by_mass_error, (len(alignments), -1)).astype(float), "its error"
+        ),
+        "mass_share_assumed": described(
+            "environment",
+            held[:: len(times)],
+            "share of the mass in sizes beyond those whose alignment was computed",
         ),
         "computed": described(
             "environment",
@@ -88,7 +108,8 @@ def over_sizes(
         "theta": described("theta", THETA_DEG, "angle from the line of sight to B", "degree"),
         "radius": described("radius", shown, "radius of the sphere of equal volume", "um"),
     }
-    return stamped(xr.Dataset(variables, coordinates), KIND, sizes=sizes.name, **table.labels)
+    notes = {"sizes": sizes.name, "caveats": "\n".join(table.caveats)}
+    return stamped(xr.Dataset(variables, coordinates), KIND, **notes, **table.labels)
 
 
 def _reduction(means: Floats) -> Floats:
@@ -102,7 +123,10 @@ def _at_wavelength(
     spreads: list[tuple[Floats, list[Floats]]],
     known_um: list[tuple[float, float]],
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """For each case the sums and their errors (θ, quantity) and the `ASSUMED`; then τ ± error."""
+    """For each case the sums and their errors (θ, quantity) and the `ASSUMED`.
+
+    The last array holds τ, its error and the `UNSOLVED`.
+    """
     coefficients, table_errors = series.at(radii), series.errors_at(radii)
     spline_error = series.spline_error_at(radii)
 
@@ -114,6 +138,7 @@ def _at_wavelength(
     def error(means: Floats, others: list[Floats]) -> Floats:
         terms = [*others, *(total(term, means) for term in table_errors)]
         by_size = abs(efficiencies(spline_error, means, THETA_DEG))
+        by_size += series.unsolved_error(radii, efficiencies(coefficients, means, THETA_DEG))
         return abs(np.array(terms)).sum(axis=0) + np.tensordot(areas, by_size, 1)
 
     x = 2 * np.pi * radii / series.wavelength_um
@@ -129,7 +154,9 @@ def _at_wavelength(
     random = partly_perfect(np.zeros(radii.size), 2).means
     tau = total(coefficients, random)[0, EXT]
     tau_error = error(random, [])[0, EXT]
-    return np.array(values), np.array(errors), np.array(shares), np.array([tau, tau_error])
+    each = abs(areas[:, None] * efficiencies(coefficients, random, 90)[:, 0, [EXT, ABS]])
+    beyond = unsolved @ each / each.sum(axis=0).clip(_LEAST_SHARE * tau)
+    return np.array(values), np.array(errors), np.array(shares), np.array([tau, tau_error, *beyond])
 
 
 def _computed_sizes(alignments: Mapping[str, SizeAlignment], times: list[float]) -> dict:

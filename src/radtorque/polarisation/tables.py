@@ -5,7 +5,7 @@ import math
 import numpy as np
 import xarray as xr
 
-from radtorque.polarisation.sums import ASSUMED
+from radtorque.polarisation.sums import ASSUMED, UNSOLVED
 
 Rows = list[list[object]]
 
@@ -36,12 +36,13 @@ _SERKOWSKI = {
 def spectrum(result: xr.Dataset) -> Rows:
     """A row for each environment and wavelength, in the steady state."""
     steady = result.sel(theta=90, time=np.inf)
-    rows: Rows = [["environment", "wavelength_um", *_SPECTRUM, "alignment"]]
+    rows: Rows = [["environment", "wavelength_um", *_SPECTRUM, "alignment", *UNSOLVED]]
     for environment in steady["environment"].values.tolist():
         own = steady.sel(environment=environment)
         origin = "computed" if own["computed"] else "prescribed"
         columns = [own[name].values.tolist() for name in ("wavelength", *_SPECTRUM.values())]
-        rows += [[environment, *values, origin] for values in zip(*columns, strict=True)]
+        columns += [[origin] * len(columns[0]), *(own[name].values.tolist() for name in UNSOLVED)]
+        rows += [[environment, *values] for values in zip(*columns, strict=True)]
     return rows
 
 

@@ -8,7 +8,7 @@ from radtorque.dipoles.sizes import Size
 from radtorque.errors import RadtorqueError, log
 from radtorque.grain.grain import Grain
 from radtorque.light.spectra import Spectrum
-from radtorque.scattering import nodes, refinement
+from radtorque.scattering import doubts, nodes, refinement
 from radtorque.scattering.settings import Solver
 
 Light = Sequence[float] | Spectrum  # wavelengths in µm, or a spectrum to average over
@@ -55,12 +55,8 @@ def check(
     if resolution := solver.resolution:
         worst = max(wavelengths, key=lambda one: refinement.phase_step(grain, one, resolution))
         _check_resolution(grain, worst, resolution)
-    elif metallic := [one for one in wavelengths if _is_metal(grain, one)]:
-        log.warning(
-            "%s is a metal or nearly so. Dipoles converge slowly on it, and the true error may be "
-            "several times the estimate. Compare two accuracies before you trust it.",
-            refinement.describe(grain, metallic[0]),
-        )
+    if metallic := [one for one in wavelengths if is_metal(grain, one)]:
+        log.warning(doubts.about_metal(refinement.describe(grain, metallic[0])))
 
 
 def announce(grain: Grain, light: Light, solver: Solver, threads: int) -> None:
@@ -108,7 +104,8 @@ def _likely_resolution(grain: Grain, wavelength_um: float, solver: Solver, node:
     return math.ceil(max(first * max(growth, 1), by_wave))
 
 
-def _is_metal(grain: Grain, wavelength_um: float) -> bool:
+def is_metal(grain: Grain, wavelength_um: float) -> bool:
+    """Whether any of its materials is a metal at this wavelength, or nearly so."""
     indices = grain.indices(wavelength_um)
     permittivity = indices**2
     return bool(((permittivity.real < -permittivity.imag) | (abs(indices) > _METAL_INDEX)).any())

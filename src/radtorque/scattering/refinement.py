@@ -5,6 +5,7 @@ import math
 from radtorque.dipoles.sizes import Size
 from radtorque.grain.grain import Grain
 from radtorque.grain.shapes import Solid
+from radtorque.scattering import inclusions
 from radtorque.scattering.settings import Solver
 
 LARGEST_PHASE_STEP = 3.0  # a lattice cannot carry a wave beyond |m|kd = π
@@ -50,7 +51,8 @@ def first_resolution(grain: Grain, wavelength_um: float, solver: Solver, step: f
         by_shape *= 1.5
     elif isinstance(grain.shape, Solid):
         by_shape = max(by_shape, _FEWEST_CELLS_DEEP / grain.shape.depth)
-    return math.ceil(max(by_shape, phase_step(grain, wavelength_um, 1) / step))
+    by_parts = inclusions.resolution_needed(grain, wavelength_um, _FEWEST_CELLS_DEEP)
+    return math.ceil(max(by_shape, by_parts, phase_step(grain, wavelength_um, 1) / step))
 
 
 def next_resolution(resolution: int, shortfall: float = 0, order: float = 1) -> int:
@@ -69,7 +71,8 @@ def likely_resolution(grain: Grain, wavelength_um: float, solver: Solver) -> int
 
 def size(grain: Grain, wavelength_um: float, resolution: int, solver: Solver) -> Size:
     """The size of one solve."""
-    return Size.of(grain, wavelength_um, resolution, solver.tolerance, solver.surface == "smooth")
+    tolerance = inclusions.tolerance_needed(grain, wavelength_um, solver.tolerance)
+    return Size.of(grain, wavelength_um, resolution, tolerance, solver.surface == "smooth")
 
 
 def describe(grain: Grain, wavelength_um: float) -> str:

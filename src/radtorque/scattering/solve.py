@@ -12,7 +12,7 @@ from radtorque.dipoles.strategy import NotSolved
 from radtorque.errors import log
 from radtorque.grain.grain import Grain
 from radtorque.grain.shapes import Solid
-from radtorque.scattering import costs, refinement
+from radtorque.scattering import costs, inclusions, refinement
 from radtorque.scattering.settings import Solver
 from radtorque.tmatrix.matrix import TMatrix
 from radtorque.torques import derive
@@ -181,14 +181,19 @@ def _on_lattice(
     else:
         lattice, axes = shape.cells(resolution)
     indices, k = grain.indices(wavelength_um), grain.size_parameter(wavelength_um) / lattice.radius
+    tight = replace(
+        solver, tolerance=inclusions.tolerance_needed(grain, wavelength_um, solver.tolerance)
+    )
     with machine.workers(resources.threads) as pool:
-        matrix, products = response.t_matrix(lattice, axes, indices, k, solver, resources, pool)
+        matrix, products = response.t_matrix(lattice, axes, indices, k, tight, resources, pool)
     facts = grain.labels | {
         "resolution": resolution,
         "dipoles": len(lattice),
         "partly_filled": int((lattice.filled < 1).sum()),
         "tolerance": solver.tolerance,
     }
+    facts["metal"] = int(costs.is_metal(grain, wavelength_um))
+    facts["inclusion_error"] = inclusions.relative_error(grain, wavelength_um, resolution)
     result = TMatrix(matrix, wavelength_um, grain.radius_um, shape.inertia, facts)
     log.info(
         "%s: %s dipoles, order %d, %d products, %.2f s",

@@ -4,9 +4,10 @@ from tqdm import tqdm
 
 from radtorque import machine
 from radtorque.dipoles.response import Resources
+from radtorque.errors import log
 from radtorque.grain.grain import Grain
 from radtorque.light.spectra import Spectrum
-from radtorque.scattering import costs, spectrum
+from radtorque.scattering import costs, doubts, spectrum
 from radtorque.scattering.settings import Solver
 from radtorque.scattering.solve import Measure, refined
 from radtorque.tmatrix.matrix import TMatrices
@@ -28,10 +29,15 @@ def solve(
     costs.check(grain, light, solver, resources.threads, machine.usable_memory())
     costs.announce(grain, light, solver, resources.threads)
     if isinstance(light, Spectrum):
-        return spectrum.solve(grain, light, solver, resources)
-    quiet = not resources.progress or len(light) < 2
-    wavelengths = tqdm(dict.fromkeys(light), unit="wavelength", leave=False, disable=quiet)
-    return TMatrices(tuple(refined(grain, one, solver, resources, measure) for one in wavelengths))
+        solved = spectrum.solve(grain, light, solver, resources)
+    else:
+        quiet = not resources.progress or len(light) < 2
+        each = tqdm(dict.fromkeys(light), unit="wavelength", leave=False, disable=quiet)
+        solved = TMatrices(tuple(refined(grain, one, solver, resources, measure) for one in each))
+    if measure is None:  # a caller with a measure gives this among its own result's caveats
+        for caveat in doubts.about_inclusions([doubts.record(one) for one in solved.members]):
+            log.warning(caveat)
+    return solved
 
 
 def torques(grain: Grain, light: costs.Light, solver: Solver) -> list[TorqueField]:

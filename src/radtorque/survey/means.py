@@ -5,8 +5,10 @@ import pandas as pd
 
 from radtorque.alignment import sizes
 from radtorque.alignment.directions import interval_errors
+from radtorque.harmonics import Floats
 from radtorque.survey.columns import Row
 
+_REACH_DEG = 15.0  # a case says nothing of directions farther than this from its ψ
 _SPREAD = (
     "rayleigh_reduction",
     "high_J_share",
@@ -22,8 +24,9 @@ _SPREAD = (
 def over_listed_angles(rows: list[Row], name: str) -> tuple[float, float]:
     """A sampled measure's mean over the light's direction, and its error.
 
-    Each case stands for the directions nearest its ψ. The error is that of the sampling and, given
-    three angles or more, of the steps between them.
+    Each case stands for the directions nearest its ψ. The error is that of the sampling, of the
+    steps between the angles, and of the directions that they miss. There the measure may have any
+    value in its range: where a high-J attractor ends, R falls from 1 to 0 within two degrees.
     """
     psi, values, errors = np.array(
         [[row[key] for row in rows] for key in ("psi_deg", name, f"{name}_error")], float
@@ -35,7 +38,23 @@ def over_listed_angles(rows: list[Row], name: str) -> tuple[float, float]:
     parts = weights * errors
     if angles.size > 2:
         parts = np.append(parts, interval_errors(angles, np.bincount(place, values) / repeats))
-    return float(weights @ values), float(np.linalg.norm(parts))
+    lowest = 0.0 if name == "high_J_share" else -0.5  # the others are means of P2
+    farthest = np.maximum(1 - values, values - lowest)
+    missed = (_missed_shares(angles) / repeats)[place] @ farthest
+    return float(weights @ values), float(np.linalg.norm(parts) + missed)
+
+
+def _missed_shares(angles: Floats) -> Floats:
+    """The share of the sphere that each of these rising angles stands for, but says nothing of.
+
+    That is all beyond the first and the last, and the middle of any wide gap.
+    """
+    middles = (angles[1:] + angles[:-1]) / 2
+    low, high = np.append(0, middles), np.append(middles, 90)
+    known_low = np.maximum(low, angles - _REACH_DEG).clip(angles[0])
+    known_high = np.minimum(high, angles + _REACH_DEG).clip(0, angles[-1])
+    cosines = np.cos(np.radians([low, known_low, known_high, high]))
+    return cosines[0] - cosines[1] + cosines[2] - cosines[3]
 
 
 def add_aligned_radii(by_size: list[Row]) -> None:

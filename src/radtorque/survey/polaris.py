@@ -21,13 +21,19 @@ LONGEST = 20.0  # λ/a; beyond it the torque follows the absorption, and is no p
 _NAMES = ("Q_ref", "Q_ref_error", "alpha_Q", "alpha_Q_error")
 _MEANS = {"f_highJ": "high_J_share", "R_rayleigh": "rayleigh_reduction"}
 _PREFACE = """\
+# Use these with <align> ALIG_RAT, and delete any <align> ALIG_PA, such as that of an exported
+# catalogue: <align> lines add up, and ALIG_PA overrides the others.
 # POLARIS reads f_highJ with ALIG_INTERNAL, and R_rayleigh without it. It takes one value of each
 # for all sizes above its own threshold, although they differ widely, so each size is listed here.
-# Those are means over the light's direction, and their errors are numerical.
+# Those are means over the light's direction, and their errors are numerical: they leave out
+# the torques' error and the scatter between shapes.
 # The single value is their mean over the sizes that reach 3 times thermal J by the usual estimate,
 # weighted by their mass in a distribution dn/da ~ a^-3.5. Each setting's error stands above it;
 # for these two it is mostly the spread between sizes.
 """
+_FEW_ANGLES = """\
+# Caution: some of these sizes were sampled at the angles of light.psi_deg alone. Their errors allow
+# any value in the directions that those miss. List angles from 0 to 90, at most 30 apart."""
 
 
 def spin_up_torque(field: TorqueField) -> float:
@@ -139,13 +145,17 @@ def _block(title: str, sizes: pd.DataFrame | None, law: xr.Dataset) -> str:
             _size_line(size, weight)
             for (_, size), weight in zip(sizes.iterrows(), weights, strict=True)
         ]
+        if "method" in sizes and (sizes["method"] == "sampled").any():
+            lines.append(_FEW_ANGLES)
         if weights.any():
             values |= {key: _over_sizes(sizes, name, weights) for key, name in _MEANS.items()}
         else:
             lines.append("# No size spins suprathermally, so f_highJ and R_rayleigh do not apply.")
     for key, (value, error) in values.items():
         if np.isfinite(value):
-            lines += [f"# +- {error:.2g}"] if np.isfinite(error) else []
+            lines += [
+                f"# +- {error:.2g}" if np.isfinite(error) else "# Too few values for an error."
+            ]
             lines.append(f"<{key}> {value:.3g}")
     return "\n".join([*lines, ""])
 

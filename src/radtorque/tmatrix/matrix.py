@@ -25,6 +25,8 @@ FACTS = {
     "dipoles": "number of dipoles",
     "partly_filled": "number of them whose cells are only partly filled",
     "tolerance": "error allowed in the solve, over the largest torque",
+    "metal": "1 where a material is a metal, on which dipoles converge slowly",
+    "inclusion_error": "relative error that small inclusions and thin layers add to cross sections",
 }
 
 
