@@ -55,5 +55,8 @@ def histogram(level: Evolution, edges: Floats) -> Floats:
 
 def _overlaps(cells: Floats, bins: Floats) -> Floats:
     """The share of each cell that lies in each bin, as (cell, bin), from their rising edges."""
-    below = ((bins - cells[:-1, None]) / np.diff(cells)[:, None]).clip(0, 1)
+    # Near a pole, both edges in cos ξ can round to the same number.
+    widths = np.maximum(np.diff(cells), np.finfo(float).eps * abs(cells[1:]))
+    below = ((bins - cells[:-1, None]) / widths[:, None]).clip(0, 1)
+    below[:, -1] = 1  # no cell lies beyond the last bin
     return np.diff(below, axis=1)

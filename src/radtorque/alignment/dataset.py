@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from radtorque.alignment import binning, directions, measures, spin
-from radtorque.alignment.evolution import HISTORY_DRAG_TIMES
+from radtorque.alignment.evolution import history_times
 from radtorque.alignment.grid import outer_j
 from radtorque.alignment.refinement import Solution, error_of, extrapolated, in_range
 from radtorque.alignment.settings import KIND, MEASURES, Request
@@ -29,7 +29,7 @@ def to_dataset(solutions: dict[float, Solution], request: Request, detailed: boo
     angles = sorted(solutions)
     held = [solutions[psi] for psi in angles]
     motion = held[0].motion
-    clock = HISTORY_DRAG_TIMES * motion.drag_time
+    clock = history_times(motion)
     # The three finest grids' answers, as (psi, grid, time, measure).
     values = np.array([[level.values for level in one.levels] for one in held])
     histories = np.array([[level.history for level in one.levels] for one in held])

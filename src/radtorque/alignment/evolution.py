@@ -11,15 +11,18 @@ from radtorque.alignment.grid import Grid, grid_for
 from radtorque.alignment.motion import Motion
 from radtorque.alignment.transport import Chain, chain_for, factorised
 from radtorque.alignment.wells import wells_of
+from radtorque.errors import RadtorqueError
 from radtorque.harmonics import Floats
 
-HISTORY_DRAG_TIMES = np.logspace(-3, 12, 15 * 12 + 1)
+_HISTORY_PER_DECADE = 12
+_LONGEST_HISTORY = 12  # decades above the drag time
 
 _GROWTH = 6.0  # a stage of equal steps, which share their LU factors, multiplies the time by this
 _STEPS = 2.0  # in a stage, for each unit of the grid's fineness
 _HISTORY_STEPS = 14  # at most, in a stage that serves only the history; it is then good to 0.002
 _RELAXED = 1500.0  # drag times after which only the passage between wells is left
 _SETTLED = 2e-4  # the probability that may still be out of place when stepping ends
+_IDLE = 0.003  # a stage may be longer than usual while it moves less probability than this
 _IMPLICIT_SHARE = 1 - np.sqrt(0.5)  # of a step: this makes the two-stage scheme L-stable
 
 
@@ -30,8 +33,20 @@ class Evolution:
     grid: Grid
     cells: Floats  # (moment, flip, r, θ): the probability of each cell
     values: Floats  # (moment, measure)
-    history: Floats  # (time, measure), at HISTORY_DRAG_TIMES
+    history: Floats  # (time, measure), at `history_times`
     locked_share: float  # the grains' mean of `Motion.locked`, at the time when it is largest
+
+
+def _first_stage(motion: Motion) -> float:
+    """A time in years over which neither the drag nor paramagnetic dissipation does much."""
+    return min(0.2 * motion.drag_time, 2 / (motion.model.paramagnetic + 1e-300))
+
+
+def history_times(motion: Motion) -> Floats:
+    """In years, from 10⁻³ drag times, or from earlier where paramagnetic dissipation is faster."""
+    first = int(np.floor(np.log10(_first_stage(motion) / motion.drag_time))) - 2
+    count = (_LONGEST_HISTORY - first) * _HISTORY_PER_DECADE + 1
+    return np.logspace(first, _LONGEST_HISTORY, count) * motion.drag_time
 
 
 def evolve(motion: Motion, fineness: float, times: Floats) -> Evolution:
@@ -49,9 +64,10 @@ def evolve(motion: Motion, fineness: float, times: Floats) -> Evolution:
 
     states = np.tile(start, (times.size, 1))
     clock, record = [0.0], [start @ watched]
-    first_stage = min(0.2 * motion.drag_time, 2 / (motion.model.paramagnetic + 1e-300))
+    first_stage = _first_stage(motion)
     first_stage = times.min(initial=first_stage, where=times > 1e-6 * first_stage)
-    for moments, stage in _stages(chain, start, first_stage, round(_STEPS * fineness), times):
+    steps, idle_until = round(_STEPS * fineness), 1e-3 * motion.drag_time
+    for moments, stage in _stages(chain, start, first_stage, steps, times, idle_until):
         for index in np.flatnonzero((moments[0] < times) & (times <= moments[-1])):
             states[index] = _interpolated(moments, stage, times[index])
         clock.extend(moments[1:])
@@ -62,22 +78,33 @@ def evolve(motion: Motion, fineness: float, times: Floats) -> Evolution:
     states[times > now] = wells.shares(latest, times[times > now] - now) @ wells.shapes
     states = _positive(np.vstack([states, steady]))
 
-    history_times = HISTORY_DRAG_TIMES * motion.drag_time
-    history = np.array([np.interp(history_times, clock, part) for part in np.transpose(record)]).T
-    late = history_times > now
-    history[late] = wells.shares(latest, history_times[late] - now) @ (wells.shapes @ watched)
+    kept = history_times(motion)
+    history = np.array([np.interp(kept, clock, part) for part in np.transpose(record)]).T
+    late = kept > now
+    history[late] = wells.shares(latest, kept[late] - now) @ (wells.shapes @ watched)
     values = states @ watched
+    if not (np.isfinite(values).all() and np.isfinite(history).all()):
+        raise RadtorqueError(
+            "The alignment solver lost its precision, since the fastest and the slowest rates are "
+            "too far apart. Check the environment's values and their units."
+        )
     locked_share = float(max(history[:, -1].max(), values[-1, -1]))
     return Evolution(grid, chain.spread(states), values[:, :-1], history[:, :-1], locked_share)
 
 
 def _stages(
-    chain: Chain, start: Floats, first_stage: float, most_steps: int, times: Floats
+    chain: Chain,
+    start: Floats,
+    first_stage: float,
+    most_steps: int,
+    times: Floats,
+    idle_until: float = 0.0,
 ) -> Iterator[tuple[Floats, Floats]]:
     """Ever longer stages: the times of their steps, and the distributions as (time, state).
 
     Each step is Alexander's (1977) second-order implicit scheme, which conserves probability. A
-    stage takes `most_steps` if one of `times` falls in it or in the next.
+    stage takes `most_steps` if one of `times` falls in it or in the next. Up to `idle_until`,
+    a stage in which almost nothing moves is followed by a much longer one.
     """
     begin, end, now = 0.0, first_stage, start
     while True:
@@ -92,8 +119,14 @@ def _stages(
         for row in stage[1:]:
             change = factors.solve(now) - now
             row[:] = now = factors.solve(now + (1 / _IMPLICIT_SHARE - 1) * change)
+        # With very fast dissipation, rounding in the factors gains or loses a little probability.
+        stage /= stage.sum(axis=1, keepdims=True)
         yield moments, stage
-        begin, end = end, end * _GROWTH
+        # Between fast dissipation and the drag lie decades in which almost nothing moves.
+        moved = abs(stage[-1] - stage[0]).sum()
+        next_wanted = times.min(initial=idle_until, where=times > end)
+        idle_end = min(end * _IDLE / max(moved, 1e-9), next_wanted, idle_until)
+        begin, end, now = end, max(end * _GROWTH, idle_end), stage[-1]
 
 
 def _interpolated(moments: Floats, stage: Floats, time: float) -> Floats:

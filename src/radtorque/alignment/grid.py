@@ -4,6 +4,9 @@ Paramagnetic noise acts only across B, so in (J, ξ) the diffusion tensor has a 
 five-point flux can carry. We divide the components of J across B by the `stretch` that makes the
 noise the same in every direction, and take polar coordinates (r, θ) of that vector. Without
 paramagnetic noise they are J and ξ.
+
+Strong paramagnetic dissipation squeezes the distribution in that space into a needle along B. The
+cells then crowd towards the poles and the origin, down to the needle's width.
 """
 
 from dataclasses import dataclass
@@ -18,6 +21,9 @@ from radtorque.harmonics import Floats
 _TAIL = 6.0  # the outer wall stands this many thermal spreads beyond the highest stationary point
 _POINTS = 4001  # at which the density of cells is laid down
 _NARROWEST = 0.03  # radians; detail finer than this moves no measure by 0.001
+# Cells in each e-fold of r and of θ between the needle's width and its length, at a fineness of 1.
+# Few grains lie there, but all that reverse their J along B pass through.
+_NEEDLE_CELLS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +42,15 @@ class Grid:
         return self.r.size, self.theta.size
 
     @cached_property
+    def solid_angle(self) -> Floats:
+        """∫ sin θ dθ over each cell. A difference of cosines would round to 0 near a pole."""
+        low, high = self.theta_edges[:-1], self.theta_edges[1:]
+        return 2 * np.sin((high + low) / 2) * np.sin((high - low) / 2)
+
+    @cached_property
     def volume(self) -> Floats:
         """∫ r² sin θ dr dθ over each cell."""
-        return np.outer(np.diff(self.r_edges**3) / 3, -np.diff(np.cos(self.theta_edges)))
+        return np.outer(np.diff(self.r_edges**3) / 3, self.solid_angle)
 
     def components(self, r: Floats, theta: Floats) -> tuple[Floats, Floats]:
         """J across and along B, at each of these r with each of these θ."""
@@ -68,7 +80,10 @@ class Grid:
 
 def overlap(edges: Floats, low: float, high: float) -> Floats:
     """The share of each interval, between edges along the first axis, that lies in this range."""
-    return np.diff(edges.clip(low, high), axis=0) / np.diff(edges, axis=0)
+    inside, width = np.diff(edges.clip(low, high), axis=0), np.diff(edges, axis=0)
+    # Near a pole, both edges in cos ξ can round to the same number.
+    as_a_point = ((low <= edges[1:]) & (edges[1:] <= high)).astype(float)
+    return np.divide(inside, width, out=as_a_point, where=width != 0)
 
 
 def grid_for(motion: Motion, fineness: float) -> Grid:
@@ -101,8 +116,9 @@ def _cells_below_r(motion: Motion) -> tuple[Floats, Floats]:
     # A strong torque holds flipping grains at a low-J attractor within about diffusion / torque.
     torque = abs(motion.model.averaged[:, 0].mean(axis=0)).max()
     core = max(core / (1 + core * torque / (2 * motion.model.diffusion)), core / 30)
-    count = np.linspace(0, np.arcsinh(outer_j(motion) / core), _POINTS)
-    r = core * np.sinh(count)
+    needle = min(core, motion.squeeze * motion.noise_spread / 2)
+    r = needle * np.sinh(np.linspace(0, np.arcsinh(outer_j(motion) / needle), _POINTS))
+    count = (1 - _NEEDLE_CELLS) * np.arcsinh(r / core) + _NEEDLE_CELLS * np.arcsinh(r / needle)
     # Flips in the time that the torque takes to change J by 1. Below its peak the rate is ignored.
     log_flips = np.log(motion.flip_rate(r) * motion.drag_time / max(highest_j(motion.model), 1))
     log_flips = np.maximum.accumulate(log_flips[::-1])[::-1]
@@ -110,11 +126,22 @@ def _cells_below_r(motion: Motion) -> tuple[Floats, Floats]:
 
 
 def _cells_below_theta(motion: Motion, stretch: float) -> tuple[Floats, Floats]:
-    """The same for θ. Cells crowd at the poles, and at each high-J attractor between them."""
-    theta = np.pi / 2 * (1 - np.cos(np.linspace(0, np.pi, _POINTS)))
+    """The same for θ. Cells crowd at the poles, and at each high-J attractor between them.
+
+    They are laid down in the polar angle of the space in which the needle is a sphere.
+    """
+    squeeze = motion.squeeze
+    log_tangent = np.linspace(np.log(1e-4 * squeeze), np.log(1e3), _POINTS)
+    half = np.append(0, np.arctan(np.exp(log_tangent)))
+    theta = np.concatenate([half, np.pi - half[::-1]])
+    angle = np.arctan2(np.sin(theta), squeeze * np.cos(theta))
     peaks = [(0.0, _NARROWEST), (np.pi, _NARROWEST)]
     for j, cos_xi in motion.high_attractors:
         if abs(cos_xi) < 1:
-            place = np.arctan2(np.sqrt(1 - cos_xi**2) / stretch, cos_xi)
+            place = np.arctan2(np.sqrt(1 - cos_xi**2) / stretch, squeeze * cos_xi)
             peaks.append((place, max(motion.noise_spread / j, _NARROWEST)))
-    return theta, theta + 0.2 * sum(np.arcsinh((theta - at) / width) for at, width in peaks)
+    count = angle + 0.2 * sum(np.arcsinh((angle - at) / width) for at, width in peaks)
+    # Beyond the needle's angle, add cells that are even in ln sin θ, and in θ near the equator.
+    e_folds = -np.log(np.hypot(np.sin(theta), squeeze * np.cos(theta)))
+    beyond = np.sign(theta - np.pi / 2) * e_folds + (1 - squeeze) * theta
+    return theta, count + _NEEDLE_CELLS * beyond

@@ -63,6 +63,12 @@ class Motion:
         return float(np.sqrt(self.model.diffusion / (2 * self.model.drag.min())))
 
     @cached_property
+    def squeeze(self) -> float:
+        """The spread of J across B over that along it, if the noise were the same in both."""
+        drag = self.model.drag.min()
+        return float(np.sqrt(drag / (drag + self.model.paramagnetic)))
+
+    @cached_property
     def high_attractors(self) -> list[tuple[float, float]]:
         """J and cos ξ of each attractor above `suprathermal_j`."""
         if abs(self.model.averaged[..., 1]).max() < self.suprathermal_j * self.model.drag.min():

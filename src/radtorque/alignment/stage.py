@@ -18,6 +18,7 @@ from radtorque.rotation.conditions import Environment, Physics
 from radtorque.torques.field import TorqueField
 
 MOST_LOCKED = 0.5  # the share of grains with φ locked above which a solution means nothing
+_STRONGEST_DISSIPATION = 1e11  # τ_drag/τ_DG; beyond it, rounding in the fluxes rivals the drag
 _ERROR_WHEN_LOCKED = 0.25  # of an alignment; see `benchmarks/survey_langevin.py weak-field`
 _USE_TRAJECTORIES = "Trajectories serve here: `radtorque ensemble`, or compute_ensemble."
 
@@ -43,6 +44,12 @@ class Aligner:
             )
         if not rates.drag:
             return "The alignment solver needs drag: switch on gas_drag or infrared_drag."
+        if (ratio := rates.paramagnetic / rates.drag) > _STRONGEST_DISSIPATION:
+            return (
+                f"Paramagnetic dissipation is {ratio:.1e} times as fast as the drag, and the "
+                f"alignment solver holds up to {_STRONGEST_DISSIPATION:.0e}. The alignment no "
+                "longer changes there, so lower magnetic_field_ug or superparamagnetic_factor."
+            )
         return None
 
     def align(

@@ -95,7 +95,7 @@ def _radial_faces(motion: Motion, grid: Grid) -> tuple[Floats, Floats, Floats]:
     """dr/dt as (flip, face, θ), the distance between the centres, and the area."""
     across, along = motion.torque(*grid.components((grid.r[1:] + grid.r[:-1]) / 2, grid.theta))
     speed = across / grid.stretch * np.sin(grid.theta) + along * np.cos(grid.theta)
-    area = np.outer(grid.r_edges[1:-1] ** 2, -np.diff(np.cos(grid.theta_edges)))
+    area = np.outer(grid.r_edges[1:-1] ** 2, grid.solid_angle)
     return speed, np.diff(grid.r)[:, None], area
 
 
