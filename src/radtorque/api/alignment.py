@@ -223,7 +223,7 @@ def compare_sizes(alignments: Sequence[xr.Dataset]) -> xr.Dataset:
     Raises
     ------
     RadtorqueError
-        If a result has no mean, two have one radius, or their times differ.
+        If a result has no mean, two have one radius, or their grains, clouds or times differ.
 
     Examples
     --------
@@ -233,19 +233,22 @@ def compare_sizes(alignments: Sequence[xr.Dataset]) -> xr.Dataset:
     >>> sizes["steady_rayleigh_reduction"].dims
     ('radius',)
     """
-    from radtorque.alignment import sizes
-    from radtorque.files import netcdf
+    from radtorque.alignment import belonging, sizes
+    from radtorque.files import layouts, netcdf
 
     if not isinstance(alignments, Sequence) or not alignments:
         raise RadtorqueError("There is nothing to compare. Give a list of alignments.")
     held = [netcdf.checked(one, KIND, "A dataset") for one in alignments]
     if not all("psi_weight" in one for one in held):
         raise RadtorqueError("An alignment has no mean over directions. Compute it without ψ.")
+    belonging.require_one_grain(held)
+    belonging.require_one_cloud(held)
     if len({one.attrs["radius_um"] for one in held}) < len(held):
         raise RadtorqueError("Two alignments are for the same radius. Give one for each.")
     if not all(np.array_equal(one["time"], held[0]["time"]) for one in held):
         raise RadtorqueError("The alignments are for different times. Give all the same time_yr.")
-    return netcdf.stamped(sizes.against_size(held).drop_attrs(deep=False), sizes.KIND)
+    with layouts.needing("An alignment"):
+        return netcdf.stamped(sizes.against_size(held).drop_attrs(deep=False), sizes.KIND)
 
 
 def draw_alignment(alignment: xr.Dataset, path: str | Path | None = None) -> Figure:
@@ -275,11 +278,11 @@ def draw_alignment(alignment: xr.Dataset, path: str | Path | None = None) -> Fig
     from radtorque.figures import alignment as solved
     from radtorque.figures import ensemble as sampled
     from radtorque.figures import style
-    from radtorque.files import netcdf
+    from radtorque.files import layouts, netcdf
 
-    is_ensemble = netcdf.checked(alignment, None, "The dataset").radtorque_kind == "ensemble"
-    with style.styled():
-        if is_ensemble:
+    alignment = netcdf.checked(alignment, None, "The dataset")
+    with style.styled(), layouts.needing("The dataset"):
+        if alignment.radtorque_kind == "ensemble":
             figure = sampled.draw(alignment)
         else:
             figure = solved.draw(netcdf.checked(alignment, KIND, "The dataset"))

@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from radtorque.alignment import belonging
 from radtorque.api.solving import Request
 from radtorque.errors import RadtorqueError, log
-from radtorque.files import netcdf
+from radtorque.files import layouts, netcdf
 from radtorque.inputs.grains import MaterialSpec
 from radtorque.inputs.input_file import Spec, as_setting, files_among
 from radtorque.inputs.shapes import load_shape
@@ -172,8 +173,8 @@ def draw_cross_sections(result: xr.Dataset, path: str | Path | None = None) -> F
     from radtorque.figures import cross_sections as drawing
     from radtorque.figures import style
 
-    netcdf.checked(result, cross_sections.KIND, "The result")
-    with style.styled():
+    result = netcdf.checked(result, cross_sections.KIND, "The result")
+    with style.styled(), layouts.needing("The result"):
         figure = drawing.draw(result)
         if path is not None:
             style.save(figure, Path(path), {key: str(value) for key, value in result.attrs.items()})
@@ -232,10 +233,10 @@ class _Alignment:
 
 def _warn_of_another_grain(alignment: xr.Dataset, matrices: TMatrices) -> None:
     grain, held = matrices.members[0], alignment.attrs
-    if not np.allclose(
-        [*alignment["alpha"].values, held["radius_um"]],
-        [*grain.inertia.alpha, grain.radius_um],
-        rtol=0.01,
+    if not (
+        belonging.is_same_shape(alignment, grain.facts, grain.inertia.alpha)
+        and belonging.is_same_material(held, grain.facts) is not False
+        and np.isclose(held["radius_um"], grain.radius_um, rtol=0.01)
     ):
         log.warning(
             "The alignment is that of another grain: %s with a = %g µm. Its orientations are "

@@ -11,12 +11,13 @@ import numpy as np
 import xarray as xr
 
 from radtorque import machine
+from radtorque.alignment import belonging
 from radtorque.dipoles.checkpoints import Checkpoints
-from radtorque.errors import RadtorqueError
+from radtorque.errors import RadtorqueError, log
 from radtorque.files import netcdf
 from radtorque.grain.grain import Grain
 from radtorque.inputs.grains import MaterialSpec, load_grain
-from radtorque.inputs.input_file import Spec, as_setting, files_among
+from radtorque.inputs.input_file import Spec, as_setting, files_among, may_be_file
 from radtorque.inputs.sizes import ShareSpec, SizesSpec, load_share, load_sizes
 from radtorque.polarisation import polaris, size_plan, spectrum, sums
 from radtorque.polarisation.settings import SizeSampling
@@ -54,12 +55,12 @@ def compute_polarisation(
         As for `compute_torques`. Each has an equal share of the grains of every size.
     material : str, complex, pathlib.Path or InputFile, or a list of them
         As for `compute_torques`.
-    sizes : str, pathlib.Path or dict
-        "astrodust", a table of `radius_um` and `dn_dlna_per_H`, or a power law for dn/da with the
+    sizes : str, pathlib.Path, InputFile or dict
+        "astrodust", a table of radius and dn/dlna or the like, or a power law for dn/da with the
         keys `exponent`, `smallest_um`, `largest_um` and `volume_cm3_per_H`.
     wavelength_um : float or sequence of float
-        The wavelengths, in µm. Serkowski's fit needs three from 0.35 to 1.25.
-    alignment : str, pathlib.Path, dict, callable or list
+        The wavelengths, in µm. Serkowski's fit needs three from 0.35 to 1.25, around a peak.
+    alignment : str, pathlib.Path, InputFile, dict, callable or list
         A list of results of `compute_alignment`, or of their files, at some radii for each shape.
         Or the share of grains that is perfectly aligned: "perfect", "random", "astrodust" (the fit
         of Hensley & Draine 2023), a table of `radius_um` and `aligned_share`, a function of the
@@ -79,7 +80,9 @@ def compute_polarisation(
         `tau(wavelength)`; `p`, `extinction`, `phase_lag` and `emission_polarisation` on
         `(wavelength, theta)`; and `p_max`, `lambda_max` and `K` at θ = 90°. Each has its `_error`.
         τ and p are in cm² for each H nucleus. `p_share_above`, `p_share_below` and
-        `p_share_unsolved` say how much of p rests on sizes that were not computed.
+        `p_share_unsolved` say how much of p rests on sizes that were not computed, and
+        `tau_share_unsolved` and `absorption_share_unsolved` do the same for τ and the absorption.
+        The attribute `caveats` repeats the warnings, one to a line, and explains any NaN.
 
     Raises
     ------
@@ -109,11 +112,13 @@ def compute_polarisation(
     settings = {
         "shapes": as_setting(listed),
         "material": as_setting(material),
-        "sizes": sizes,
-        "alignment": ["a dataset" if isinstance(one, xr.Dataset) else one for one in parts],
+        "sizes": as_setting(sizes),
+        "alignment": [
+            "a dataset" if isinstance(one, xr.Dataset) else as_setting(one) for one in parts
+        ],
         **asdict(sampling),
     }
-    paths = [spec for spec in (sizes, *parts) if isinstance(spec, str | Path)]
+    paths = [spec for spec in (sizes, *parts) if may_be_file(spec)]
     return result.assign_attrs(netcdf.provenance(settings, files_among(listed, material, paths)))
 
 
@@ -139,7 +144,8 @@ def export_polaris(
         The catalogue, ending in .dat. The matching settings go beside it, ending in .cmd.
     shape, material, sizes, wavelength_um
         As for `compute_polarisation`, with one shape. The sizes set the catalogue's range, and
-        where the solver spends its effort. The wavelengths are in µm.
+        where the solver spends its effort. The wavelengths are in µm. More are solved beyond
+        them, to cover the 0.1 to 2,000 µm that POLARIS uses, as far as the material's table goes.
     alignment : str, pathlib.Path, dict, callable or list, default "perfect"
         As for `compute_polarisation`. It is built into the catalogue.
     grain_density_g_cm3 : float, default 3
@@ -154,7 +160,8 @@ def export_polaris(
     Raises
     ------
     RadtorqueError
-        If the files cannot be written, or as `compute_polarisation` does.
+        If the files cannot be written, POLARIS would misread the path, or as
+        `compute_polarisation` does.
 
     Examples
     --------
@@ -165,7 +172,9 @@ def export_polaris(
     grain = load_grain(shape, material, 1.0, wavelengths)
     (own,) = _alignments(alignment, [grain])
     resources = _resources(threads, progress, checkpoint_folder)
-    table = _table(grain, distribution, wavelengths, SizeSampling(**sampling), resources)
+    if added := polaris.added_wavelengths(grain, wavelengths):
+        log.info("Solving at %d more wavelengths, for the range that POLARIS uses.", len(added))
+    table = _table(grain, distribution, wavelengths + added, SizeSampling(**sampling), resources)
     settings = polaris.settings_path(Path(path))
     polaris.write(Path(path), settings, table, distribution, own, grain_density_g_cm3)
 
@@ -177,7 +186,7 @@ def _wavelengths(given: float | Sequence[float]) -> list[float]:
 
 
 def _alignments(spec: Any, grains: list[Grain]) -> list[SizeAlignment]:
-    """Each shape's alignment. A computed one is matched to its shape by name."""
+    """Each shape's alignment. A computed one is matched to its grain by content."""
     if isinstance(spec, xr.Dataset) or (
         isinstance(spec, str | Path) and Path(spec).suffix == ".nc"
     ):
@@ -191,11 +200,12 @@ def _alignments(spec: Any, grains: list[Grain]) -> list[SizeAlignment]:
         for one in spec
     ]
     alignments: list[SizeAlignment] = []
-    for name in (grain.shape.name for grain in grains):
-        if not (own := [one for one in results if one.attrs.get("shape") == name]):
-            raise RadtorqueError(
-                f"None of the alignments is for {name}. Compute some for it, or prescribe a share."
-            )
+    used: list[xr.Dataset] = []
+    for grain in grains:
+        own, doubts = belonging.of_grain(results, grain.labels, grain.shape.inertia.alpha)
+        belonging.require_one_cloud(used := used + own)
+        for doubt in doubts:
+            log.warning(doubt)
         alignments.append(Computed.of(own))
         alignments[-1].at(np.ones(1), 2, np.inf)  # refuses a file with several ψ and no mean
     return alignments

@@ -36,8 +36,13 @@ class Grain:
 
     @property
     def labels(self) -> dict[str, Any]:
-        """Attributes that name the grain in a result."""
-        return {"shape": self.shape.name, "material": ", ".join(m.name for m in self.materials)}
+        """Attributes that name the grain in a result, and that identify it by its content."""
+        return {
+            "shape": self.shape.name,
+            "material": ", ".join(material.name for material in self.materials),
+            "shape_sha256": self.shape.sha256,
+            "material_sha256": " ".join(material.sha256 for material in self.materials),
+        }
 
     def indices(self, wavelength_um: float) -> NDArray[np.complex128]:
         """The refractive index of each material."""

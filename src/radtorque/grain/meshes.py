@@ -5,6 +5,7 @@ import trimesh
 from numpy.typing import NDArray
 
 from radtorque.errors import RadtorqueError
+from radtorque.grain.checksums import checksum
 from radtorque.grain.lattice import Inertia
 from radtorque.grain.shapes import Body, Solid
 from radtorque.harmonics import Floats
@@ -29,7 +30,9 @@ def solid(name: str, mesh: trimesh.Trimesh) -> Solid:
 
     if mesh.body_count > 1:
         _refuse_overlap(name, triangles, np.array(mesh.bounds))
-    return Solid.of(name, in_axes, inertia, mesh.volume, mesh.area, reach)
+    return Solid.of(
+        name, in_axes, inertia, mesh.volume, mesh.area, reach, checksum(triangles.round(6))
+    )
 
 
 def _refuse_overlap(name: str, triangles: Floats, bounds: Floats) -> None:

@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from radtorque.errors import RadtorqueError
+from radtorque.errors import RadtorqueError, log
 from radtorque.grain import cells
 from radtorque.grain.cells import Sampler, cell_centres
+from radtorque.grain.checksums import checksum
 from radtorque.grain.lattice import Inertia, Integers, Lattice
 from radtorque.harmonics import Floats
 
@@ -40,6 +41,7 @@ class Shape(ABC):
     reach: float  # the distance from the centroid to the farthest point
     material_count: int
     own_resolution: int | None  # of a file that is a lattice already
+    sha256: str  # of all that defines the body, whatever its name, place and unit of length
 
     @property
     def radius(self) -> float:
@@ -67,8 +69,9 @@ class Blocks(Shape):
         reach = float(np.linalg.norm(abs(cubes.positions) + 0.5, axis=1).max())
         materials = int(cubes.materials.max()) + 1
         extent = np.array(cubes.box, float)
+        inertia, sha256 = cubes.inertia(), checksum(cubes.sites, cubes.materials)
         return cls(
-            name, cubes.inertia(), len(cubes), extent, reach, materials, own_resolution, cubes
+            name, inertia, len(cubes), extent, reach, materials, own_resolution, sha256, cubes
         )
 
     def lattice(self, resolution: int) -> Lattice:
@@ -100,6 +103,7 @@ class Solid(Shape):
         volume: float,
         surface: float,
         reach: float,
+        sha256: str,
         material_count: int = 1,
     ) -> "Solid":
         """From a function that gives the body in any axes, and its volume, surface and reach."""
@@ -114,6 +118,7 @@ class Solid(Shape):
             reach / edge,
             material_count,
             None,
+            sha256,
             body,
             upright if upright_box < 0.9 * box else None,
             edge,
@@ -162,11 +167,14 @@ def spheroid(name: str, ratio: float) -> Solid:
     volume = 4 / 3 * np.pi * semi_axes.prod()
     surface = 4 * np.pi * np.mean([ratio**3.2, ratio**1.6, ratio**1.6]) ** (1 / 1.6)  # within 1%
     inertia = Inertia.from_moments(np.diag(semi_axes**2 / 5), volume)
-    return Solid.of(name, in_axes, inertia, volume, surface, semi_axes.max())
+    return Solid.of(name, in_axes, inertia, volume, surface, semi_axes.max(), checksum(ratio))
 
 
 def spheres(name: str, centres: Floats, radii: Floats, materials: Integers) -> Solid:
-    """A union of spheres. Where they overlap, the later one's material holds."""
+    """A union of spheres. A core holds within a larger sphere, and else the later one holds."""
+    if np.ptp(materials):
+        order = np.argsort(_depths(centres, radii), kind="stable")
+        centres, radii, materials = centres[order], radii[order], materials[order]
 
     def in_axes(axes: Floats) -> Body:
         return _spheres_body(centres @ axes.T, radii, materials)
@@ -175,7 +183,15 @@ def spheres(name: str, centres: Floats, radii: Floats, materials: Integers) -> S
         sample, bounds = in_axes(np.eye(3))
         spacing = float(np.prod(bounds[1] - bounds[0]) / 8e6) ** (1 / 3)
         axes = cell_centres(bounds, spacing)
-        filled = sample(*axes) > 0
+        sampled = sample(*axes)
+        for hidden in np.setdiff1d(materials + 1, sampled):
+            log.warning(
+                "Material %d fills almost none of %s: its spheres are tiny, or later ones cover "
+                "them. Check their radii, and list them last.",
+                hidden,
+                name,
+            )
+        filled = sampled > 0
         inside = np.nonzero(filled)
         faces = sum(np.diff(np.pad(filled, 1), axis=axis).sum() for axis in range(3))
         surface = faces * spacing**2 / 1.5  # a staircase has 1.5 times a smooth surface's area
@@ -190,7 +206,21 @@ def spheres(name: str, centres: Floats, radii: Floats, materials: Integers) -> S
     inertia = Inertia.from_moments(spread + own_variance * np.eye(3), volumes.sum())
     reach = (np.linalg.norm(centres - centroid, axis=1) + radii).max()
     count = int(materials.max()) + 1
-    return Solid.of(name, in_axes, inertia, volumes.sum(), surface, reach, count)
+    places = (centres - centres.mean(axis=0)) / radii.max()
+    sha256 = checksum(places.round(6), (radii / radii.max()).round(6), materials)
+    return Solid.of(name, in_axes, inertia, volumes.sum(), surface, reach, sha256, count)
+
+
+def _depths(centres: Floats, radii: Floats) -> list[int]:
+    """For each sphere, the number of larger ones that hold most of it."""
+    return [
+        int(
+            np.sum(
+                (radii > radius) & (np.linalg.norm(centres - centre, axis=1) <= radii - radius / 2)
+            )
+        )
+        for centre, radius in zip(centres, radii, strict=True)
+    ]
 
 
 def _spheres_body(centres: Floats, radii: Floats, materials: Integers) -> Body:

@@ -64,7 +64,7 @@ class Study:
         self._add_grains()
         self.shape_checksum = cache(self._shape_checksum)
         self.light_checksum = cache(self._light_checksum)
-        self._material_checksums = [content.of_material(one) for one in self._materials]
+        self._material_checksums = [one.sha256 for one in self._materials]
 
     def _add_grains(self) -> None:
         section = self.config["grains"]
@@ -184,7 +184,7 @@ class Study:
 
     def _shape_checksum(self, name: str) -> str:
         spec = self.shapes[name]
-        return spec if is_named_shape(spec) else content.of_shape(self._loaded[name])
+        return spec if is_named_shape(spec) else self._loaded[name].sha256
 
     def _light_checksum(self, name: str) -> Any:
         spec, light = self.spectrum(name), self.light(name)

@@ -10,7 +10,8 @@ from radtorque.grain.lattice import Inertia
 from radtorque.harmonics import Floats
 from radtorque.rotation import frames
 
-LABELS = ("shape", "material", "spectrum")  # facts that name a grain and its light
+# Facts that name a grain and its light.
+LABELS = ("shape", "material", "spectrum", "shape_sha256", "material_sha256")
 
 # The places of the five quantities along a field's last axis.
 QUANTITIES = ("Q_a1", "Q_a2", "Q_a3", "Q_ext", "Q_abs")
