@@ -10,16 +10,16 @@ import numpy as np
 
 import radtorque
 from measuring import Usage, measure, median, torques_command
-from radtorque.ddscat import reading, writing
-from radtorque.ddscat.settings import Ddscat
-from radtorque.inputs.grains import load_grain
-from radtorque.torques.field import Grid, on_grid, sample
-from radtorque.torques.torque_file import to_field
+from radtorque.io.ddscat import reading, writing
+from radtorque.io.ddscat.runs import Ddscat
+from radtorque.io.inputs.grains import load_grain
+from radtorque.optics.torque_field import OrientationGrid, on_grid, sample
+from radtorque.optics.torque_file import to_field
 from scaling import product_seconds
 
 SOLVERS = ("SBICGM", "GPBICG", "PBCGS2", "QMRCCG", "PBCGST", "PETRKP")
 GRAIN = load_grain("shape1", "silicate", 0.2)
-ORIENTATIONS = Grid().cos_theta_nodes * Grid().beta_nodes
+ORIENTATIONS = OrientationGrid().cos_theta_nodes * OrientationGrid().beta_nodes
 PROGRAM = click.Path(exists=True, dir_okay=False, resolve_path=True)
 
 

@@ -20,12 +20,12 @@ import xarray as xr
 import exact_cases
 import radtorque
 from radtorque.api.exchange import import_tmatrix
-from radtorque.dipoles.response import Resources
-from radtorque.inputs.grains import load_grain
+from radtorque.io.inputs.grains import load_grain
+from radtorque.optics.torque_fields import torque_dataset
+from radtorque.optics.torque_file import to_field
 from radtorque.scattering import stage
-from radtorque.scattering.settings import Solver
-from radtorque.torques.derive import torque_dataset
-from radtorque.torques.torque_file import to_field
+from radtorque.scattering.dipoles.response import Resources
+from radtorque.settings.solving import Solver
 
 # The grain and the light of scadyn's T-matrix for shape 2, as that file states them.
 INDEX = complex(np.sqrt(2.842 + 0.10521j))

@@ -25,7 +25,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pytest
 
-from radtorque import compiled
+from radtorque.numerics import compiled
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "src" / "radtorque"

@@ -11,14 +11,14 @@ from threadpoolctl import threadpool_limits
 
 import radtorque
 from measuring import measure, median, torques_command
-from radtorque.averaging.table import Averaging, tabulate
-from radtorque.dipoles import lanes, product
-from radtorque.dipoles.sizes import WIDTH
-from radtorque.dipoles.system import build_system
 from radtorque.dynamics import trajectories
-from radtorque.dynamics.settings import METHODS, SeedGrid, Stepping
-from radtorque.inputs.shapes import load_shape
-from radtorque.torques.torque_file import to_field
+from radtorque.dynamics.averaging.table import Averaging, tabulate
+from radtorque.dynamics.starts import METHODS, SeedGrid, Stepping
+from radtorque.io.inputs.shapes import load_shape
+from radtorque.optics.torque_file import to_field
+from radtorque.scattering.dipoles import lanes, product
+from radtorque.scattering.dipoles.problem_size import WIDTH
+from radtorque.scattering.dipoles.system import build_system
 
 
 def warm_seconds(work: Callable[[], object], repeats: int = 5) -> float:

@@ -9,13 +9,13 @@ from dataclasses import replace
 from pathlib import Path
 
 import radtorque
-from radtorque.alignment.settings import NOISY_PHYSICS, Request
-from radtorque.alignment.stage import Aligner
-from radtorque.averaging.table import Averaging
 from radtorque.dynamics import maps
-from radtorque.dynamics.settings import SUPRATHERMAL_J
-from radtorque.torques.field import TorqueField
-from radtorque.torques.torque_file import to_field
+from radtorque.dynamics.alignment.stage import Aligner
+from radtorque.dynamics.averaging.table import Averaging
+from radtorque.dynamics.starts import SUPRATHERMAL_J
+from radtorque.optics.torque_field import TorqueField
+from radtorque.optics.torque_file import to_field
+from radtorque.settings.dynamics import NOISY_PHYSICS, AlignmentSettings
 
 ANGLES = range(0, 91, 15)
 
@@ -28,11 +28,11 @@ def findings(field: TorqueField) -> str:
     )
     low, high = [], []
     for psi in ANGLES:
-        chart = maps.features(aligner.table(psi, *conditions), "flips")
-        found = [j for j, *_ in maps.points_of(chart, "attractor")]
+        spin_map = maps.features(aligner.table(psi, *conditions), "flips")
+        found = [j for j, *_ in maps.points_of(spin_map, "attractor")]
         low += [psi] * any(j <= SUPRATHERMAL_J for j in found)
         high += [psi] * any(j > SUPRATHERMAL_J for j in found)
-    request = Request(time_yr=(100 * chart.attrs["drag_time_yr"],), accuracy=0.03)
+    request = AlignmentSettings(time_yr=(100 * spin_map.attrs["drag_time_yr"],), accuracy=0.03)
     mean = aligner.align(*conditions, request, detailed=False)["mean_rayleigh_reduction"].item()
     return f"mean R {mean:.3f}; low J at {low}; high J at {high}"
 

@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 
 import radtorque
-from radtorque.alignment.motion import Motion
-from radtorque.alignment.refinement import Solution
-from radtorque.alignment.settings import MEASURES, NOISY_PHYSICS
-from radtorque.alignment.stage import Aligner
-from radtorque.dynamics.settings import SUPRATHERMAL_J
-from radtorque.torques.torque_file import to_field
+from radtorque.dynamics.alignment.motion import Motion
+from radtorque.dynamics.alignment.refinement import GridSequence
+from radtorque.dynamics.alignment.stage import Aligner
+from radtorque.dynamics.starts import SUPRATHERMAL_J
+from radtorque.optics.torque_file import to_field
+from radtorque.settings.dynamics import MEASURES, NOISY_PHYSICS
 
 TIMES_YR = np.array([1e5, 1e6, 1e7])
 FURTHER_GRIDS = 2  # these have five times the cells
@@ -36,7 +36,7 @@ def main() -> None:
         factor = float(random.choice([1, 1000]))
         environment = radtorque.Environment(superparamagnetic_factor=factor)
         table = Aligner(to_field(radtorque.load(path))).table(psi, environment, NOISY_PHYSICS)
-        solution = Solution(Motion(table, psi, SUPRATHERMAL_J), TIMES_YR)
+        solution = GridSequence(Motion(table, psi, SUPRATHERMAL_J), TIMES_YR)
         solution.refine_to(options.accuracy)
         values = solution.values
         estimated.append(solution.errors)

@@ -14,9 +14,9 @@ import numpy as np
 import xarray as xr
 
 import radtorque
-from radtorque.alignment.settings import MEASURES, NOISY_PHYSICS, Request
-from radtorque.alignment.stage import Aligner
-from radtorque.torques.torque_file import to_field
+from radtorque.dynamics.alignment.stage import Aligner
+from radtorque.optics.torque_file import to_field
+from radtorque.settings.dynamics import MEASURES, NOISY_PHYSICS, AlignmentSettings
 
 INCLUSIONS = {"superparamagnetic_factor": 1000.0}
 
@@ -122,7 +122,7 @@ def weak_field(study: Path, grains: int) -> None:
     """The error of the solver's mean over φ, against grains whose steps are short and follow φ."""
     case = torques_of(study, "paper"), 70, 1e5
     aligner = Aligner(to_field(case[0]))  # compute_alignment would refuse the weakest field
-    request = Request(psi_deg=(70,), time_yr=(1e5,), mean=False)
+    request = AlignmentSettings(psi_deg=(70,), time_yr=(1e5,), mean=False)
     for field_ug, fraction in [(0.01, 0.02), (0.02, 0.002), (0.04, 0.001)]:
         environment = radtorque.Environment(light_intensity=3, magnetic_field_ug=field_ug)
         solved = aligner.align(environment, NOISY_PHYSICS, request)

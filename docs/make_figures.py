@@ -16,11 +16,11 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import radtorque
-from radtorque.averaging.table import Averaging, rates_of, tabulate
+from radtorque.dynamics import torque_free
+from radtorque.dynamics.averaging.table import Averaging, rates_of, tabulate
 from radtorque.figures import style
-from radtorque.harmonics import Floats
-from radtorque.rotation import torque_free
-from radtorque.torques.torque_file import to_field
+from radtorque.numerics.harmonics import Floats
+from radtorque.optics.torque_file import to_field
 
 DOCS = Path(__file__).resolve().parent
 BLUE, RED, GREEN, GREY = "C0", "C1", "C2", "0.55"
@@ -157,8 +157,8 @@ def main() -> None:
             publish(f"{name}.png", f"tutorial_{name}.png")
 
         starts = [(30, cos_xi, 1) for cos_xi in (-0.9, -0.3, 0.3, 0.85)]
-        chart = radtorque.compute_map(torques, 70, method="paper2", starts=starts)
-        radtorque.draw_map(chart, "crossovers.png")
+        spin_map = radtorque.compute_map(torques, 70, method="paper2", starts=starts)
+        radtorque.draw_map(spin_map, "crossovers.png")
         publish("crossovers.png", "physics_crossovers.png")
         with style.styled():
             for name, figure, width in [

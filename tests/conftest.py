@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import radtorque
-from radtorque.averaging.table import Averaging, tabulate
-from radtorque.torques.torque_file import to_field
+from radtorque.dynamics.averaging.table import Averaging, tabulate
+from radtorque.optics.torque_file import to_field
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

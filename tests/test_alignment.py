@@ -14,24 +14,24 @@ from scipy import integrate, linalg, sparse, special, stats
 
 import radtorque
 from radtorque import Environment, RadtorqueError
-from radtorque.alignment import directions, evolution, refinement, stage
-from radtorque.alignment.grid import grid_for
-from radtorque.alignment.moments import moments_of
-from radtorque.alignment.motion import Motion
-from radtorque.alignment.settings import MEASURES, NOISY_PHYSICS
-from radtorque.alignment.sizes import radius_reaching
-from radtorque.alignment.transport import Chain, chain_for
-from radtorque.alignment.wells import wells_of
 from radtorque.api.alignment import (
     compare_sizes,
     compute_alignment,
     compute_ensemble,
     draw_alignment,
 )
-from radtorque.averaging import thermal
-from radtorque.averaging.table import rates_for
 from radtorque.cli.alignment import alignment_command, ensemble_command
+from radtorque.dynamics.alignment import directions, evolution, refinement, stage
+from radtorque.dynamics.alignment.against_size import radius_reaching
+from radtorque.dynamics.alignment.grid import grid_for
+from radtorque.dynamics.alignment.moments import moments_of
+from radtorque.dynamics.alignment.motion import Motion
+from radtorque.dynamics.alignment.transport import Chain, chain_for
+from radtorque.dynamics.alignment.wells import wells_of
+from radtorque.dynamics.averaging import thermal
+from radtorque.dynamics.averaging.table import rates_for
 from radtorque.dynamics.equations import equations
+from radtorque.settings.dynamics import MEASURES, NOISY_PHYSICS
 
 REFERENCE = Path(__file__).parent / "data" / "alignment" / "paper_grain_alignment.csv"
 DARK = radtorque.Physics(

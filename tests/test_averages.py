@@ -7,9 +7,9 @@ import pytest
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
-from radtorque.averaging import direct, thermal
-from radtorque.averaging.table import rates_of
-from radtorque.rotation import torque_free
+from radtorque.dynamics import torque_free
+from radtorque.dynamics.averaging import direct, thermal
+from radtorque.dynamics.averaging.table import rates_of
 
 PSI = np.radians(70)
 

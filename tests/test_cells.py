@@ -10,18 +10,26 @@ import pytest
 import trimesh
 
 import radtorque
-from radtorque import compiled, machine
-from radtorque.dipoles import circulant, green, lanes, plain_product, product, response, sizes
-from radtorque.dipoles.strategy import NotSolved
-from radtorque.dipoles.system import build_system
 from radtorque.grain import meshes
 from radtorque.grain.cells import PartlyFilled
-from radtorque.grain.grain import Grain
+from radtorque.grain.particle import Particle
 from radtorque.grain.shapes import spheres, spheroid
-from radtorque.inputs.materials import load_material
+from radtorque.io.inputs.materials import load_material
+from radtorque.numerics import compiled, machine
+from radtorque.optics.torque_field import ABSORPTION, EXTINCTION, on_grid
 from radtorque.scattering import costs, stage
-from radtorque.scattering.settings import Solver
-from radtorque.torques.field import ABSORPTION, EXTINCTION, on_grid
+from radtorque.scattering.dipoles import (
+    circulant,
+    green,
+    lanes,
+    plain_product,
+    problem_size,
+    product,
+    response,
+)
+from radtorque.scattering.dipoles.strategy import NotSolved
+from radtorque.scattering.dipoles.system import build_system
+from radtorque.settings.solving import Solver
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "benchmarks"))
 import exact_cases
@@ -31,7 +39,7 @@ COATED = spheres("coated", np.zeros((2, 3)), np.array([1, 0.6]), np.arange(2))
 
 
 def field_of(shape, index, x, **settings):
-    grain = Grain(shape, (load_material(index),), x / (2 * np.pi))
+    grain = Particle(shape, (load_material(index),), x / (2 * np.pi))
     return stage.torques(grain, [1.0], Solver(**settings))[0]
 
 
@@ -39,7 +47,9 @@ def multiplied(multiply, system):
     vectors, result = lanes.zeros(2, len(system.heights), 3)
     vectors[:] = np.random.default_rng(0).normal(size=vectors.shape)
     multiply(system, vectors, result)
-    return [(v[:, :, 0] + 1j * v[:, :, 1]).reshape(-1, sizes.WIDTH) for v in (vectors, result)]
+    return [
+        (v[:, :, 0] + 1j * v[:, :, 1]).reshape(-1, problem_size.WIDTH) for v in (vectors, result)
+    ]
 
 
 def tuned(system, vectors, result):
@@ -164,7 +174,7 @@ def test_a_staircase_is_tried_where_cells_do_not_converge(monkeypatch, caplog):
 def test_a_metal_gets_a_warning_and_a_dielectric_none(caplog):
     for index in (1.7 + 0.5j, 0.2 + 3j):
         assert not caplog.text
-        costs.check(Grain(BALL, (load_material(index),), 0.05), [1.0], Solver())
+        costs.check(Particle(BALL, (load_material(index),), 0.05), [1.0], Solver())
     assert "is a metal" in caplog.text
 
 
@@ -178,7 +188,7 @@ def test_the_best_result_is_kept_when_the_next_lattice_will_not_fit(monkeypatch,
 
 
 def test_a_costly_refinement_is_announced_before_it_starts(monkeypatch, caplog):
-    monkeypatch.setattr(sizes.Size, "seconds", 600.0)
+    monkeypatch.setattr(problem_size.ProblemSize, "seconds", 600.0)
     with caplog.at_level(logging.INFO, "radtorque"):
         field_of(spheroid("s", 2), 1.7 + 0.1j, 1.5, accuracy=0.02)
     at_the_start, first, second, warning, third = caplog.messages

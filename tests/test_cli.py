@@ -98,8 +98,10 @@ def test_very_strong_light_can_be_mapped_for_a_shorter_time(paper_torques):
     bright = radtorque.Environment(light_intensity=np.int64(1000), magnetic_field_ug=500)
     with pytest.raises(radtorque.RadtorqueError, match="Shorten duration_drag_times"):
         radtorque.compute_map(paper_torques, 70, environment=bright, duration_drag_times=4000)
-    chart = radtorque.compute_map(paper_torques, 70, environment=bright, duration_drag_times=0.01)
-    assert chart["time"].max() == pytest.approx(0.01 * chart.attrs["drag_time_yr"], rel=1e-3)
+    spin_map = radtorque.compute_map(
+        paper_torques, 70, environment=bright, duration_drag_times=0.01
+    )
+    assert spin_map["time"].max() == pytest.approx(0.01 * spin_map.attrs["drag_time_yr"], rel=1e-3)
 
 
 @pytest.mark.parametrize("box", [(5, 5, 5), (3, 6, 6), (7, 4, 4)])
@@ -108,9 +110,9 @@ def test_grains_with_equal_moments_come_to_rest(tmp_path, box):
     np.savetxt(tmp_path / "box.geom", np.argwhere(np.ones(box)), "%d")
     torques = radtorque.compute_torques(tmp_path / "box.geom", "silicate", 0.1, wavelength_um=1.2)
     assert torques["dipoles"].item() == np.prod(box)
-    chart = radtorque.compute_map(torques, 50)
-    assert set(chart["point_J"].values) == {0}
-    assert np.isfinite(chart["cos_xi"]).all() and (chart["end_point"] >= 0).all()
+    spin_map = radtorque.compute_map(torques, 50)
+    assert set(spin_map["point_J"].values) == {0}
+    assert np.isfinite(spin_map["cos_xi"]).all() and (spin_map["end_point"] >= 0).all()
     if box[0] >= box[1]:
         with pytest.raises(radtorque.RadtorqueError, match="moments are equal"):
             radtorque.compute_map(torques, 50, method="paper2")

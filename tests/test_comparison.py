@@ -5,11 +5,11 @@ from dataclasses import replace
 import pytest
 
 from radtorque import Environment, Physics
-from radtorque.averaging.table import Averaging
 from radtorque.dynamics import maps
-from radtorque.dynamics.settings import Seed, Stepping
-from radtorque.paper import claims, comparison, inferred
-from radtorque.paper.printed import POINTS
+from radtorque.dynamics.averaging.table import Averaging
+from radtorque.dynamics.starts import Seed, Stepping
+from radtorque.studies.paper import claims, comparison, inferred
+from radtorque.studies.paper.printed import POINTS
 
 LOW_J = [name for name in POINTS if name.startswith("low_attractor")]
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from numba.core import event
 
-from radtorque import compile_cache, compiled
+from radtorque.numerics import compile_cache, compiled
 
 SOURCES = {
     "plain.py": """
@@ -24,7 +24,7 @@ class Pair(NamedTuple):
     first: float; second: float
 """,
     "steps.py": """
-from radtorque.compiled import allocating, inner, jitable
+from radtorque.numerics.compiled import allocating, inner, jitable
 from toy.plain import SCALE
 @allocating
 def one(): return len([0])
@@ -34,7 +34,7 @@ def same(x): return x * one()
 def scaled(x): return SCALE * same(x)
 """,
     "main.py": """
-from radtorque.compiled import kernel
+from radtorque.numerics.compiled import kernel
 from toy import plain
 from toy.steps import scaled
 @kernel

@@ -6,10 +6,10 @@ import pytest
 import yaml
 
 from radtorque import Environment, Physics, RadtorqueError
-from radtorque.alignment.settings import Ensemble
-from radtorque.averaging.table import Averaging
-from radtorque.ddscat.settings import Ddscat
-from radtorque.planning.study import Study
+from radtorque.dynamics.averaging.table import Averaging
+from radtorque.io.ddscat.runs import Ddscat
+from radtorque.settings.dynamics import Ensemble
+from radtorque.studies.planning.study import Study
 from resaving import RESAVED
 from studies import ROOT
 from support import configuration

@@ -12,14 +12,13 @@ from numpy.polynomial import legendre
 from scipy.spatial.transform import Rotation
 
 import radtorque
-from radtorque import harmonics
 from radtorque.api.alignment import compute_alignment
 from radtorque.api.cross_sections import compute_cross_sections, cross_sections_from_tmatrix
 from radtorque.cli.cross_sections import cross_sections as command
-from radtorque.dipoles import waves
-from radtorque.polarisation import orientations
-from radtorque.polarisation.expansion import QUANTITIES, asymmetry, efficiencies, expand
-from radtorque.tmatrix import stored
+from radtorque.numerics import harmonics
+from radtorque.optics import orientations, tmatrix_file
+from radtorque.optics.polarised_expansion import QUANTITIES, asymmetry, efficiencies, expand
+from radtorque.scattering.dipoles import waves
 
 DATA = Path(__file__).parent / "data"
 SHAPE1 = pd.read_csv(DATA / "polarisation" / "shape1_polarisation.csv")
@@ -61,13 +60,13 @@ def test_random_alignment_gives_no_polarisation_and_the_mean_extinction(large_gr
     result = cross_sections_from_tmatrix(large_grain, "random")
     for name in ("Q_pol", "Q_circ", "Q_abs_pol"):
         assert not result[name].values.any()
-    member = stored.from_dataset(large_grain).members[0]
+    member = tmatrix_file.from_dataset(large_grain).members[0]
     by_trace = -2 * np.trace(member.matrix).real / member.size_parameter**2
     assert result["Q_ext"].values == pytest.approx(by_trace, rel=1e-10)
 
 
 def test_a_sphere_has_mies_efficiencies_and_no_polarisation(large_grain):
-    member = stored.from_dataset(large_grain).members[0]
+    member = tmatrix_file.from_dataset(large_grain).members[0]
     electric, magnetic = miepython.coefficients(1.6 - 0.1j, member.size_parameter, member.order)
     ell = harmonics.indices(member.order)[0][1:] - 1
     sphere = replace(member, matrix=np.diag(-np.concatenate([magnetic[ell], electric[ell]])))
@@ -96,7 +95,7 @@ def by_definition(member, light, field):
 
 def test_the_fast_average_equals_a_direct_sum_over_tumbling_grains(large_grain):
     """Two groups of grains, each with its own z and ξ, drawn from eq. 101 by rejection."""
-    member, random = stored.from_dataset(large_grain).members[0], np.random.default_rng(3)
+    member, random = tmatrix_file.from_dataset(large_grain).members[0], np.random.default_rng(3)
     alpha, theta = member.inertia.alpha, np.radians(35)
     z, cos_xi, share = np.array([6.0, 60.0]), np.array([0.5, 0.97]), np.array([0.3, 0.7])
     direct, variance = 0, 0
@@ -131,7 +130,7 @@ def test_the_fast_average_equals_a_direct_sum_over_tumbling_grains(large_grain):
 
 def test_the_series_is_exact_for_one_direction_of_the_field(large_grain):
     """Even steps about B and the eight mirror images make a direct sum with no sampling error."""
-    member, field = stored.from_dataset(large_grain).members[0], np.array([0.48, 0.6, 0.64])
+    member, field = tmatrix_file.from_dataset(large_grain).members[0], np.array([0.48, 0.6, 0.64])
     images = field * (2 * np.indices((2, 2, 2)).reshape(3, -1).T - 1)
     steps = 2 * np.pi * np.arange(2 * member.order + 3) / (2 * member.order + 3)
     means = harmonics.evaluate(2 * member.order, images).mean(axis=1)

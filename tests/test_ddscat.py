@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 
 import radtorque
-from radtorque import RadtorqueError, harmonics
-from radtorque.ddscat import reading, running, writing
-from radtorque.ddscat.importing import import_run
-from radtorque.ddscat.settings import Ddscat
-from radtorque.dipoles.sizes import Size
-from radtorque.inputs.grains import load_grain
-from radtorque.inputs.materials import load_material
-from radtorque.inputs.shapes import load_shape
-from radtorque.rotation import frames
-from radtorque.torques.field import on_grid
-from radtorque.torques.torque_file import to_field
+from radtorque import RadtorqueError
+from radtorque.io.ddscat import reading, running, writing
+from radtorque.io.ddscat.importing import import_run
+from radtorque.io.ddscat.runs import Ddscat
+from radtorque.io.inputs.grains import load_grain
+from radtorque.io.inputs.materials import load_material
+from radtorque.io.inputs.shapes import load_shape
+from radtorque.numerics import frames, harmonics
+from radtorque.optics.torque_field import on_grid
+from radtorque.optics.torque_file import to_field
+from radtorque.scattering.dipoles.problem_size import ProblemSize
 from studies import ONE_MAP, configure, run_study
 
 SCA = Path(__file__).parent / "data" / "ddscat_orientation.sca"
@@ -120,7 +120,7 @@ def test_the_writer_states_the_grain_and_the_orientations(tmp_path):
 
 @pytest.mark.parametrize("minutes", [1e-3, 1, 7, 1e5])
 def test_the_jobs_cover_each_beta_once(minutes):
-    jobs = Ddscat(minutes_per_job=minutes).jobs(Size.of(GRAIN, 1.2, 8, 1e-4))
+    jobs = Ddscat(minutes_per_job=minutes).jobs(ProblemSize.of(GRAIN, 1.2, 8, 1e-4))
     assert [beta for job in jobs for beta in job] == list(range(32))
     assert min(map(len, jobs)) >= max(1, max(map(len, jobs)) - 1)
 
@@ -202,15 +202,15 @@ def test_ddscats_own_example_is_within_the_lattice_error(shared):
 def test_the_workflow_with_ddscat_matches_the_built_in_solver(ddscat, tmp_path):
     own = {"executable": ddscat, "cos_theta_nodes": 17, "beta_nodes": 16, "minutes_per_job": 0.02}
     common = {"resolution": 3, "polarizability": "filtered_ddscat"}
-    charts = []
+    spin_maps = []
     for name, scattering in {
         "ours": common,
         "theirs": common | {"backend": "ddscat", "ddscat": own},
     }.items():
         run_study(tmp_path, configure(tmp_path, ONE_MAP, {"study": name, "scattering": scattering}))
-        charts.append(radtorque.load(next(tmp_path.glob(f"results/{name}/**/flips.nc"))))
+        spin_maps.append(radtorque.load(next(tmp_path.glob(f"results/{name}/**/flips.nc"))))
     assert len(list(tmp_path.glob("results/theirs/**/orientations.nc"))) > 1
-    np.testing.assert_allclose(charts[1]["point_J"], charts[0]["point_J"], rtol=0.02)
+    np.testing.assert_allclose(spin_maps[1]["point_J"], spin_maps[0]["point_J"], rtol=0.02)
 
 
 def test_a_ddscat_solve_that_does_not_converge(ddscat, tmp_path):

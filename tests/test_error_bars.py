@@ -6,19 +6,20 @@ import pytest
 
 import radtorque
 from radtorque.grain import shapes
-from radtorque.grain.grain import Grain
-from radtorque.inputs.grains import load_grain
-from radtorque.inputs.materials import load_material
-from radtorque.inputs.sizes import load_share, load_sizes
-from radtorque.inputs.spectra import load_spectrum
-from radtorque.polarisation import polaris, serkowski, size_plan, spectrum
+from radtorque.grain.particle import Particle
+from radtorque.io import polaris
+from radtorque.io.inputs.distributions import load_share, load_sizes
+from radtorque.io.inputs.grains import load_grain
+from radtorque.io.inputs.materials import load_material
+from radtorque.io.inputs.spectra import load_spectrum
+from radtorque.polarisation import serkowski, spectrum
 from radtorque.polarisation.settings import SizeSampling
 from radtorque.polarisation.size_alignment import Prescribed
 from radtorque.polarisation.size_table import SizeTable
 from radtorque.polarisation.sums import over_sizes
-from radtorque.scattering import costs, nodes, refinement
-from radtorque.scattering.settings import Solver
-from radtorque.survey import means
+from radtorque.scattering import costs, nodes, refinement, size_plan
+from radtorque.settings.solving import Solver
+from radtorque.studies.survey import means
 from studies import planned
 from test_polarisation import MRN, mie_matrices
 
@@ -78,7 +79,7 @@ def test_a_small_core_or_a_thin_coat_is_within_its_error(tmp_path, core, outer, 
 def test_only_an_inclusion_that_matters_refines_the_first_lattice():
     def first(outer):
         shape = shapes.spheres("s", np.zeros((2, 3)), np.array([1, 0.12]), np.array([0, 1]))
-        grain = Grain(shape, (load_material(outer), load_material(2 + 1j)), 0.01)
+        grain = Particle(shape, (load_material(outer), load_material(2 + 1j)), 0.01)
         return refinement.first_resolution(grain, 100, Solver()) * shape.radius * 0.12
 
     assert first(2 + 0.9j) < 1 and first(1.3) >= 2  # cells along the core's radius

@@ -7,12 +7,12 @@ from scipy.integrate import simpson, solve_ivp
 from scipy.interpolate import RegularGridInterpolator
 
 from radtorque import RadtorqueError
-from radtorque.averaging import direct, thermal
-from radtorque.averaging.table import rates_of
 from radtorque.dynamics import maps, trajectories
+from radtorque.dynamics.averaging import direct, thermal
+from radtorque.dynamics.averaging.table import rates_of
 from radtorque.dynamics.equations import equations
 from radtorque.dynamics.integrator import integrate
-from radtorque.dynamics.settings import Seed, SeedGrid, Stepping
+from radtorque.dynamics.starts import Seed, SeedGrid, Stepping
 
 
 def evolved(table, method, j, cos_xi, flip, step, steps, seed=0):
@@ -118,23 +118,23 @@ def test_a_seed_does_not_depend_on_its_batch(table_for):
 
 @pytest.mark.parametrize("method", ["paper2", "no_flips", "flips"])
 def test_trajectories_end_on_the_roots(paper_table, method):
-    chart = maps.assemble(
+    spin_map = maps.assemble(
         paper_table,
         [trajectories.run(paper_table, method, SeedGrid((30, 1), 6).seeds(), Stepping(50), 0)],
     )
-    arrived = chart.isel(seed=chart["end_point"] >= 0, sample=-1)
+    arrived = spin_map.isel(seed=spin_map["end_point"] >= 0, sample=-1)
     assert arrived.sizes["seed"] >= 20
-    points = chart[["point_J", "point_cos_xi"]].isel(point=arrived["end_point"])
+    points = spin_map[["point_J", "point_cos_xi"]].isel(point=arrived["end_point"])
     np.testing.assert_allclose(arrived["J"], points["point_J"], rtol=2e-3)
     np.testing.assert_allclose(arrived["cos_xi"], points["point_cos_xi"], atol=2e-3)
 
 
 def test_each_point_behaves_as_its_kind_says(paper_table):
     """Grains beside an attractor all come nearer. Beside any other point, some leave."""
-    chart = maps.features(paper_table, "no_flips")
-    assert {kind for *_, kind in maps.points_of(chart)} == {"attractor", "saddle", "repellor"}
+    spin_map = maps.features(paper_table, "no_flips")
+    assert {kind for *_, kind in maps.points_of(spin_map)} == {"attractor", "saddle", "repellor"}
     for (j, cos_xi, flip, kind), growth in zip(
-        maps.points_of(chart), chart["point_growth"].values, strict=True
+        maps.points_of(spin_map), spin_map["point_growth"].values, strict=True
     ):
         if abs(cos_xi) < 1:
             steps = int(4 / abs(growth[1]) / 20)
@@ -174,12 +174,12 @@ def test_a_weakly_driven_grain_rests_where_the_mean_torque_meets_the_drag(
     Precession removes the part across B.
     """
     table = table_for(psi, {"light_intensity": intensity})
-    rates, chart = rates_of(table), maps.features(table, "flips")
+    rates, spin_map = rates_of(table), maps.features(table, "flips")
     q1 = paper_torques["Q_gamma"].mean("beta").values[0, :, 0]
     expected = rates.directed * simpson(q1, dx=1 / 32) * np.cos(np.radians(psi)) / rates.drag
-    ((j, cos_xi, *_),) = maps.points_of(chart, "attractor")
+    ((j, cos_xi, *_),) = maps.points_of(spin_map, "attractor")
     assert j * cos_xi == pytest.approx(expected, rel=0.01)
-    assert j < 0.03 and chart.attrs["map_class"] == "non-cyclic"
+    assert j < 0.03 and spin_map.attrs["map_class"] == "non-cyclic"
 
 
 @pytest.mark.parametrize("method", ["no_flips", "flips"])
@@ -189,8 +189,8 @@ def test_every_trajectory_in_dim_light_ends_on_a_listed_attractor(table_for, met
         table = table_for(psi, {"light_intensity": 10**exponent}, j_nodes=65, cos_xi_nodes=65)
         seeds = [Seed(1, cos_xi, flip, 0) for cos_xi in (-0.6, 0.5) for flip in (1, -1)]
         stepping = Stepping(duration_drag_times=400, step_fraction=0.05)
-        chart = maps.assemble(table, [trajectories.run(table, method, seeds, stepping, 0)])
-        assert (chart["end_point"] >= 0).all(), (psi, exponent)
+        spin_map = maps.assemble(table, [trajectories.run(table, method, seeds, stepping, 0)])
+        assert (spin_map["end_point"] >= 0).all(), (psi, exponent)
 
 
 def test_points_where_precession_is_too_slow_get_a_warning(table_for, paper_table, caplog):

@@ -12,16 +12,16 @@ from click.testing import CliRunner
 import radtorque
 from radtorque.api.exchange import import_tmatrix
 from radtorque.cli.exchange import import_tmatrix_command
-from radtorque.dipoles.response import Resources
-from radtorque.inputs.grains import load_grain
-from radtorque.inputs.shapes import load_shape
-from radtorque.light.spectra import isrf
-from radtorque.light.tabulated import rule_through
-from radtorque.scattering.settings import Solver
+from radtorque.grain.light.spectra import isrf
+from radtorque.grain.light.tabulated import rule_through
+from radtorque.io.inputs.grains import load_grain
+from radtorque.io.inputs.shapes import load_shape
+from radtorque.io.tmat_h5 import exchange
+from radtorque.optics.torque_field import sample
+from radtorque.optics.torque_fields import torque_dataset
+from radtorque.scattering.dipoles.response import Resources
 from radtorque.scattering.stage import solve
-from radtorque.tmatrix import exchange
-from radtorque.torques.derive import torque_dataset
-from radtorque.torques.field import sample
+from radtorque.settings.solving import Solver
 
 DATA = Path(__file__).parent / "data"
 TARGET, CHAIN = DATA / "chain4.targ", DATA / "exchange" / "chain4.tmat.h5"

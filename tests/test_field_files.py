@@ -13,10 +13,10 @@ from click.testing import CliRunner
 from radtorque import InputFile, RadtorqueError
 from radtorque.api.inputs import inspect_material, inspect_spectrum
 from radtorque.cli import inputs, radtorque
-from radtorque.inputs.grains import load_grain
-from radtorque.inputs.materials import load_material
-from radtorque.inputs.shapes import load_shape
-from radtorque.inputs.spectra import load_spectrum
+from radtorque.io.inputs.grains import load_grain
+from radtorque.io.inputs.materials import load_material
+from radtorque.io.inputs.shapes import load_shape
+from radtorque.io.inputs.spectra import load_spectrum
 
 FILES = Path(__file__).parent / "data" / "inputs"
 CHAIN, ICOSAHEDRON = (2.5866, 2.3811, 1.1835), (1.3524, 1.1215, 0.8246)

@@ -13,10 +13,11 @@ import pytest
 import xarray as xr
 
 import radtorque
-from radtorque import RadtorqueError, machine
+from radtorque import RadtorqueError
 from radtorque.dynamics import maps
-from radtorque.files import netcdf
-from radtorque.survey import alignment, columns, polaris
+from radtorque.numerics import machine
+from radtorque.results import netcdf
+from radtorque.studies.survey import alignment, columns, polaris
 
 DATA = Path(__file__).parent / "data"
 
@@ -111,16 +112,16 @@ def test_a_pipe_is_not_replaced(tmp_path, paper_torques):
 
 def test_format_1_stays_readable():
     """The stored map and table came from the stored torques."""
-    torques, table, chart = (
+    torques, table, spin_map = (
         radtorque.load(DATA / f"format1_{kind}.nc") for kind in ("torques", "averages", "map")
     )
     assert torques["Q_gamma"].shape == (1, 33, 32, 3)
     np.testing.assert_allclose(
-        maps.features(table, "flips")["point_J"], chart["point_J"], rtol=1e-6
+        maps.features(table, "flips")["point_J"], spin_map["point_J"], rtol=1e-6
     )
     highest = radtorque.compute_map(torques, 70)["point_J"].values.max()
-    assert highest == pytest.approx(chart["point_J"].values.max(), rel=0.02)
-    assert len(radtorque.draw_map(chart).axes) == 2
+    assert highest == pytest.approx(spin_map["point_J"].values.max(), rel=0.02)
+    assert len(radtorque.draw_map(spin_map).axes) == 2
 
 
 def test_a_survey_in_format_1_stays_readable():

@@ -3,8 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 from scipy.special import sph_harm_y
 
-from radtorque import harmonics
-from radtorque.rotation import frames
+from radtorque.numerics import frames, harmonics
 
 RANDOM = np.random.default_rng(1)
 POINTS = Rotation.random(20, rng=1).apply([0, 0, 1])

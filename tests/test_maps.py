@@ -12,7 +12,7 @@ from matplotlib.quiver import Quiver
 import radtorque
 from radtorque.cli.maps import map_command
 from radtorque.dynamics import maps, trajectories
-from radtorque.dynamics.settings import Seed, SeedGrid, Stepping
+from radtorque.dynamics.starts import Seed, SeedGrid, Stepping
 from radtorque.figures import style
 from radtorque.figures.paper import fig12
 
@@ -31,13 +31,13 @@ def words(figure):
 def test_random_starts_end_where_the_basins_say(table_for, psi, method):
     table, random = table_for(psi, j_nodes=129, cos_xi_nodes=129), np.random.default_rng(psi)
     starts = random.uniform([0.1, -1, -1], [4, 1, 1], (150, 3))
-    chart = mapped(table, method, [Seed(j, c, int(np.sign(flip)), 0) for j, c, flip in starts])
+    spin_map = mapped(table, method, [Seed(j, c, int(np.sign(flip)), 0) for j, c, flip in starts])
     names = {"basin_J": "initial_J", "basin_cos_xi": "initial_cos_xi"}
-    basin = chart["basin"].sortby("basin_flip").sel(basin_flip=chart["initial_flip"])
-    expected = basin.sel({axis: chart[name] for axis, name in names.items()}, method="nearest")
+    basin = spin_map["basin"].sortby("basin_flip").sel(basin_flip=spin_map["initial_flip"])
+    expected = basin.sel({axis: spin_map[name] for axis, name in names.items()}, method="nearest")
     # A grain that rises out of rapid flipping takes either flip state, and so either attractor.
-    place = np.append(chart["point_cos_xi"], np.nan)
-    agree = place[expected.values] == place[chart["end_point"].values]
+    place = np.append(spin_map["point_cos_xi"], np.nan)
+    agree = place[expected.values] == place[spin_map["end_point"].values]
     assert agree.sum() >= 147 and np.unique(place[expected.values]).size >= 2
 
 
@@ -47,8 +47,8 @@ def test_from_rapid_flips_to_none_every_trajectory_arrives_or_is_explained(
 ):
     physics = json.loads(paper_table.attrs["physics"]) | {"flip_rate_factor": 10.0**-exponent}
     table = paper_table.assign_attrs(physics=json.dumps(physics))
-    chart = mapped(table, "flips", SeedGrid((30, 1), 5).seeds(), maps.collect)
-    strays = int((chart["end_point"] < 0).sum())
+    spin_map = mapped(table, "flips", SeedGrid((30, 1), 5).seeds(), maps.collect)
+    strays = int((spin_map["end_point"] < 0).sum())
     assert "neither rapid nor rare" in caplog.text or not strays
     if exponent < 5 or exponent > 10:
         assert not caplog.text
@@ -82,8 +82,8 @@ def test_the_command_takes_starts_and_prints_where_they_end(paper_torques, tmp_p
     given = [str(tmp_path / "q.nc"), "--psi", "70", "-o", str(tmp_path / "m.nc"), "--start"]
     done = CliRunner().invoke(map_command, [*given, "1,0.5,-1", "--suprathermal-j", "9"])
     assert done.output.split()[-5:] == ["1", "0.500", "-1", "1.386", "-0.588"]
-    chart = radtorque.load(tmp_path / "m.nc")
-    assert chart.attrs["suprathermal_j"] == 9 and chart["border_J"].isnull().any()
+    spin_map = radtorque.load(tmp_path / "m.nc")
+    assert spin_map.attrs["suprathermal_j"] == 9 and spin_map["border_J"].isnull().any()
     assert "commas" in CliRunner().invoke(map_command, [*given, "1;0.5"]).output
 
 

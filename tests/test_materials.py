@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from radtorque import InputFile, RadtorqueError
-from radtorque.inputs.materials import load_material
+from radtorque.io.inputs.materials import load_material
 from resaving import RESAVED
 
 WAVELENGTHS, INDICES = np.array([0.5, 1.0, 2.0]), np.array([1.7 + 0.04j, 1.6 + 0.01j, 1.5 + 0.09j])

@@ -8,9 +8,9 @@ from click.testing import CliRunner
 
 import radtorque
 from radtorque import InputFile, RadtorqueError, cli
-from radtorque.inputs.materials import load_material
-from radtorque.inputs.shapes import load_shape
-from radtorque.inputs.spectra import load_spectrum
+from radtorque.io.inputs.materials import load_material
+from radtorque.io.inputs.shapes import load_shape
+from radtorque.io.inputs.spectra import load_spectrum
 
 FILES = Path(__file__).parent / "data" / "inputs"
 STAR = np.loadtxt(FILES / "title_with_comma.txt")

@@ -7,12 +7,12 @@ import sys
 import pytest
 
 from radtorque import RadtorqueError
-from radtorque.ddscat.settings import Ddscat
-from radtorque.dipoles.sizes import Size
-from radtorque.planning import costs
-from radtorque.planning import study as studies
-from radtorque.planning.ddscat import DdscatPlan
-from radtorque.planning.study import Study
+from radtorque.io.ddscat.runs import Ddscat
+from radtorque.scattering.dipoles.problem_size import ProblemSize
+from radtorque.studies.planning import costs
+from radtorque.studies.planning import study as studies
+from radtorque.studies.planning.ddscat import DdscatPlan
+from radtorque.studies.planning.study import Study
 from support import configuration, software, sources
 from support.resources import Needs
 
@@ -59,7 +59,7 @@ def test_a_built_in_shape_keeps_its_whole_name():
 
 
 def test_a_retry_gets_twice_the_memory_and_time():
-    needs = Needs(costs.Cost(seconds=600, megabytes=1000, megabytes_per_thread=100))
+    needs = Needs(costs.JobCost(seconds=600, megabytes=1000, megabytes_per_thread=100))
     assert needs.threads({}) == 5 and needs.group("short")({}) is None
     assert [needs.resources["mem_mb"]({}, 5, attempt) for attempt in (1, 2)] == [1400, 2800]
     assert [needs.resources["runtime"]({}, 1, attempt) for attempt in (1, 2)] == [32, 64]
@@ -82,7 +82,7 @@ def test_values_on_which_ddscat_stops_are_refused_in_planning(key, refused, acce
 
 def test_no_run_of_ddscat_has_more_than_its_100_values_of_beta():
     grain = Study(configuration.complete({})).stand_in("shape1_a0.2")
-    runs = Ddscat(beta_nodes=250, minutes_per_job=1e6).jobs(Size.of(grain, 1.2, 2, 1e-4))
+    runs = Ddscat(beta_nodes=250, minutes_per_job=1e6).jobs(ProblemSize.of(grain, 1.2, 2, 1e-4))
     assert [beta for run in runs for beta in run] == list(range(250))
     assert max(map(len, runs)) <= 100
 

@@ -14,22 +14,23 @@ import radtorque
 from average_shapes import average_shapes
 from export_polaris import export_polaris
 from plot_polarisation import plot_polarisation
-from radtorque import harmonics
 from radtorque.api.alignment import compute_alignment
 from radtorque.api.polarisation import compute_polarisation
 from radtorque.cli.polarisation import export_polaris_command
-from radtorque.inputs.grains import load_grain
-from radtorque.inputs.sizes import load_share, load_sizes, published_astrodust
-from radtorque.planning.polarisation import PolarisationPlan
-from radtorque.planning.study import Study
-from radtorque.polarisation import serkowski, size_plan, spectrum
-from radtorque.polarisation.expansion import ABS, EXT
+from radtorque.io.inputs.distributions import load_share, load_sizes, published_astrodust
+from radtorque.io.inputs.grains import load_grain
+from radtorque.numerics import harmonics
+from radtorque.optics.polarised_expansion import ABS, EXT
+from radtorque.optics.tmatrix import TMatrix, TMatrixSet
+from radtorque.polarisation import serkowski, spectrum
 from radtorque.polarisation.settings import SizeSampling
 from radtorque.polarisation.size_alignment import Prescribed
 from radtorque.polarisation.size_table import SizeSeries, SizeTable
 from radtorque.polarisation.sums import over_sizes
-from radtorque.scattering.settings import Solver
-from radtorque.tmatrix.matrix import TMatrices, TMatrix
+from radtorque.scattering import size_plan
+from radtorque.settings.solving import Solver
+from radtorque.studies.planning.polarisation import PolarisationPlan
+from radtorque.studies.planning.study import Study
 from solve_sizes import solve_sizes
 from studies import ROOT, planned
 from sum_sizes import sum_sizes
@@ -88,7 +89,7 @@ def mie_matrices(solves, index):
         ell = harmonics.indices(order)[0][1:] - 1
         matrix = np.diag(-np.concatenate([magnetic[ell], electric[ell]]))
         exact = TMatrix(matrix, wavelength, grain.radius_um, grain.shape.inertia, grain.labels)
-        yield TMatrices((replace(exact, coarser=exact),))
+        yield TMatrixSet((replace(exact, coarser=exact),))
 
 
 @pytest.mark.parametrize("wavelength", [0.3, 0.35, 0.4])

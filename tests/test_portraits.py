@@ -13,10 +13,10 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from radtorque import RadtorqueError
-from radtorque.averaging.table import rates_of
 from radtorque.dynamics import basins, maps, stationary, trajectories
+from radtorque.dynamics.averaging.table import rates_of
 from radtorque.dynamics.equations import equations, flip_rate, highest_j
-from radtorque.dynamics.settings import Seed, SeedGrid, Stepping
+from radtorque.dynamics.starts import Seed, SeedGrid, Stepping
 
 C0 = 0.3
 QUIET = {"isotropic_torque": False, "paramagnetic_dissipation": False}
@@ -78,7 +78,7 @@ def test_the_flip_rate_is_read_at_the_tables_own_j(small_table):
 
 def test_points_and_their_growth_rates(simple):
     table = simple(paramagnetic_dissipation=True)
-    rates, chart = rates_of(table), maps.features(table, "no_flips")
+    rates, spin_map = rates_of(table), maps.features(table, "no_flips")
     p = rates.paramagnetic / rates.drag
 
     def j_at(c):
@@ -90,13 +90,13 @@ def test_points_and_their_growth_rates(simple):
         [-1 - p * sine**2, -sine * (1.5 / j + 2 * p * c)],
         [2 * (c - C0) / j * sine, sine**2 * (2 / j + p)],
     ]
-    own = chart.isel(point=chart["point_flip"] == 1)
+    own = spin_map.isel(point=spin_map["point_flip"] == 1)
     assert own["point_kind"].values.tolist() == ["attractor", "saddle", "attractor"]
     assert own["point_J"].values == pytest.approx([2, j, 5])
     assert own["point_cos_xi"].values == pytest.approx([-1, c, 1])
     growth = [[-2.6 / 2 - p, -1], np.sort(np.linalg.eigvals(jacobian)), [-1, -1.4 / 5 - p]]
     np.testing.assert_allclose(own["point_growth"] / rates.drag, growth, rtol=1e-5)
-    assert (chart.attrs["map_class"], chart.attrs["caveats"]) == ("non-cyclic", "")
+    assert (spin_map.attrs["map_class"], spin_map.attrs["caveats"]) == ("non-cyclic", "")
 
 
 def test_rapid_flipping_takes_the_mean_of_the_two_states(simple):
@@ -106,11 +106,11 @@ def test_rapid_flipping_takes_the_mean_of_the_two_states(simple):
 
 def test_with_no_torque_a_grain_comes_to_rest(simple):
     table = simple(lambda c: 0 * c, lambda c, flip: 0 * c)
-    chart = mapped(table, "no_flips", (2, 0.5, -1), build=maps.assemble)
-    assert maps.points_of(chart) == [(0, 0, 1, "attractor"), (0, 0, -1, "attractor")]
-    assert chart["point_growth"].values == pytest.approx(-rates_of(table).drag)
-    assert chart["end_point"].item() == 1
-    assert (chart["basin"] == xr.DataArray([0, 1], dims="basin_flip")).all()
+    spin_map = mapped(table, "no_flips", (2, 0.5, -1), build=maps.assemble)
+    assert maps.points_of(spin_map) == [(0, 0, 1, "attractor"), (0, 0, -1, "attractor")]
+    assert spin_map["point_growth"].values == pytest.approx(-rates_of(table).drag)
+    assert spin_map["end_point"].item() == 1
+    assert (spin_map["basin"] == xr.DataArray([0, 1], dims="basin_flip")).all()
 
 
 @pytest.mark.parametrize(
@@ -125,10 +125,10 @@ def test_with_no_torque_a_grain_comes_to_rest(simple):
     ],
 )
 def test_crossovers_lie_where_f_vanishes_and_h_is_negative(simple, sign, h0, crossovers, name):
-    chart = maps.features(simple(lambda c: sign * (c - C0), lambda c, _: h0 + c), "paper2")
-    found = np.column_stack([chart["crossover_cos_xi"], chart["crossover_attracting"]])
+    spin_map = maps.features(simple(lambda c: sign * (c - C0), lambda c, _: h0 + c), "paper2")
+    found = np.column_stack([spin_map["crossover_cos_xi"], spin_map["crossover_attracting"]])
     np.testing.assert_allclose(found, np.reshape(2 * crossovers, (-1, 2)))
-    assert chart.attrs["map_class"] == name and (chart["point_J"] > 0).all()
+    assert spin_map.attrs["map_class"] == name and (spin_map["point_J"] > 0).all()
 
 
 def test_phi_can_lock_where_the_torque_across_j_is_half_the_precessions(small_table):
@@ -145,18 +145,18 @@ def test_phi_can_lock_where_the_torque_across_j_is_half_the_precessions(small_ta
 def test_a_straight_border_parts_the_basins(simple, method):
     """By Paper II's method the side with H < 0 leads to a crossover, and so is no basin."""
     table = simple(h=lambda c, flip: 3 * c + (flip / 2 if method == "paper2" else 4))
-    chart = mapped(table, method, (9, 0.5, 1), build=maps.assemble)
-    ends = np.append(chart["point_cos_xi"], np.nan)[chart["basin"].values]
+    spin_map = mapped(table, method, (9, 0.5, 1), build=maps.assemble)
+    ends = np.append(spin_map["point_cos_xi"], np.nan)[spin_map["basin"].values]
     left = np.nan if method == "paper2" else -1
-    expected = np.where(chart["basin_cos_xi"] > C0, 1, left)
+    expected = np.where(spin_map["basin_cos_xi"] > C0, 1, left)
     np.testing.assert_array_equal(ends, np.broadcast_to(expected, ends.shape))
-    own_state = chart["point_flip"].values[chart["basin"].values[:, -1, -1]]
-    assert own_state.tolist() == chart["basin_flip"].values.tolist()
+    own_state = spin_map["point_flip"].values[spin_map["basin"].values[:, -1, -1]]
+    assert own_state.tolist() == spin_map["basin_flip"].values.tolist()
     for flip in (1, -1):
-        border = chart.isel(border=chart["border_flip"] == flip)
+        border = spin_map.isel(border=spin_map["border_flip"] == flip)
         assert border["border_cos_xi"].values == pytest.approx(C0, abs=1e-3)
         assert border["border_J"].min() < 0.05 and border["border_J"].max() > 9
-    j = chart["basin_J"].values
+    j = spin_map["basin_J"].values
     assert j[0] == 0 and j[-1] > 9 and (np.diff(j, 2) > -1e-9).all()
 
 
@@ -166,8 +166,8 @@ def test_a_curved_border_is_the_path_into_its_saddle(simple):
     j = table["J"].clip(max=30)
     unit = rates_of(table).drag / rates_of(table).directed
     table["F_over_sin_xi"] = 0 * table["H"] + unit * (j - 2 - 3 * table["cos_xi"])
-    chart = maps.features(table, "no_flips")
-    found = maps.basins_of(table, chart, np.linspace(0, 4, basins.NODES))
+    spin_map = maps.features(table, "no_flips")
+    found = maps.basins_of(table, spin_map, np.linspace(0, 4, basins.NODES))
 
     def backward(_, place):
         j, c = place
@@ -195,10 +195,10 @@ def test_an_attractor_between_rapid_and_rare_flips_gets_a_warning(simple, caplog
 
     usual = rates_of(table(1, 0))
     factor = flips / usual.drag_time / float(np.exp(usual.log_flip_rate(1.5)))
-    chart = maps.features(table(factor, 0.1), "flips")
+    spin_map = maps.features(table(factor, 0.1), "flips")
     assert ("neither rapid nor rare at J = 1." in caplog.text) == warned
-    assert bool(chart.attrs["caveats"]) == warned
-    assert {p[2] for p in maps.points_of(chart, "attractor")} == ({0} if flips > 1 else {1, -1})
+    assert bool(spin_map.attrs["caveats"]) == warned
+    assert {p[2] for p in maps.points_of(spin_map, "attractor")} == ({0} if flips > 1 else {1, -1})
     assert not maps.features(table(factor, 0.01), "flips").attrs["caveats"]  # flips change nothing
 
 
@@ -215,25 +215,25 @@ def test_a_trajectory_that_reaches_no_attractor_is_explained(
     simple, caplog, physics, method, start, duration, cause
 ):
     table = simple(lambda c: 2 * (c - C0), **physics)
-    chart = mapped(table, method, start, duration=duration, build=maps.assemble)
-    assert chart["end_point"].item() == -1
-    last = chart.attrs["caveats"].splitlines()[-1]
+    spin_map = mapped(table, method, start, duration=duration, build=maps.assemble)
+    assert spin_map["end_point"].item() == -1
+    last = spin_map.attrs["caveats"].splitlines()[-1]
     assert last.startswith("1 of 1 trajectories") and cause in last and last in caplog.text
 
 
 def test_a_trajectory_has_the_exact_j_at_each_of_its_times(simple):
     table = simple(h=lambda c, _: 3 + 0 * c)
-    chart = mapped(table, "no_flips", (9, C0, -1), (9, 0.9, 1), duration=6)
-    time = chart["time"] / chart.attrs["drag_time_yr"]
-    np.testing.assert_allclose(chart["J"], 3 + 6 * np.exp(-time), rtol=4e-3)
+    spin_map = mapped(table, "no_flips", (9, C0, -1), (9, 0.9, 1), duration=6)
+    time = spin_map["time"] / spin_map.attrs["drag_time_yr"]
+    np.testing.assert_allclose(spin_map["J"], 3 + 6 * np.exp(-time), rtol=4e-3)
     assert (time[:, 0] == 0).all() and (abs(time[:, -1] - 6.005) < 0.0051).all()
-    np.testing.assert_allclose(chart["cos_xi"][:, 0], [C0, 0.9])
-    assert abs(np.diff(chart["J"][0])).max() < 0.6  # the samples are spread along the curve
+    np.testing.assert_allclose(spin_map["cos_xi"][:, 0], [C0, 0.9])
+    assert abs(np.diff(spin_map["J"][0])).max() < 0.6  # the samples are spread along the curve
 
 
 def test_the_step_is_a_share_of_the_time_that_the_fastest_term_takes(simple):
     still = equations(simple(lambda c: 0 * c, lambda c, _: 0 * c), "no_flips")
-    drag_time, scale = 1 / still.drag[0], still.halfway / 4
+    drag_time, scale = 1 / still.drag[0], still.j_scale / 4
     pushed = still.averaged + np.array([0, 10 * scale / drag_time, 0])
     t = np.linspace(0, 1, 33)[:, None, None]
     turned = still.averaged + (t == 0.5) * np.array([20 * scale / drag_time, 0, 0])
@@ -283,15 +283,15 @@ def test_paper_iis_method_needs_one_largest_moment(small_table):
 
 def test_a_trajectory_has_arrived_within_5_percent(simple):
     table = simple(h=lambda c, _: 20 + 0 * c)
-    chart = mapped(table, "no_flips", (20.8, 1, 1), (21.2, 1, 1), duration=0.01)
-    assert (chart["end_point"] >= 0).values.tolist() == [True, False]
-    assert chart.attrs["suprathermal_j"] == 5
+    spin_map = mapped(table, "no_flips", (20.8, 1, 1), (21.2, 1, 1), duration=0.01)
+    assert (spin_map["end_point"] >= 0).values.tolist() == [True, False]
+    assert spin_map.attrs["suprathermal_j"] == 5
 
 
 @pytest.mark.parametrize(("j", "listed"), [(0.017, False), (0.024, True)])
 def test_where_phi_locks_no_point_is_sought_below_the_tables_resolution(simple, j, listed):
-    halfway = equations(simple(), "no_flips").halfway
-    table = simple(lambda c: c - C0, lambda c, _: j * halfway + 0 * c, barnett_precession=False)
+    j_scale = equations(simple(), "no_flips").j_scale
+    table = simple(lambda c: c - C0, lambda c, _: j * j_scale + 0 * c, barnett_precession=False)
     assert bool(maps.points_of(maps.features(table, "no_flips"), "attractor")) == listed
 
 
@@ -301,9 +301,9 @@ def test_basins_with_flips_follow_the_mean_torque_below_the_passage(simple):
     So grains of either state rise to J = 6, and go on only once they are in the positive state.
     """
     table = simple(h=lambda c, flip: 8 + 4 * flip + 0 * c)
-    chart = mapped(table, "flips", (2, 0.9, -1), build=maps.assemble)
-    assert chart["point_J"][chart["end_point"].item()] == pytest.approx(12)
-    assert np.append(chart["point_J"], 0)[np.unique(chart["basin"])] == pytest.approx(12)
+    spin_map = mapped(table, "flips", (2, 0.9, -1), build=maps.assemble)
+    assert spin_map["point_J"][spin_map["end_point"].item()] == pytest.approx(12)
+    assert np.append(spin_map["point_J"], 0)[np.unique(spin_map["basin"])] == pytest.approx(12)
 
 
 def portrait_of(table, method):

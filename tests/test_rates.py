@@ -11,7 +11,7 @@ import pytest
 from numpy import pi, sqrt
 
 from radtorque import Environment, Physics
-from radtorque.rotation.rates import Rates
+from radtorque.dynamics.rates import Rates
 
 K, EV, YEAR, U_ISRF = 1.380649e-16, 1.602176634e-12, 3.15576e7, 8.64e-13
 NOISES = ("gas_noise", "h2_noise", "infrared_noise", "paramagnetic_noise")

@@ -8,16 +8,15 @@ import numpy as np
 import pytest
 
 import radtorque
-from radtorque import harmonics
-from radtorque.averaging import direct, thermal
-from radtorque.averaging.table import Averaging
-from radtorque.dynamics.settings import Stepping
-from radtorque.inputs.grains import load_grain
-from radtorque.paper import claims
-from radtorque.rotation import frames
+from radtorque.dynamics.averaging import direct, thermal
+from radtorque.dynamics.averaging.table import Averaging
+from radtorque.dynamics.starts import Stepping
+from radtorque.io.inputs.grains import load_grain
+from radtorque.numerics import frames, harmonics
+from radtorque.optics.torque_file import to_field
 from radtorque.scattering import stage
-from radtorque.scattering.settings import Solver
-from radtorque.torques.torque_file import to_field
+from radtorque.settings.solving import Solver
+from radtorque.studies.paper import claims
 
 DATA = Path(__file__).parent / "data"
 AVERAGES = json.loads((DATA / "independent_averages.json").read_text())

@@ -9,9 +9,10 @@ from scipy.integrate import quad, solve_ivp
 from scipy.spatial.transform import Rotation
 
 from radtorque import Environment, Physics, RadtorqueError
-from radtorque.rotation import frames, torque_free
-from radtorque.rotation import rates as rates_module
-from radtorque.rotation.rates import Rates
+from radtorque.dynamics import rates as rates_module
+from radtorque.dynamics import torque_free
+from radtorque.dynamics.rates import Rates
+from radtorque.numerics import frames
 
 MOMENTS = np.array([3.3, 2.2, 0.9])  # no moment or difference is 1, which would hide a wrong factor
 

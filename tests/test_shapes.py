@@ -8,8 +8,8 @@ import radtorque
 from radtorque import InputFile, RadtorqueError
 from radtorque.grain import random_shapes
 from radtorque.grain.shapes import BUILT_IN
-from radtorque.inputs.grains import load_grain
-from radtorque.inputs.shapes import load_shape
+from radtorque.io.inputs.grains import load_grain
+from radtorque.io.inputs.shapes import load_shape
 from resaving import RESAVED
 
 CUBES = BUILT_IN["shape1"]

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 import radtorque
 from radtorque import InputFile, RadtorqueError, cli
-from radtorque.inputs.sizes import load_share, load_sizes
+from radtorque.io.inputs.distributions import load_share, load_sizes
 
 FILES = Path(__file__).parent / "data" / "inputs"
 # The power law of the sizes_* files, and the rows of the share_* files.

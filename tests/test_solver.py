@@ -7,33 +7,34 @@ import miepython
 import numpy as np
 import pytest
 
-from radtorque import RadtorqueError, harmonics, machine
-from radtorque.dipoles import (
+from radtorque import RadtorqueError
+from radtorque.grain.lattice import Lattice
+from radtorque.grain.particle import Particle
+from radtorque.grain.shapes import BUILT_IN, Blocks, spheres
+from radtorque.io.inputs.materials import load_material
+from radtorque.io.inputs.shapes import load_shape
+from radtorque.numerics import harmonics, machine
+from radtorque.optics import torque_expansion
+from radtorque.optics.torque_field import on_grid
+from radtorque.scattering import stage
+from radtorque.scattering.dipoles import (
     block,
     circulant,
     cocg,
     green,
     lanes,
+    problem_size,
     product,
     recurrences,
     response,
-    sizes,
     strategy,
     waves,
 )
-from radtorque.dipoles.checkpoints import Checkpoints
-from radtorque.dipoles.problem import NotConverged
-from radtorque.dipoles.response import Resources
-from radtorque.dipoles.system import build_system
-from radtorque.grain.grain import Grain
-from radtorque.grain.lattice import Lattice
-from radtorque.grain.shapes import BUILT_IN, Blocks, spheres
-from radtorque.inputs.materials import load_material
-from radtorque.inputs.shapes import load_shape
-from radtorque.scattering import stage
-from radtorque.scattering.settings import Solver
-from radtorque.torques import efficiencies
-from radtorque.torques.field import on_grid
+from radtorque.scattering.dipoles.checkpoints import Checkpoints
+from radtorque.scattering.dipoles.problem import NotConverged
+from radtorque.scattering.dipoles.response import Resources
+from radtorque.scattering.dipoles.system import build_system
+from radtorque.settings.solving import Solver
 
 
 def dense_matrix(lattice, indices, k, kind):
@@ -50,7 +51,9 @@ def random_product(system):
     vectors, result = lanes.zeros(2, len(system.heights), 3)
     vectors[:] = np.random.default_rng(0).normal(size=vectors.shape)
     product.multiply(system, product.workspace(system), vectors, result)
-    return [(v[:, :, 0] + 1j * v[:, :, 1]).reshape(-1, sizes.WIDTH) for v in (vectors, result)]
+    return [
+        (v[:, :, 0] + 1j * v[:, :, 1]).reshape(-1, problem_size.WIDTH) for v in (vectors, result)
+    ]
 
 
 def random_lattice(box, seed):
@@ -64,11 +67,11 @@ def solve(lattice, indices, k, resources=None, **settings):
     with machine.workers(resources.threads) as pool:
         problem = lattice, np.eye(3), np.array(indices), k, Solver(**settings)
         t_matrix, products = response.t_matrix(*problem, resources, pool)
-        return t_matrix, efficiencies.expand(t_matrix, k * lattice.radius, pool), products
+        return t_matrix, torque_expansion.expand(t_matrix, k * lattice.radius, pool), products
 
 
 def field_of(shape, material, wavelength, **settings):
-    grain = Grain(shape, (load_material(material),), 0.2)
+    grain = Particle(shape, (load_material(material),), 0.2)
     return stage.torques(grain, [wavelength], Solver(**settings))[0]
 
 
@@ -209,14 +212,14 @@ def test_the_block_solver_agrees_with_single_solves_in_fewer_products(monkeypatc
         block, "solve", lambda *given, real=block.solve: used.append(1) or real(*given)
     )
     together, _, fewer = solve(*HARD, tolerance=1e-3)
-    monkeypatch.setattr(sizes, "block_fits", lambda *_: False)
+    monkeypatch.setattr(problem_size, "block_fits", lambda *_: False)
     singly, _, more = solve(*HARD, tolerance=1e-3)
     assert used == [1] and fewer < more / 2
     np.testing.assert_allclose(together, singly, atol=1e-3)
 
 
 def test_preconditioning_agrees_with_plain_solves_in_fewer_products(monkeypatch):
-    monkeypatch.setattr(sizes, "block_fits", lambda *_: False)
+    monkeypatch.setattr(problem_size, "block_fits", lambda *_: False)
     helped, _, fewer = solve(*DARK, tolerance=1e-3)
     monkeypatch.setattr(strategy, "_PRECONDITIONED_COST", np.inf)
     plain, _, more = solve(*DARK, tolerance=1e-3)
@@ -225,7 +228,7 @@ def test_preconditioning_agrees_with_plain_solves_in_fewer_products(monkeypatch)
 
 
 def test_a_preconditioner_that_hinders_is_left_out(monkeypatch):
-    monkeypatch.setattr(sizes, "block_fits", lambda *_: False)
+    monkeypatch.setattr(problem_size, "block_fits", lambda *_: False)
     metal = HARD[0], [1 + 5j], 0.1
     chosen = solve(*metal, tolerance=1e-2)[0]
     monkeypatch.setattr(strategy, "_PRECONDITIONED_COST", np.inf)
@@ -241,7 +244,7 @@ def test_a_preconditioned_solve_that_fails_is_done_again_plainly(monkeypatch):
             raise NotConverged(1.0)
         return real(problem, state, limit, **options)
 
-    monkeypatch.setattr(sizes, "block_fits", lambda *_: False)
+    monkeypatch.setattr(problem_size, "block_fits", lambda *_: False)
     helped = solve(*DARK, tolerance=1e-2)[0]
     monkeypatch.setattr(cocg, "advance", advance)
     np.testing.assert_allclose(solve(*DARK, tolerance=1e-2)[0], helped, atol=1e-2)
@@ -249,7 +252,7 @@ def test_a_preconditioned_solve_that_fails_is_done_again_plainly(monkeypatch):
 
 
 def test_a_resumed_block_solve_that_fails_ends_as_an_unbroken_one(tmp_path, monkeypatch):
-    monkeypatch.setattr(sizes, "block_break_even", lambda _: 13)
+    monkeypatch.setattr(problem_size, "block_break_even", lambda _: 13)
     monkeypatch.setattr(strategy, "_BLOCK_ITERATIONS", 2)
     whole = solve(*DARK, tolerance=1e-3)[0]
     with pytest.raises(Killed):
@@ -301,7 +304,7 @@ class DiesAfterSaving(Checkpoints):
 @pytest.mark.parametrize(("case", "together"), [(HARD, True), (HARD, False), (DARK, False)])
 def test_threads_and_checkpoints_change_no_bit(tmp_path, monkeypatch, case, together):
     if not together:
-        monkeypatch.setattr(sizes, "block_fits", lambda *_: False)
+        monkeypatch.setattr(problem_size, "block_fits", lambda *_: False)
     whole, _, products = solve(*case, tolerance=1e-3)
     with pytest.raises(Killed):
         solve(*case, Resources(checkpoints=DiesAfterSaving(tmp_path, 1)), tolerance=1e-3)

@@ -3,7 +3,7 @@ import pytest
 from scipy import constants
 
 from radtorque import InputFile, RadtorqueError
-from radtorque.inputs.spectra import load_spectrum
+from radtorque.io.inputs.spectra import load_spectrum
 from resaving import RESAVED
 
 ISRF = load_spectrum("isrf")

@@ -7,12 +7,13 @@ import pytest
 from scipy.integrate import quad
 
 import radtorque
-from radtorque import RadtorqueError, machine
-from radtorque.light import panels
-from radtorque.light.quadrature import Average
-from radtorque.light.spectra import Spectrum, isrf
-from radtorque.torques import spectral
-from radtorque.torques.field import along_light
+from radtorque import RadtorqueError
+from radtorque.grain.light import panels
+from radtorque.grain.light.quadrature import Average
+from radtorque.grain.light.spectra import Spectrum, isrf
+from radtorque.numerics import machine
+from radtorque.optics import spectral_average
+from radtorque.optics.torque_field import along_light
 
 ISRF = isrf()
 
@@ -133,7 +134,7 @@ def test_fixed_nodes_that_have_not_converged_are_refused(paper_field):
         for n in range(rule.weights.size)
     ]
     with pytest.raises(RadtorqueError, match="did not converge"):
-        spectral.require_converged(spectral.average(rule, jagged), 0.02, "")
+        spectral_average.require_converged(spectral_average.average(rule, jagged), 0.02, "")
 
 
 def test_the_mean_torque_along_the_light_against_a_direct_sum(paper_field):

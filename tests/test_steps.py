@@ -10,7 +10,7 @@ from radtorque.dynamics import flips
 from radtorque.dynamics.equations import NEVER, Equations
 from radtorque.dynamics.integrator import integrate
 
-HALFWAY, ROWS, COLUMNS = 1.7, 9, 17
+J_SCALE, ROWS, COLUMNS = 1.7, 9, 17
 T = np.linspace(0, 1, ROWS)
 SERIES = np.random.default_rng(0).normal(size=(2, 3, 4))  # (flip, H U V, degree)
 LIGHT = np.array([-0.6, 0.0, 0.8])
@@ -34,7 +34,7 @@ def precession_of(t):
 
 
 def t_of(j):
-    return j / (j + HALFWAY)
+    return j / (j + J_SCALE)
 
 
 def model(period=0.0, **changes):
@@ -47,7 +47,7 @@ def model(period=0.0, **changes):
         precession=precession_of(T),
         log_flip_rate=np.full(ROWS, NEVER),
         light=LIGHT,
-        halfway=HALFWAY,
+        j_scale=J_SCALE,
         paramagnetic=0.0,
         diffusion=0.0,
         paramagnetic_diffusion=0.0,
@@ -64,10 +64,12 @@ def polar(j):
     return np.linalg.norm(j), j[2] / np.linalg.norm(j)
 
 
-def stepped(equations, start, flip, step, marks=(1,), seed=0):
+def stepped(equations, start, flip, step, kept_steps=(1,), seed=0):
     """J, cos ξ and the flip state after the last mark, and J at the first flip."""
-    path, random = np.empty((len(marks), 3)), np.random.default_rng(seed)
-    first = integrate(equations, tuple(start.tolist()), flip, step, np.array(marks), random, path)
+    path, random = np.empty((len(kept_steps), 3)), np.random.default_rng(seed)
+    first = integrate(
+        equations, tuple(start.tolist()), flip, step, np.array(kept_steps), random, path
+    )
     return (*path[-1], first)
 
 
@@ -80,7 +82,7 @@ def changes_in_a_year(positive, j, c, paramagnetic=0.0):
 
 @pytest.mark.parametrize(("j", "c", "flip"), [(2.3, 0.55, 1), (0.4, -0.93, -1), (90.0, 0.97, 1)])
 def test_a_short_step_follows_eqs_108_and_109(j, c, flip):
-    end = stepped(model(paramagnetic=0.6), vector(j, c), flip, 1e-7, marks=(2, 3))
+    end = stepped(model(paramagnetic=0.6), vector(j, c), flip, 1e-7, kept_steps=(2, 3))
     expected = changes_in_a_year(flip > 0, j, c, 0.6)
     assert (np.array(end[:2]) - (j, c)) / 3e-7 == pytest.approx(expected, rel=1e-5)
     assert end[2:] == (flip, 0)
@@ -128,7 +130,7 @@ def test_a_step_shorter_than_the_period_follows_the_whole_torque(flip):
     first_phi = Rotation.from_rotvec([0, 0, 2 * np.pi * np.random.default_rng(0).random()])
     end = solve_ivp(velocity, (0, 0.6), first_phi.apply(start), rtol=1e-8, atol=1e-10).y[:, -1]
     for steps, error in ((2, 1e-2), (200, 1e-4)):  # a long step is cut into parts
-        found = stepped(model(period=1.0), start, flip, 0.6 / steps, marks=(steps,))
+        found = stepped(model(period=1.0), start, flip, 0.6 / steps, kept_steps=(steps,))
         assert found[:2] == pytest.approx(polar(end), abs=error)
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from radtorque import Environment, RadtorqueError, compute_alignment
-from radtorque.alignment import evolution
-from radtorque.alignment.settings import NOISY_PHYSICS
-from radtorque.averaging.table import rates_for
+from radtorque.dynamics.alignment import evolution
+from radtorque.dynamics.averaging.table import rates_for
+from radtorque.settings.dynamics import NOISY_PHYSICS
 
 # Powers of ten, from hot halo gas to a disc's midplane.
 RANGES = {

@@ -9,13 +9,13 @@ import pytest
 from scipy import stats
 
 import radtorque
-from radtorque.alignment import ensemble
-from radtorque.alignment.settings import MEASURES, Ensemble, Request
-from radtorque.averaging.table import Averaging, rates_of
 from radtorque.dynamics import maps
+from radtorque.dynamics.alignment import ensemble
+from radtorque.dynamics.averaging.table import Averaging, rates_of
 from radtorque.figures import ensemble as ensemble_figure
-from radtorque.planning.study import Study
-from radtorque.survey import alignment, atlas, cases, columns, means, polaris
+from radtorque.settings.dynamics import MEASURES, AlignmentSettings, Ensemble
+from radtorque.studies.planning.study import Study
+from radtorque.studies.survey import alignment, atlas, cases, columns, means, polaris
 from studies import SMALL, configure, run_study
 from support.configuration import complete
 
@@ -193,7 +193,7 @@ def test_a_solved_case_has_the_columns_that_its_ensemble_would(paper_torques, ta
     settings, physics = Ensemble(3000, 6), radtorque.Physics(**NOISY)
     plan = cases.Plan(
         {"noisy": (radtorque.Environment(), physics)},
-        Request(psi_deg=(70,), accuracy=0.05),
+        AlignmentSettings(psi_deg=(70,), accuracy=0.05),
         settings,
         Averaging(**COARSE),
         seed=0,
@@ -211,7 +211,7 @@ def test_where_phi_locks_the_survey_samples(paper_torques):
     unmagnetised = radtorque.Environment(magnetic_field_ug=0), radtorque.Physics(**NOISY)
     plan = cases.Plan(
         {"no_field": unmagnetised},
-        Request(psi_deg=(70,), accuracy=0.5),
+        AlignmentSettings(psi_deg=(70,), accuracy=0.5),
         Ensemble(4, 0.5),
         Averaging(**COARSE),
         seed=0,
@@ -224,7 +224,11 @@ def test_where_phi_locks_the_survey_samples(paper_torques):
 def test_the_maps_warnings_go_into_the_table(paper_torques, caplog):
     slow_flips = radtorque.Environment(), radtorque.Physics(flip_rate_factor=1e-7)
     plan = cases.Plan(
-        {"slow": slow_flips}, Request(psi_deg=(70,)), Ensemble(4, 0.5), Averaging(**COARSE), seed=0
+        {"slow": slow_flips},
+        AlignmentSettings(psi_deg=(70,)),
+        Ensemble(4, 0.5),
+        Averaging(**COARSE),
+        seed=0,
     )
     part = cases.survey_shape("s", [("1.2um", paper_torques)], plan)
     assert "neither rapid" in part["map_caveats"].item()
@@ -233,7 +237,9 @@ def test_the_maps_warnings_go_into_the_table(paper_torques, caplog):
 
 def test_the_survey_keeps_every_shapes_name_whole(paper_torques, tmp_path):
     quiet = {"quiet": (radtorque.Environment(), radtorque.Physics())}
-    plan = cases.Plan(quiet, Request(psi_deg=(70,)), Ensemble(4, 0.5), Averaging(**COARSE), seed=0)
+    plan = cases.Plan(
+        quiet, AlignmentSettings(psi_deg=(70,)), Ensemble(4, 0.5), Averaging(**COARSE), seed=0
+    )
     names, parts = ["s", "a-longer-name"], []
     for name in names:
         radtorque.save(cases.survey_shape(name, [("lamp", paper_torques)], plan), tmp_path / "p.nc")

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from radtorque import Environment, Physics, RadtorqueError, harmonics
-from radtorque.averaging import direct, interpolation, thermal
-from radtorque.averaging.table import Averaging, rates_of, tabulate
+from radtorque import Environment, Physics, RadtorqueError
+from radtorque.dynamics import torque_free
+from radtorque.dynamics.averaging import direct, interpolation, thermal
+from radtorque.dynamics.averaging.table import Averaging, rates_of, tabulate
 from radtorque.grain.lattice import Inertia
-from radtorque.rotation import frames, torque_free
-from radtorque.torques.field import Grid, TorqueField, on_grid
+from radtorque.numerics import frames, harmonics
+from radtorque.optics.torque_field import OrientationGrid, TorqueField, on_grid
 
 ALPHA, PSI = np.array([1.9, 1.4, 0.8]), np.radians(50)
 COEFFICIENTS = 0.01 * np.random.default_rng(0).normal(size=(9, 5))
@@ -128,10 +129,10 @@ def test_paper_ii_holds_j_along_a1(flip):
 
 
 def test_linear_interpolation_joins_the_grids_nodes_by_straight_lines():
-    grid = Grid(5, 4)
+    grid = OrientationGrid(5, 4)
     nodes = on_grid(COEFFICIENTS, grid)
-    halfway = interpolation.about_a1(FIELD, grid, np.array([0.25]))[0]
-    assert halfway == pytest.approx(nodes[2:4, :, :3].mean(axis=(0, 1)))
+    j_scale = interpolation.about_a1(FIELD, grid, np.array([0.25]))[0]
+    assert j_scale == pytest.approx(nodes[2:4, :, :3].mean(axis=(0, 1)))
     body = frames.body_in_scattering(np.arccos(0.25), np.radians(315))  # a cell that wraps round
     found = interpolation.bilinear(FIELD, grid).torque(body[:, 0]) @ body
     assert found == pytest.approx(nodes[2:4, [3, 0], :3].mean(axis=(0, 1)), abs=3e-5)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import radtorque
-from radtorque.tmatrix import stored
-from radtorque.tmatrix.matrix import TMatrices, TMatrix
+from radtorque.optics import tmatrix_file
+from radtorque.optics.tmatrix import TMatrix, TMatrixSet
 
 
 def through_a_file(dataset, folder):
@@ -49,8 +49,8 @@ def test_a_spectrum_keeps_its_weights(tmp_path):
 def test_a_matrix_without_symmetry_is_kept_whole(paper_field, tmp_path):
     random = np.random.default_rng(0)
     matrix = random.normal(size=(30, 30)) + 1j * random.normal(size=(30, 30))
-    dataset = stored.to_dataset(TMatrices((TMatrix(matrix, 1.0, 0.5, paper_field.inertia),)))
-    (found,) = stored.from_dataset(through_a_file(dataset, tmp_path)).members
+    dataset = tmatrix_file.to_dataset(TMatrixSet((TMatrix(matrix, 1.0, 0.5, paper_field.inertia),)))
+    (found,) = tmatrix_file.from_dataset(through_a_file(dataset, tmp_path)).members
     np.testing.assert_array_equal(found.matrix, matrix)
 
 
@@ -59,7 +59,7 @@ def test_a_large_matrix_takes_far_less_than_its_dense_size(tmp_path):
         "shape2", 1.3 + 0.1j, 0.2, wavelength_um=0.25, resolution=5, tolerance=0.01
     )
     through_a_file(dataset, tmp_path)
-    (member,) = stored.from_dataset(dataset).members
+    (member,) = tmatrix_file.from_dataset(dataset).members
     assert (tmp_path / "t.nc").stat().st_size < member.matrix.nbytes / 8
 
 

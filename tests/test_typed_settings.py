@@ -6,7 +6,7 @@ import pytest
 from snakemake.cli import parse_config
 
 from radtorque import RadtorqueError
-from radtorque.inputs.sizes import load_share, load_sizes
+from radtorque.io.inputs.distributions import load_share, load_sizes
 from studies import bare_command, run_command
 from support import configuration
 

@@ -13,8 +13,8 @@ import pytest
 import xarray as xr
 
 import radtorque
-import radtorque.machine
-from radtorque.paper.comparison import verdict
+import radtorque.numerics.machine
+from radtorque.studies.paper.comparison import verdict
 from studies import (
     CASE,
     ONE_MAP,
@@ -111,7 +111,7 @@ def test_nothing_reruns_after_changes_that_alter_no_result(finished):
         os.utime(path)
     unused = {"scattering": {"checkpoint_minutes": 9, "ddscat": {"etasca": 0.1}}}
     with (
-        edited(finished / "src/radtorque/files/atomic.py", "Free some space", "Make room"),
+        edited(finished / "src/radtorque/results/atomic.py", "Free some space", "Make room"),
         edited(finished / "mine.csv", "#", "# Checked.\n#"),
     ):
         assert planned(finished, study_file(finished, unused), root=finished) == {}
@@ -142,7 +142,12 @@ def test_a_changed_setting_reruns_its_stage_and_what_follows(finished, changes, 
 @pytest.mark.parametrize(
     ("name", "old", "new", "rules"),
     [
-        ("src/radtorque/dipoles/fft.py", "\n", "\nEDITED = 1\n", {"scatter"} | AFTER_SOLVING),
+        (
+            "src/radtorque/scattering/dipoles/fft.py",
+            "\n",
+            "\nEDITED = 1\n",
+            {"scatter"} | AFTER_SOLVING,
+        ),
         ("src/radtorque/figures/paper/fig12.py", "\n", "\nEDITED = 1\n", {"plot_paper_maps"}),
     ],
 )
@@ -237,7 +242,7 @@ def test_both_ways_in_read_a_study_alike_and_limit_its_memory(tmp_path, command)
 
     large = {"outputs": ["torques"], "scattering": {"resolution": 300}}
     said = run_command(command(tmp_path, "-n", configure(tmp_path, large)))
-    limit = radtorque.machine.usable_memory() // 10**6
+    limit = radtorque.numerics.machine.usable_memory() // 10**6
     assert f"mem_mb={limit}," in said
 
 
@@ -267,7 +272,7 @@ def test_run_takes_every_core_unless_a_profile_says_where_to_run(tmp_path, monke
         monkeypatch.setenv("SNAKEMAKE_PROFILE", str(tmp_path))
         return [word for word in launch.command(["-n", "-d", str(tmp_path)]) if "--cores=" in word]
 
-    assert cores("keep-going: true\n") == [f"--cores={radtorque.machine.usable_threads()}"]
+    assert cores("keep-going: true\n") == [f"--cores={radtorque.numerics.machine.usable_threads()}"]
     assert cores("cores: 1\n") == cores("executor: slurm\n") == []
 
 

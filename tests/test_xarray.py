@@ -8,9 +8,9 @@ import xarray as xr
 
 import radtorque
 from radtorque import RadtorqueError
-from radtorque.alignment.moments import moments_of
-from radtorque.files import netcdf
-from radtorque.tmatrix import stored
+from radtorque.dynamics.alignment.moments import moments_of
+from radtorque.optics import tmatrix_file
+from radtorque.results import netcdf
 
 DATA = Path(__file__).parent / "data"
 NEW = ["start", "checksum", "coarser_start", "coarser_checksum", "material_name", "nodes_checksum"]
@@ -35,7 +35,7 @@ def as_of_1_1_0(tmatrix):
 
 
 def matrices(tmatrix):
-    return {one.wavelength_um: one.matrix for one in stored.from_dataset(tmatrix).members}
+    return {one.wavelength_um: one.matrix for one in tmatrix_file.from_dataset(tmatrix).members}
 
 
 @pytest.fixture(scope="module")
@@ -118,7 +118,7 @@ def test_weights_hold_only_for_all_the_nodes(nodes, tmp_path, caplog):
 
 
 def field_of(torques, **choice):
-    from radtorque.torques.torque_file import to_field
+    from radtorque.optics.torque_file import to_field
 
     return to_field(netcdf.checked(torques, "torques", "The dataset"), **choice)
 

@@ -30,8 +30,8 @@ if TYPE_CHECKING:
         torques_from_tmatrix,
     )
     from radtorque.errors import RadtorqueError
-    from radtorque.inputs.input_file import InputFile
-    from radtorque.rotation.conditions import Environment, Physics
+    from radtorque.io.inputs.input_file import InputFile
+    from radtorque.settings.conditions import Environment, Physics
 
 __version__ = "1.1.0"
 __all__ = [
@@ -75,9 +75,9 @@ _HOMES = {
     "api.maps": ["compute_map", "draw_map"],
     "api.results": ["load", "save"],
     "api.torques": ["compute_tmatrix", "compute_torques", "import_ddscat", "torques_from_tmatrix"],
-    "inputs.input_file": ["InputFile"],
+    "io.inputs.input_file": ["InputFile"],
     "errors": ["RadtorqueError"],
-    "rotation.conditions": ["Environment", "Physics"],
+    "settings.conditions": ["Environment", "Physics"],
 }
 
 

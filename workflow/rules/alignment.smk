@@ -1,6 +1,6 @@
 """How well each grain aligns: the Fokker-Planck solution, and the ensembles that check it."""
 
-from radtorque.survey import costs as alignment_costs
+from radtorque.studies.survey import costs as alignment_costs
 
 ALIGN = Needs(alignment_costs.alignment(study))
 ENSEMBLE = Needs(costs.ensemble(study))

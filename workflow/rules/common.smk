@@ -2,11 +2,11 @@
 
 from dataclasses import asdict
 
-from radtorque.dynamics.settings import METHODS, Stepping
+from radtorque.dynamics.starts import METHODS, Stepping
 from radtorque.errors import RadtorqueError
-from radtorque.planning import costs
-from radtorque.planning.names import NUMBER
-from radtorque.planning.study import Study, pick
+from radtorque.studies.planning import costs
+from radtorque.studies.planning.names import NUMBER
+from radtorque.studies.planning.study import Study, pick
 from support import session, sources
 from support.resources import Needs, quick_to_call
 
@@ -21,7 +21,7 @@ try:
     if BACKEND == "tmatrix":
         study.check_tmatrix_files()
     if BACKEND == "ddscat":
-        from radtorque.planning.ddscat import DdscatPlan
+        from radtorque.studies.planning.ddscat import DdscatPlan
 
         ddscat = DdscatPlan(study)
 except RadtorqueError as error:
@@ -58,7 +58,7 @@ onsuccess:
 
 CONDA = str(WORKFLOW.parent.joinpath("envs", "conda.yaml"))
 CASE = "<results>/dynamics/{grain}/{spectrum}/{environment}/psi{psi}"
-SMALL = Needs(costs.Cost())
+SMALL = Needs(costs.JobCost())
 SIZES_SHARE_A_JOB = len(study.grains) > 500  # Snakemake takes 3 ms to plan each job
 
 # For each name that `outputs` may list, a function that gives its files. Each rule file adds its own.

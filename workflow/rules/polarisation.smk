@@ -1,6 +1,6 @@
 """From T-matrices and alignment to the polarisation spectrum, and to POLARIS's catalogues."""
 
-from radtorque.planning.polarisation import PolarisationPlan
+from radtorque.studies.planning.polarisation import PolarisationPlan
 
 dust = PolarisationPlan(study)
 if {"polarisation", "polaris_catalogues"} & set(config["outputs"]):
@@ -11,7 +11,7 @@ if {"polarisation", "polaris_catalogues"} & set(config["outputs"]):
 
 SOLVE_SIZES = Needs(lambda w: dust.cost(w.shape))
 SOLVE_RANGE = Needs(lambda w: dust.added_cost(w.shape))
-SUM_SIZES = Needs(lambda w: costs.Cost(30 + dust.cost(w.shape).seconds / 10, 2 * costs.BASE_MB))
+SUM_SIZES = Needs(lambda w: costs.JobCost(30 + dust.cost(w.shape).seconds / 10, 2 * costs.BASE_MB))
 
 TARGETS["polarisation"] = lambda: ["<results>/spectrum.csv", "<results>/figures/spectrum.pdf"]
 TARGETS["polaris_catalogues"] = lambda: expand(

@@ -1,7 +1,7 @@
 """Alignment over shapes, sizes, environments and ψ."""
 
-from radtorque.survey import atlas
-from radtorque.survey import costs as survey_costs
+from radtorque.studies.survey import atlas
+from radtorque.studies.survey import costs as survey_costs
 
 SHAPE = Needs(survey_costs.shape(study))
 ATLAS_ROW = Needs(costs.maps(study, len(study.angles), ["flips"]))

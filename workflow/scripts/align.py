@@ -3,12 +3,12 @@
 from pathlib import Path
 
 import job
-from radtorque.alignment import stage
-from radtorque.alignment.settings import Request
-from radtorque.averaging.table import Averaging
+from radtorque.dynamics.alignment import stage
+from radtorque.dynamics.averaging.table import Averaging
 from radtorque.errors import log
-from radtorque.rotation.conditions import Environment, Physics
-from radtorque.torques import torque_file
+from radtorque.optics import torque_file
+from radtorque.settings.conditions import Environment, Physics
+from radtorque.settings.dynamics import AlignmentSettings
 
 
 def align(
@@ -22,7 +22,7 @@ def align(
 ) -> None:
     """Where φ locks this warns, and keeps the result, so that one size does not stop a study."""
     field = torque_file.to_field(job.load(torques, torque_file.KIND))
-    request = Request(
+    request = AlignmentSettings(
         psi_deg=tuple(psi_deg),
         time_yr=tuple(sorted(settings["time_yr"])),
         accuracy=settings["accuracy"],

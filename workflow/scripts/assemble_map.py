@@ -6,9 +6,9 @@ import job
 from radtorque.dynamics import maps
 
 
-def assemble_map(table: Path, batches: list[Path], suprathermal_j: float, chart: Path) -> None:
+def assemble_map(table: Path, batches: list[Path], suprathermal_j: float, spin_map: Path) -> None:
     loaded = [job.load(batch, "trajectories") for batch in batches]
-    job.save(maps.assemble(job.load(table, "averages"), loaded, suprathermal_j), chart)
+    job.save(maps.assemble(job.load(table, "averages"), loaded, suprathermal_j), spin_map)
 
 
 if __name__ == "__main__":

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 import job
-from radtorque.files.tables import write_csv
-from radtorque.inputs.sizes import published_astrodust
+from radtorque.io.inputs.distributions import published_astrodust
 from radtorque.polarisation import spectrum, tables
 from radtorque.polarisation.sums import KIND
+from radtorque.results.tables import write_csv
 
 
 def average_shapes(

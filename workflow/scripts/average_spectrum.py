@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 import job
-from radtorque.inputs.spectra import load_spectrum
-from radtorque.light import panels
-from radtorque.torques import spectral, torque_file
+from radtorque.grain.light import panels
+from radtorque.io.inputs.spectra import load_spectrum
+from radtorque.optics import spectral_average, torque_file
 
 
 def average_spectrum(
@@ -18,8 +18,8 @@ def average_spectrum(
         return
     fields = [torque_file.to_field(node) for node in loaded]
     rule = panels.plan(load_spectrum(spectrum), fields[0].radius_um, accuracy / effort)
-    mean = spectral.average(rule, fields)
-    spectral.require_converged(mean, accuracy, "Double scattering.spectrum_effort.")
+    mean = spectral_average.average(rule, fields)
+    spectral_average.require_converged(mean, accuracy, "Double scattering.spectrum_effort.")
     job.save(torque_file.from_fields([mean]), torques)
 
 

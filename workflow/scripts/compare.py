@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import job
-from radtorque.files import tables
-from radtorque.paper import comparison
+from radtorque.results import tables
+from radtorque.studies.paper import comparison
 
 
 def compare(measured: list[Path], verdicts: Path, sensitivity: Path, record: Path) -> None:

@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 import job
-from radtorque.files import tables
-from radtorque.inputs.shapes import load_shape
-from radtorque.paper import branch_table, rotation_curves, timescale_curves
-from radtorque.rotation.conditions import Environment
+from radtorque.io.inputs.shapes import load_shape
+from radtorque.results import tables
+from radtorque.settings.conditions import Environment
+from radtorque.studies.paper import branch_table, rotation_curves, timescale_curves
 
 
 def compute_free_rotation(

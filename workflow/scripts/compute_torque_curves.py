@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import job
-from radtorque.paper import torque_curves
-from radtorque.torques import torque_file
+from radtorque.optics import torque_file
+from radtorque.studies.paper import torque_curves
 
 
 def compute_torque_curves(torques: Path, table: Path, curves: Path) -> None:

@@ -3,8 +3,7 @@
 from pathlib import Path
 
 import job
-from radtorque.tmatrix import stored
-from radtorque.torques import derive
+from radtorque.optics import tmatrix_file, torque_fields
 
 
 def derive_torques(
@@ -15,8 +14,8 @@ def derive_torques(
     `listing` is not read. As an input, it shows that the solves came to their end.
     """
     for source, result in zip(job.listed(tmatrices), job.listed(torques), strict=True):
-        matrices = stored.from_dataset(job.load(source, stored.KIND))
-        job.save(derive.torque_dataset(matrices), result)
+        matrices = tmatrix_file.from_dataset(job.load(source, tmatrix_file.KIND))
+        job.save(torque_fields.torque_dataset(matrices), result)
 
 
 if __name__ == "__main__":

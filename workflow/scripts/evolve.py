@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import job
-from radtorque.dynamics.settings import Seed, SeedGrid, Stepping
+from radtorque.dynamics.starts import Seed, SeedGrid, Stepping
 from radtorque.dynamics.trajectories import run
 
 

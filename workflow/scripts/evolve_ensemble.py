@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import job
-from radtorque.alignment import ensemble
-from radtorque.alignment.settings import Ensemble
+from radtorque.dynamics.alignment import ensemble
+from radtorque.settings.dynamics import Ensemble
 
 
 def evolve_ensemble(table: Path, settings: job.Settings, seed: int, histories: Path) -> None:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import job
-from radtorque.inputs.sizes import ShareSpec, SizesSpec, load_share, load_sizes
-from radtorque.polarisation import polaris
+from radtorque.io import polaris
+from radtorque.io.inputs.distributions import ShareSpec, SizesSpec, load_share, load_sizes
 from radtorque.polarisation.size_alignment import Computed, Prescribed
 from radtorque.polarisation.size_table import SizeTable
 

@@ -32,8 +32,8 @@ atexit.register(gc.freeze)
 import xarray as xr  # noqa: E402
 
 from radtorque.errors import RadtorqueError, log  # noqa: E402
-from radtorque.files import netcdf  # noqa: E402
-from radtorque.inputs.input_file import files_among  # noqa: E402
+from radtorque.io.inputs.input_file import files_among  # noqa: E402
+from radtorque.results import netcdf  # noqa: E402
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,12 +4,12 @@ import itertools
 from pathlib import Path
 
 import job
-from radtorque.averaging.table import Averaging, tabulate, thermal_averages
 from radtorque.dynamics import maps as mapping
 from radtorque.dynamics import trajectories
-from radtorque.dynamics.settings import SeedGrid, Stepping
-from radtorque.rotation.conditions import Environment, Physics
-from radtorque.torques import torque_file
+from radtorque.dynamics.averaging.table import Averaging, tabulate, thermal_averages
+from radtorque.dynamics.starts import SeedGrid, Stepping
+from radtorque.optics import torque_file
+from radtorque.settings.conditions import Environment, Physics
 
 
 def map_grain(

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import job
-from radtorque.dynamics.settings import SeedGrid
-from radtorque.paper import inferred, other_cases
-from radtorque.paper.claims import Case
+from radtorque.dynamics.starts import SeedGrid
+from radtorque.studies.paper import inferred, other_cases
+from radtorque.studies.paper.claims import Case
 
 
 def map_other_cases(
@@ -18,13 +18,13 @@ def map_other_cases(
     inferred_flips: Path,
 ) -> None:
     case = Case.of(job.load(torques, "torques"), settings)
-    for chart, path in zip(other_cases.charts(case), others, strict=True):
-        job.save(chart, path)
+    for spin_map, path in zip(other_cases.spin_maps(case), others, strict=True):
+        job.save(spin_map, path)
     averages = job.load(table, "averages")
     for method, path in {"no_flips": inferred_no_flips, "flips": inferred_flips}.items():
         grid, high_j = SeedGrid(**starts[method]), settings["suprathermal_j"]
         job.save(
-            inferred.chart(averages, method, grid, case.stepping, case.study_seed, high_j), path
+            inferred.spin_map(averages, method, grid, case.stepping, case.study_seed, high_j), path
         )
 
 

@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 import job
-from radtorque.inputs.grains import load_grain
-from radtorque.paper import variations
-from radtorque.paper.claims import Case
-from radtorque.paper.comparison import to_dataset
-from radtorque.scattering.settings import Solver
+from radtorque.io.inputs.grains import load_grain
+from radtorque.settings.solving import Solver
+from radtorque.studies.paper import variations
+from radtorque.studies.paper.claims import Case
+from radtorque.studies.paper.comparison import to_dataset
 
 
 def measure_claims(

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import job
-from radtorque.ddscat import fitting, reading
-from radtorque.inputs.grains import load_grain
+from radtorque.io.ddscat import fitting, reading
+from radtorque.io.inputs.grains import load_grain
 
 
 def merge_ddscat(parts: list[Path], grain: job.Settings, torques: Path) -> None:

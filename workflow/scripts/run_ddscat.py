@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import job
-from radtorque.ddscat import reading, running
+from radtorque.io.ddscat import reading, running
 
 
 def run_ddscat(program: str, folder: Path, orientations: Path) -> None:

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 import job
-from radtorque import machine
-from radtorque.dipoles.checkpoints import Checkpoints
-from radtorque.dipoles.response import Resources
-from radtorque.inputs.grains import load_grain
-from radtorque.inputs.spectra import load_spectrum
+from radtorque.io.inputs.grains import load_grain
+from radtorque.io.inputs.spectra import load_spectrum
+from radtorque.numerics import machine
+from radtorque.optics import tmatrix_file
 from radtorque.scattering import stage
-from radtorque.scattering.settings import Solver
-from radtorque.tmatrix import stored
+from radtorque.scattering.dipoles.checkpoints import Checkpoints
+from radtorque.scattering.dipoles.response import Resources
+from radtorque.settings.solving import Solver
 
 SOLVE_KEY = "solve_sha256"  # the attribute that holds `solve_key`
 
@@ -34,7 +34,7 @@ def scatter(
     light = [spectrum] if isinstance(spectrum, int | float) else load_spectrum(spectrum)
     solved = stage.solve(load_grain(**grain), light, Solver(**solver), resources)
     key = solve_key(content_sha256, solver, code_sha256)
-    job.save(stored.to_dataset(solved).assign_attrs({SOLVE_KEY: key}), tmatrices)
+    job.save(tmatrix_file.to_dataset(solved).assign_attrs({SOLVE_KEY: key}), tmatrices)
     checkpoints.clear()
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import job
 from radtorque.errors import RadtorqueError, log
-from radtorque.files import atomic
+from radtorque.results import atomic
 from scatter import SOLVE_KEY, scatter, solve_key
 
 

@@ -3,15 +3,15 @@
 from pathlib import Path
 
 import job
-from radtorque import machine
-from radtorque.dipoles.checkpoints import Checkpoints
-from radtorque.dipoles.response import Resources
-from radtorque.inputs.grains import load_grain
-from radtorque.inputs.sizes import SizesSpec, load_sizes
-from radtorque.polarisation import size_plan
+from radtorque.io.inputs.distributions import SizesSpec, load_sizes
+from radtorque.io.inputs.grains import load_grain
+from radtorque.numerics import machine
+from radtorque.optics import tmatrix_file
 from radtorque.polarisation.settings import SizeSampling
-from radtorque.scattering.settings import Solver
-from radtorque.tmatrix import stored
+from radtorque.scattering import size_plan
+from radtorque.scattering.dipoles.checkpoints import Checkpoints
+from radtorque.scattering.dipoles.response import Resources
+from radtorque.settings.solving import Solver
 
 
 def solve_sizes(
@@ -36,7 +36,9 @@ def solve_sizes(
         Solver(**solver),
     )
     for solved in size_plan.solve(solves, resources):
-        job.save(stored.to_dataset(solved), tmatrices / f"a{solved.members[0].radius_um:g}.nc")
+        job.save(
+            tmatrix_file.to_dataset(solved), tmatrices / f"a{solved.members[0].radius_um:g}.nc"
+        )
     checkpoints.clear()
 
 

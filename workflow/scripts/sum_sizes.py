@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import job
-from radtorque.inputs.sizes import ShareSpec, SizesSpec, load_share, load_sizes
+from radtorque.io.inputs.distributions import ShareSpec, SizesSpec, load_share, load_sizes
 from radtorque.polarisation.size_alignment import Computed, Prescribed, SizeAlignment
 from radtorque.polarisation.size_table import SizeTable
 from radtorque.polarisation.sums import over_sizes

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import job
-from radtorque.files import atomic, tables
-from radtorque.survey import cases, columns, means, polaris
+from radtorque.results import atomic, tables
+from radtorque.studies.survey import cases, columns, means, polaris
 
 
 def summarise_survey(

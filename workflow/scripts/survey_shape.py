@@ -3,10 +3,10 @@
 from pathlib import Path
 
 import job
-from radtorque.alignment.settings import Ensemble, Request
-from radtorque.averaging.table import Averaging
-from radtorque.rotation.conditions import Environment, Physics
-from radtorque.survey import cases
+from radtorque.dynamics.averaging.table import Averaging
+from radtorque.settings.conditions import Environment, Physics
+from radtorque.settings.dynamics import AlignmentSettings, Ensemble
+from radtorque.studies.survey import cases
 
 
 def survey_shape(
@@ -27,7 +27,7 @@ def survey_shape(
         name: (Environment(**own["environment"]), Physics(**own["physics"]))
         for name, own in environments
     }
-    request = Request(
+    request = AlignmentSettings(
         psi_deg=tuple(psi_deg),
         accuracy=accuracy,
         suprathermal_j=ensemble["suprathermal_j"],

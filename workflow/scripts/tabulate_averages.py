@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import job
-from radtorque.averaging.table import Averaging, tabulate
-from radtorque.rotation.conditions import Environment, Physics
-from radtorque.torques import torque_file
+from radtorque.dynamics.averaging.table import Averaging, tabulate
+from radtorque.optics import torque_file
+from radtorque.settings.conditions import Environment, Physics
 
 
 def tabulate_averages(

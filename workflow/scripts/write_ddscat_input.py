@@ -3,10 +3,10 @@
 from pathlib import Path
 
 import job
-from radtorque.ddscat.settings import Ddscat
-from radtorque.ddscat.writing import input_files
-from radtorque.files import atomic
-from radtorque.inputs.grains import load_grain
+from radtorque.io.ddscat.runs import Ddscat
+from radtorque.io.ddscat.writing import input_files
+from radtorque.io.inputs.grains import load_grain
+from radtorque.results import atomic
 
 
 def write_ddscat_input(

@@ -13,7 +13,7 @@ import jsonschema
 import yaml
 
 from radtorque.errors import RadtorqueError, log
-from radtorque.files.text import read_text
+from radtorque.io.text.lines import read_text
 from support import locating
 
 Config = dict[str, Any]

@@ -8,8 +8,8 @@ import re
 import sys
 from pathlib import Path
 
-from radtorque import machine
 from radtorque.errors import RadtorqueError
+from radtorque.numerics import machine
 from support import configuration, owners, session
 
 _CORES = {"--cores", "-c", "--jobs", "-j"}

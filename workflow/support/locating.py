@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from radtorque.errors import RadtorqueError
-from radtorque.inputs.materials import is_named_material
-from radtorque.inputs.shapes import is_named_shape
+from radtorque.io.inputs.materials import is_named_material
+from radtorque.io.inputs.shapes import is_named_shape
 
 Config = dict[str, Any]
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from radtorque.planning.costs import Cost
+from radtorque.studies.planning.costs import JobCost
 
 Wildcards = Any
 
@@ -25,7 +25,7 @@ class Needs:
     `cost` is a Cost, or a function that gives one for a job's wildcards.
     """
 
-    def __init__(self, cost: Cost | Callable[[Wildcards], Cost]) -> None:
+    def __init__(self, cost: JobCost | Callable[[Wildcards], JobCost]) -> None:
         self._cost = cost_of = cost if callable(cost) else lambda _: cost
 
         def threads(wildcards: Wildcards) -> int:

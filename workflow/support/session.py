@@ -10,9 +10,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from radtorque import machine
 from radtorque.errors import RadtorqueError, log
-from radtorque.files import atomic
+from radtorque.numerics import machine
+from radtorque.results import atomic
 from support import configuration, owners
 from support.configuration import Config
 

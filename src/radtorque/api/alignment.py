@@ -11,15 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
-from radtorque.alignment.settings import KIND, NOISY_PHYSICS, Ensemble, Request
 from radtorque.errors import RadtorqueError, log
-from radtorque.rotation.conditions import Environment, Physics
+from radtorque.settings.conditions import Environment, Physics
+from radtorque.settings.dynamics import KIND, NOISY_PHYSICS, AlignmentSettings, Ensemble
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-    from radtorque.torques.field import TorqueField
+    from radtorque.optics.torque_field import TorqueField
 
 
 def compute_alignment(
@@ -29,8 +29,8 @@ def compute_alignment(
     *,
     environment: Environment | None = None,
     physics: Physics | None = None,
-    accuracy: float = Request.accuracy,
-    tensile_strength_erg_cm3: float = Request.tensile_strength_erg_cm3,
+    accuracy: float = AlignmentSettings.accuracy,
+    tensile_strength_erg_cm3: float = AlignmentSettings.tensile_strength_erg_cm3,
     wavelength_um: float | None = None,
     radius_um: float | None = None,
     progress: bool = False,
@@ -82,13 +82,13 @@ def compute_alignment(
     >>> alignment["rayleigh_reduction"].dims
     ('psi', 'time')
     """
-    from radtorque.alignment import stage
-    from radtorque.files import netcdf
+    from radtorque.dynamics.alignment import stage
+    from radtorque.results import netcdf
 
-    request = Request(
+    request = AlignmentSettings(
         psi_deg=() if psi_deg is None else _numbers(psi_deg, "psi_deg"),
         mean=psi_deg is None,
-        time_yr=Request.time_yr if time_yr is None else _numbers(time_yr, "time_yr"),
+        time_yr=AlignmentSettings.time_yr if time_yr is None else _numbers(time_yr, "time_yr"),
         accuracy=_number(accuracy, "accuracy"),
         tensile_strength_erg_cm3=_number(tensile_strength_erg_cm3, "tensile_strength_erg_cm3"),
     )
@@ -168,9 +168,9 @@ def compute_ensemble(
     >>> ensemble["J"].shape
     (100, 2)
     """
-    from radtorque.alignment import ensemble
-    from radtorque.averaging.table import Averaging, tabulate
-    from radtorque.files import netcdf
+    from radtorque.dynamics.alignment import ensemble
+    from radtorque.dynamics.averaging.table import Averaging, tabulate
+    from radtorque.results import netcdf
 
     for name, value, least in (("seed", seed, 0), ("number of grains", grains, 2)):
         if not (isinstance(value, int | np.integer) and value >= least):
@@ -233,8 +233,8 @@ def compare_sizes(alignments: Sequence[xr.Dataset]) -> xr.Dataset:
     >>> sizes["steady_rayleigh_reduction"].dims
     ('radius',)
     """
-    from radtorque.alignment import belonging, sizes
-    from radtorque.files import layouts, netcdf
+    from radtorque.dynamics.alignment import against_size, belonging
+    from radtorque.results import layouts, netcdf
 
     if not isinstance(alignments, Sequence) or not alignments:
         raise RadtorqueError("There is nothing to compare. Give a list of alignments.")
@@ -248,7 +248,9 @@ def compare_sizes(alignments: Sequence[xr.Dataset]) -> xr.Dataset:
     if not all(np.array_equal(one["time"], held[0]["time"]) for one in held):
         raise RadtorqueError("The alignments are for different times. Give all the same time_yr.")
     with layouts.needing("An alignment"):
-        return netcdf.stamped(sizes.against_size(held).drop_attrs(deep=False), sizes.KIND)
+        return netcdf.stamped(
+            against_size.against_size(held).drop_attrs(deep=False), against_size.KIND
+        )
 
 
 def draw_alignment(alignment: xr.Dataset, path: str | Path | None = None) -> Figure:
@@ -278,7 +280,7 @@ def draw_alignment(alignment: xr.Dataset, path: str | Path | None = None) -> Fig
     from radtorque.figures import alignment as solved
     from radtorque.figures import ensemble as sampled
     from radtorque.figures import style
-    from radtorque.files import layouts, netcdf
+    from radtorque.results import layouts, netcdf
 
     alignment = netcdf.checked(alignment, None, "The dataset")
     with style.styled(), layouts.needing("The dataset"):
@@ -295,8 +297,8 @@ def draw_alignment(alignment: xr.Dataset, path: str | Path | None = None) -> Fig
 def _field(
     torques: xr.Dataset, wavelength_um: float | None, radius_um: float | None
 ) -> TorqueField:
-    from radtorque.files import netcdf
-    from radtorque.torques import torque_file
+    from radtorque.optics import torque_file
+    from radtorque.results import netcdf
 
     field = torque_file.to_field(
         netcdf.checked(torques, torque_file.KIND, "The dataset"), wavelength_um, radius_um

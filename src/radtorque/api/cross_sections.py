@@ -11,16 +11,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from radtorque.alignment import belonging
 from radtorque.api.solving import Request
+from radtorque.dynamics.alignment import belonging
 from radtorque.errors import RadtorqueError, log
-from radtorque.files import layouts, netcdf
-from radtorque.inputs.grains import MaterialSpec
-from radtorque.inputs.input_file import Spec, as_setting, files_among
-from radtorque.inputs.shapes import load_shape
-from radtorque.polarisation import cross_sections, orientations
-from radtorque.tmatrix import stored
-from radtorque.tmatrix.matrix import TMatrices
+from radtorque.io.inputs.grains import MaterialSpec
+from radtorque.io.inputs.input_file import Spec, as_setting, files_among
+from radtorque.io.inputs.shapes import load_shape
+from radtorque.optics import cross_sections, orientations, tmatrix_file
+from radtorque.optics.tmatrix import TMatrixSet
+from radtorque.results import layouts, netcdf
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -125,7 +124,7 @@ def cross_sections_from_tmatrix(
             raise RadtorqueError(
                 f"{path} does not say what grain it is. Give its shape and radius."
             )
-        from radtorque.tmatrix import exchange
+        from radtorque.io.tmat_h5 import exchange
 
         matrices = exchange.read(path, load_shape(shape), radius_um)
     else:
@@ -135,15 +134,15 @@ def cross_sections_from_tmatrix(
     return chosen.applied_to(matrices, netcdf.provenance(settings, files_among(path, shape)))
 
 
-def _own_matrices(dataset: Any, name: str) -> TMatrices:
+def _own_matrices(dataset: Any, name: str) -> TMatrixSet:
     kind = netcdf.checked(dataset, None, name).attrs["radtorque_kind"]
-    if kind != stored.KIND:
+    if kind != tmatrix_file.KIND:
         raise RadtorqueError(
             f"{name} is a {kind} file, and has no T-matrix. Polarisation needs one: torques, "
             "whether from DDSCAT or from any release of radtorque, are for unpolarised light. "
             "Give the shape, material, radius and wavelengths instead, or a T-matrix file."
         )
-    return stored.from_dataset(dataset)
+    return tmatrix_file.from_dataset(dataset)
 
 
 def draw_cross_sections(result: xr.Dataset, path: str | Path | None = None) -> Figure:
@@ -215,7 +214,7 @@ class _Alignment:
         orientations.computed(result, 2, psi_deg, time_yr)  # refuses a ψ or a time that it lacks
         return cls("computed", result, path, psi_deg, time_yr)
 
-    def applied_to(self, matrices: TMatrices, record: dict[str, str]) -> xr.Dataset:
+    def applied_to(self, matrices: TMatrixSet, record: dict[str, str]) -> xr.Dataset:
         degree = cross_sections.degree_needed(matrices)
         if self.result is None:
             means = orientations.partly_perfect(_PERFECT_SHARES[self.name], degree)
@@ -231,7 +230,7 @@ class _Alignment:
         return cross_sections.dataset(matrices, means, self.name).assign_attrs(record | merged)
 
 
-def _warn_of_another_grain(alignment: xr.Dataset, matrices: TMatrices) -> None:
+def _warn_of_another_grain(alignment: xr.Dataset, matrices: TMatrixSet) -> None:
     grain, held = matrices.members[0], alignment.attrs
     if not (
         belonging.is_same_shape(alignment, grain.facts, grain.inertia.alpha)

@@ -5,15 +5,15 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from radtorque import machine
 from radtorque.errors import log
-from radtorque.files import netcdf
-from radtorque.inputs.input_file import Spec, as_setting, files_among
-from radtorque.inputs.shapes import load_shape
-from radtorque.inputs.spectra import load_spectrum
-from radtorque.scattering.settings import Solver
-from radtorque.tmatrix import exchange
-from radtorque.torques.derive import torque_dataset
+from radtorque.io.inputs.input_file import Spec, as_setting, files_among
+from radtorque.io.inputs.shapes import load_shape
+from radtorque.io.inputs.spectra import load_spectrum
+from radtorque.io.tmat_h5 import exchange
+from radtorque.numerics import machine
+from radtorque.optics.torque_fields import torque_dataset
+from radtorque.results import netcdf
+from radtorque.settings.solving import Solver
 
 if TYPE_CHECKING:
     import xarray as xr

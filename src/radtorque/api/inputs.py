@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from radtorque.errors import RadtorqueError
-from radtorque.grain.grain import require_positive
+from radtorque.grain.particle import require_positive
 from radtorque.grain.shapes import Blocks
-from radtorque.inputs.input_file import Spec
-from radtorque.inputs.materials import load_material
-from radtorque.inputs.shapes import load_shape
-from radtorque.inputs.spectra import load_spectrum
+from radtorque.io.inputs.input_file import Spec
+from radtorque.io.inputs.materials import load_material
+from radtorque.io.inputs.shapes import load_shape
+from radtorque.io.inputs.spectra import load_spectrum
 
 _CONSTANT_INDEX_RANGE_UM = (0.1, 10.0)  # over which a constant index is drawn
 

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from tqdm import tqdm
 
-from radtorque.dynamics.settings import SUPRATHERMAL_J, Seed, SeedGrid, Stepping
+from radtorque.dynamics.starts import SUPRATHERMAL_J, Seed, SeedGrid, Stepping
 from radtorque.errors import RadtorqueError
-from radtorque.rotation.conditions import Environment, Physics
+from radtorque.settings.conditions import Environment, Physics
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -96,10 +96,10 @@ def compute_map(
     >>> chart.attrs["map_class"], round(chart["J"].values[0, -1].item(), 1)
     ('non-cyclic', 1.4)
     """
-    from radtorque.averaging.table import Averaging, tabulate
     from radtorque.dynamics import maps, trajectories
-    from radtorque.files import netcdf
-    from radtorque.torques import torque_file
+    from radtorque.dynamics.averaging.table import Averaging, tabulate
+    from radtorque.optics import torque_file
+    from radtorque.results import netcdf
 
     if not (isinstance(seed, int | np.integer) and seed >= 0):
         raise RadtorqueError(f"The seed is {seed!r}. Give a whole number, 0 or more.")
@@ -184,7 +184,7 @@ def draw_map(chart: xr.Dataset, path: str | Path | None = None) -> Figure:
     >>> figure = radtorque.draw_map(radtorque.compute_map(torques, 70), "map.png")
     """
     from radtorque.figures import maps, style
-    from radtorque.files import layouts, netcdf
+    from radtorque.results import layouts, netcdf
 
     with style.styled(), layouts.needing("The map"):
         figure = maps.titled(netcdf.checked(chart, "map", "The dataset"))

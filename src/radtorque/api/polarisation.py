@@ -10,25 +10,27 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from radtorque import machine
-from radtorque.alignment import belonging
-from radtorque.dipoles.checkpoints import Checkpoints
+from radtorque.dynamics.alignment import belonging
 from radtorque.errors import RadtorqueError, log
-from radtorque.files import netcdf
-from radtorque.grain.grain import Grain
-from radtorque.inputs.grains import MaterialSpec, load_grain
-from radtorque.inputs.input_file import Spec, as_setting, files_among, may_be_file
-from radtorque.inputs.sizes import ShareSpec, SizesSpec, load_share, load_sizes
-from radtorque.polarisation import polaris, size_plan, spectrum, sums
+from radtorque.grain.distributions import Sizes
+from radtorque.grain.particle import Particle
+from radtorque.io import polaris
+from radtorque.io.inputs.distributions import ShareSpec, SizesSpec, load_share, load_sizes
+from radtorque.io.inputs.grains import MaterialSpec, load_grain
+from radtorque.io.inputs.input_file import Spec, as_setting, files_among, may_be_file
+from radtorque.numerics import machine
+from radtorque.polarisation import spectrum, sums
 from radtorque.polarisation.settings import SizeSampling
 from radtorque.polarisation.size_alignment import Computed, Prescribed, SizeAlignment
 from radtorque.polarisation.size_table import SizeTable
-from radtorque.polarisation.sizes import Sizes
-from radtorque.rotation.conditions import Environment
-from radtorque.scattering.settings import Solver
+from radtorque.results import netcdf
+from radtorque.scattering import size_plan
+from radtorque.scattering.dipoles.checkpoints import Checkpoints
+from radtorque.settings.conditions import Environment
+from radtorque.settings.solving import Solver
 
 if TYPE_CHECKING:
-    from radtorque.dipoles.response import Resources
+    from radtorque.scattering.dipoles.response import Resources
 
 AlignmentSpec = ShareSpec | Sequence[xr.Dataset | str | Path]
 
@@ -185,7 +187,7 @@ def _wavelengths(given: float | Sequence[float]) -> list[float]:
     return wavelengths
 
 
-def _alignments(spec: Any, grains: list[Grain]) -> list[SizeAlignment]:
+def _alignments(spec: Any, grains: list[Particle]) -> list[SizeAlignment]:
     """Each shape's alignment. A computed one is matched to its grain by content."""
     if isinstance(spec, xr.Dataset) or (
         isinstance(spec, str | Path) and Path(spec).suffix == ".nc"
@@ -212,14 +214,14 @@ def _alignments(spec: Any, grains: list[Grain]) -> list[SizeAlignment]:
 
 
 def _resources(threads: int | None, progress: bool, folder: str | Path | None) -> Resources:
-    from radtorque.dipoles.response import Resources  # slow to import
+    from radtorque.scattering.dipoles.response import Resources  # slow to import
 
     checkpoints = Checkpoints(None if folder is None else Path(folder))
     return Resources(machine.usable_threads(threads), progress, checkpoints)
 
 
 def _table(
-    grain: Grain,
+    grain: Particle,
     sizes: Sizes,
     wavelengths_um: list[float],
     sampling: SizeSampling,

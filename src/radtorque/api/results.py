@@ -30,7 +30,7 @@ def save(result: xr.Dataset, path: str | Path) -> None:
     >>> torques = radtorque.compute_torques("shape1", 1.7, 0.2, wavelength_um=1.2, resolution=4)
     >>> radtorque.save(torques, "torques.nc")
     """
-    from radtorque.files import netcdf
+    from radtorque.results import netcdf
 
     netcdf.save(result, Path(path))
 
@@ -61,6 +61,6 @@ def load(path: str | Path) -> xr.Dataset:
     >>> radtorque.load("torques.nc").attrs["radtorque_kind"]
     'torques'
     """
-    from radtorque.files import netcdf
+    from radtorque.results import netcdf
 
     return netcdf.load(Path(path))

@@ -11,20 +11,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from radtorque import machine
 from radtorque.errors import RadtorqueError, log
-from radtorque.grain.grain import Grain
-from radtorque.inputs.grains import MaterialSpec, load_grain
-from radtorque.inputs.input_file import Spec, as_setting, files_among
-from radtorque.inputs.spectra import load_spectrum
-from radtorque.light.spectra import Spectrum
+from radtorque.grain.light.spectra import Spectrum
+from radtorque.grain.particle import Particle
+from radtorque.io.inputs.grains import MaterialSpec, load_grain
+from radtorque.io.inputs.input_file import Spec, as_setting, files_among
+from radtorque.io.inputs.spectra import load_spectrum
+from radtorque.numerics import machine
 from radtorque.scattering import refinement
 from radtorque.scattering.costs import Light
-from radtorque.scattering.settings import Solver
+from radtorque.settings.solving import Solver
 
 if TYPE_CHECKING:
-    from radtorque.scattering.solve import Measure
-    from radtorque.tmatrix.matrix import TMatrices
+    from radtorque.optics.tmatrix import TMatrixSet
+    from radtorque.scattering.lattices import Measure
 
 _LOOSEST_ACCURACY = 0.5
 
@@ -48,28 +48,28 @@ class Request:
     checkpoint_folder: str | Path | None = None
 
     @cached_property
-    def grain(self) -> Grain:
+    def grain(self) -> Particle:
         """The grain, read once."""
         light = self._light
         shown = [light.mean_wavelength] if isinstance(light, Spectrum) else light
         return load_grain(self.shape, self.material, self.radius_um, shown)
 
-    def solve(self, measure: Measure | None = None) -> tuple[TMatrices, dict[str, str]]:
+    def solve(self, measure: Measure | None = None) -> tuple[TMatrixSet, dict[str, str]]:
         """The T-matrices, and the attributes that record how they were made."""
         light, grain = self._light, self.grain
         solver = self._solver(grain, light)
 
         # The solver is slow to import, so a mistake in the request is reported first.
-        from radtorque.dipoles.checkpoints import Checkpoints
-        from radtorque.dipoles.response import Resources
         from radtorque.scattering import stage
+        from radtorque.scattering.dipoles.checkpoints import Checkpoints
+        from radtorque.scattering.dipoles.response import Resources
 
         folder = None if self.checkpoint_folder is None else Path(self.checkpoint_folder)
         threads = machine.usable_threads(self.threads)
         resources = Resources(threads, self.progress, Checkpoints(folder), _import_file_libraries)
         matrices = stage.solve(grain, light, solver, resources, measure)
 
-        from radtorque.files import netcdf
+        from radtorque.results import netcdf
 
         settings = {
             "shape": as_setting(self.shape),
@@ -92,7 +92,7 @@ class Request:
             raise RadtorqueError("The list of wavelengths is empty. Give at least one.")
         return wavelengths
 
-    def _solver(self, grain: Grain, light: Light) -> Solver:
+    def _solver(self, grain: Particle, light: Light) -> Solver:
         resolution, accuracy = self.resolution, self.accuracy
         if accuracy is not None and accuracy > _LOOSEST_ACCURACY:
             raise RadtorqueError(

@@ -6,18 +6,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from radtorque import machine
 from radtorque.api.solving import Request
-from radtorque.files import atomic
-from radtorque.inputs.grains import MaterialSpec
-from radtorque.inputs.input_file import Spec
-from radtorque.scattering.settings import Solver
+from radtorque.io.inputs.grains import MaterialSpec
+from radtorque.io.inputs.input_file import Spec
+from radtorque.numerics import machine
+from radtorque.results import atomic
+from radtorque.settings.solving import Solver
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from radtorque.grain.grain import Grain
-    from radtorque.tmatrix.matrix import TMatrices
+    from radtorque.grain.particle import Particle
+    from radtorque.optics.tmatrix import TMatrixSet
 
 _RECORD = ("source_sha256", "libraries", "configuration", "input_sha256")
 
@@ -118,17 +118,22 @@ def compute_torques(
     if tmatrix_file is not None:
         _write_tmatrices(matrices, request.grain, record, Path(tmatrix_file))
 
-    from radtorque.torques import derive
+    from radtorque.optics import torque_fields
 
-    return derive.torque_dataset(matrices, machine.usable_threads(threads)).assign_attrs(record)
+    return torque_fields.torque_dataset(matrices, machine.usable_threads(threads)).assign_attrs(
+        record
+    )
 
 
-def _write_tmatrices(matrices: TMatrices, grain: Grain, record: dict[str, str], path: Path) -> None:
-    from radtorque.files import netcdf
-    from radtorque.tmatrix import exchange, stored
+def _write_tmatrices(
+    matrices: TMatrixSet, grain: Particle, record: dict[str, str], path: Path
+) -> None:
+    from radtorque.io.tmat_h5 import exchange
+    from radtorque.optics import tmatrix_file
+    from radtorque.results import netcdf
 
     if path.suffix == ".nc":
-        netcdf.save(stored.to_dataset(matrices).assign_attrs(record), path)
+        netcdf.save(tmatrix_file.to_dataset(matrices).assign_attrs(record), path)
     else:
         exchange.write(matrices, grain, path)
 
@@ -164,9 +169,9 @@ def compute_tmatrix(
     """
     matrices, record = Request(shape, material, radius_um, **options).solve()
 
-    from radtorque.tmatrix import stored
+    from radtorque.optics import tmatrix_file
 
-    return stored.to_dataset(matrices).assign_attrs(record)
+    return tmatrix_file.to_dataset(matrices).assign_attrs(record)
 
 
 def torques_from_tmatrix(tmatrix: xr.Dataset) -> xr.Dataset:
@@ -193,13 +198,12 @@ def torques_from_tmatrix(tmatrix: xr.Dataset) -> xr.Dataset:
     >>> torques_from_tmatrix(tmatrix)["Q_gamma"].shape
     (1, 33, 32, 3)
     """
-    from radtorque.files import netcdf
-    from radtorque.tmatrix import stored
-    from radtorque.torques import derive
+    from radtorque.optics import tmatrix_file, torque_fields
+    from radtorque.results import netcdf
 
-    matrices = stored.from_dataset(netcdf.checked(tmatrix, stored.KIND, "The T-matrix"))
+    matrices = tmatrix_file.from_dataset(netcdf.checked(tmatrix, tmatrix_file.KIND, "The T-matrix"))
     record = {name: tmatrix.attrs[name] for name in _RECORD if name in tmatrix.attrs}
-    return derive.torque_dataset(matrices, machine.usable_threads()).assign_attrs(record)
+    return torque_fields.torque_dataset(matrices, machine.usable_threads()).assign_attrs(record)
 
 
 def import_ddscat(folder: str | Path, shape: str | Path | None = None) -> xr.Dataset:
@@ -227,6 +231,6 @@ def import_ddscat(folder: str | Path, shape: str | Path | None = None) -> xr.Dat
     --------
     >>> torques = import_ddscat("my_ddscat_run")  # doctest: +SKIP
     """
-    from radtorque.ddscat.importing import import_run
+    from radtorque.io.ddscat.importing import import_run
 
     return import_run(Path(folder), None if shape is None else str(shape))

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from radtorque.alignment.settings import MEASURES, NOISY_PHYSICS, Ensemble, Request
 from radtorque.cli.options import PATH, check_outputs, environment_options, output_option
-from radtorque.rotation.conditions import Environment
+from radtorque.settings.conditions import Environment
+from radtorque.settings.dynamics import MEASURES, NOISY_PHYSICS, AlignmentSettings, Ensemble
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -70,12 +70,12 @@ _radius_option = click.option("--radius", type=float, help="Which radius, if the
 @_figure_option
 @click.option(
     "--accuracy",
-    default=Request.accuracy,
+    default=AlignmentSettings.accuracy,
     help="Error allowed in each alignment; without --psi, in its mean.",
 )
 @click.option(
     "--tensile-strength-erg-cm3",
-    default=Request.tensile_strength_erg_cm3,
+    default=AlignmentSettings.tensile_strength_erg_cm3,
     help="Sets the spin that breaks the grain.",
 )
 @_wavelength_option
@@ -99,7 +99,7 @@ def alignment_command(
     """
     _check_outputs(output, figure, torques_file)
     from radtorque.api.alignment import compute_alignment, draw_alignment
-    from radtorque.files import netcdf
+    from radtorque.results import netcdf
 
     result = compute_alignment(
         netcdf.load(torques_file, "torques"),
@@ -177,7 +177,7 @@ def ensemble_command(
     """Follow random grains: a check of `alignment`, which also serves where that cannot."""
     _check_outputs(output, figure, torques_file)
     from radtorque.api.alignment import compute_ensemble, draw_alignment
-    from radtorque.files import netcdf
+    from radtorque.results import netcdf
 
     noises = ("gas_noise", "h2_noise", "infrared_noise", "paramagnetic_noise")
     result = compute_ensemble(
@@ -212,7 +212,7 @@ def _check_outputs(output: Path, figure: Path | None, torques_file: Path) -> Non
 
 
 def _save(result: xr.Dataset, output: Path, torques_file: Path) -> None:
-    from radtorque.files import netcdf
+    from radtorque.results import netcdf
 
     result.attrs["input_sha256"] = netcdf.provenance({}, [torques_file])["input_sha256"]
     netcdf.save(result, output)

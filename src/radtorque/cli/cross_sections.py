@@ -59,7 +59,7 @@ def cross_sections(
     check_outputs([output, figure], [tmatrix_file, shape, *material, alignment])
     from radtorque.api import cross_sections as api
     from radtorque.api.results import save
-    from radtorque.dipoles.checkpoints import Checkpoints
+    from radtorque.scattering.dipoles.checkpoints import Checkpoints
 
     if figure:
         from radtorque.figures.style import check_format

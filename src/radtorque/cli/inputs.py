@@ -10,7 +10,7 @@ import click
 
 from radtorque.cli.options import PATH, check_outputs
 from radtorque.errors import RadtorqueError
-from radtorque.inputs.input_file import STATEMENTS, InputFile
+from radtorque.io.inputs.input_file import STATEMENTS, InputFile
 
 Command = Callable[..., None]
 
@@ -207,7 +207,7 @@ def material_command(
 ) -> None:
     """Print a material's range and refractive index, and plot it."""
     from radtorque.api.inputs import inspect_material
-    from radtorque.inputs.materials import format_index
+    from radtorque.io.inputs.materials import format_index
 
     found = inspect_material(material, wavelength or None, figure=figure)
     shortest, longest = found["range_um"]

@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from radtorque.cli.options import PATH, check_outputs, environment_options, output_option
-from radtorque.dynamics.settings import METHODS, SUPRATHERMAL_J, Stepping
-from radtorque.rotation.conditions import Environment
+from radtorque.dynamics.starts import METHODS, SUPRATHERMAL_J, Stepping
+from radtorque.settings.conditions import Environment
 
 
 def _numbers(
@@ -77,13 +77,13 @@ def map_command(
     from radtorque.api.maps import compute_map, draw_map
     from radtorque.api.results import save
     from radtorque.dynamics.maps import points_of
-    from radtorque.files import netcdf
+    from radtorque.results import netcdf
 
     if figure:
         from radtorque.figures.style import check_format
 
         check_format(figure)
-    chart = compute_map(
+    spin_map = compute_map(
         netcdf.load(torques_file, "torques"),
         psi,
         method=method,
@@ -96,18 +96,18 @@ def map_command(
         seed=seed,
         progress=sys.stderr.isatty(),
     )
-    chart.attrs["input_sha256"] = netcdf.provenance({}, [torques_file])["input_sha256"]
-    save(chart, output)
+    spin_map.attrs["input_sha256"] = netcdf.provenance({}, [torques_file])["input_sha256"]
+    save(spin_map, output)
     if figure:
-        draw_map(chart, figure)
+        draw_map(spin_map, figure)
     click.echo(
-        f"The map is {chart.attrs['map_class']}.\n{'point':<10}{'J':>10}{'cos ξ':>9}  flip state"
+        f"The map is {spin_map.attrs['map_class']}.\n{'point':<10}{'J':>10}{'cos ξ':>9}  flip state"
     )
-    for j, cos_xi, flip, kind in points_of(chart):
+    for j, cos_xi, flip, kind in points_of(spin_map):
         click.echo(f"{kind:<10}{j:>10.4g}{cos_xi:>9.3f}  {('rapid flipping', '+', '-')[flip]}")
     if starts:
         click.echo(f"\n{'from J':>10}{'cos ξ':>9}{'flip':>6}{'to J':>10}{'cos ξ':>9}")
-        end = chart.isel(sample=-1)
+        end = spin_map.isel(sample=-1)
         names = "initial_J", "initial_cos_xi", "initial_flip", "J", "cos_xi"
         for row in zip(*(end[name].values for name in names), strict=True):
             click.echo("{:>10.4g}{:>9.3f}{:>+6d}{:>10.4g}{:>9.3f}".format(*row))

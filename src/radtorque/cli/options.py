@@ -8,9 +8,9 @@ from typing import Any
 import click
 
 from radtorque.errors import RadtorqueError
-from radtorque.files import atomic
-from radtorque.rotation.conditions import Environment
-from radtorque.scattering.settings import SURFACES, Solver
+from radtorque.results import atomic
+from radtorque.settings.conditions import Environment
+from radtorque.settings.solving import SURFACES, Solver
 
 PATH = click.Path(path_type=Path)
 _ENVIRONMENT = {

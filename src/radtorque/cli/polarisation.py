@@ -16,7 +16,7 @@ from radtorque.cli.inputs import (
 from radtorque.cli.options import PATH, check_outputs
 from radtorque.errors import RadtorqueError
 from radtorque.polarisation.settings import SizeSampling
-from radtorque.rotation.conditions import Environment
+from radtorque.settings.conditions import Environment
 
 _POWER_LAW = ("exponent", "smallest_um", "largest_um", "volume_cm3_per_H")
 
@@ -69,8 +69,8 @@ def export_polaris_command(
     if bool(sizes) == bool(power_law):
         raise RadtorqueError("Give either --sizes or --power-law.")
     from radtorque.api.polarisation import export_polaris
-    from radtorque.dipoles.checkpoints import Checkpoints
-    from radtorque.polarisation.polaris import settings_path
+    from radtorque.io.polaris import settings_path
+    from radtorque.scattering.dipoles.checkpoints import Checkpoints
 
     check_outputs([output, settings_path(output)], [shape, *material, sizes, *alignment])
     folder = output.with_name(output.name + ".checkpoint")

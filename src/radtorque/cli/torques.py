@@ -50,7 +50,7 @@ def torques(
     check_outputs([output, options["tmatrix_file"]], [shape, *material, options["spectrum"]])
     from radtorque.api.results import save
     from radtorque.api.torques import compute_torques
-    from radtorque.dipoles.checkpoints import Checkpoints
+    from radtorque.scattering.dipoles.checkpoints import Checkpoints
 
     folder = output.with_name(output.name + ".checkpoint")
     result = compute_torques(
@@ -84,8 +84,8 @@ def torques(
 def import_ddscat(folder: Path, output: Path, shape: str | None) -> None:
     """Make a torque file from a DDSCAT run, made with DOTORQ, IORTH = 2 and IWRKSC = 1."""
     check_outputs([output], [shape])
-    from radtorque.ddscat.importing import import_run
-    from radtorque.files import netcdf
+    from radtorque.io.ddscat.importing import import_run
+    from radtorque.results import netcdf
 
     result = import_run(folder, shape)
     netcdf.save(result, output)

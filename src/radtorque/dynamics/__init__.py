@@ -1,1 +1,1 @@
-"""The evolution of J, its stationary points and its trajectory maps (§§5 and 6)."""
+"""The motion of a grain's spin (§§2-6 of the paper)."""

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from radtorque.compiled import kernel
 from radtorque.dynamics.equations import Equations, flips_rapidly, highest_j
 from radtorque.dynamics.stationary import RAPID, Flow, Point
-from radtorque.harmonics import Floats
+from radtorque.numerics.compiled import kernel
+from radtorque.numerics.harmonics import Floats
 
 Integers = NDArray[np.int64]
 
@@ -43,7 +43,7 @@ class Portrait:
         self, model: Equations, points: Sequence[Point], drag_time: float, top_j: float
     ) -> None:
         self.points, self._ends_at_crossover = points, model.along_a1
-        lowest = min([_LOWEST_J * model.halfway, *(point.j / 4 for point in points if point.j)])
+        lowest = min([_LOWEST_J * model.j_scale, *(point.j / 4 for point in points if point.j)])
         j = np.geomspace(lowest, max(top_j, min(1.1 * highest_j(model), 1e8), 10 * lowest), _ROWS)
         self.log_j = np.log(j)
         cos_xi = np.linspace(-1, 1, min(model.averaged.shape[2], _MOST_COLUMNS))

@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from radtorque.averaging.table import HALFWAY_Z, rates_of
-from radtorque.dynamics.settings import METHODS
+from radtorque.dynamics.averaging.table import Z_SCALE, rates_of
+from radtorque.dynamics.starts import METHODS
 from radtorque.errors import RadtorqueError
 from radtorque.grain.lattice import EQUAL_MOMENTS
-from radtorque.harmonics import Floats
-from radtorque.rotation import frames
+from radtorque.numerics import frames
+from radtorque.numerics.harmonics import Floats
 
 NEVER = -700.0  # the logarithm of a flip rate of zero
 
@@ -26,7 +26,7 @@ class Equations(NamedTuple):
     precession: Floats  # (row)
     log_flip_rate: Floats  # (row)
     light: Floats
-    halfway: float
+    j_scale: float
     paramagnetic: float
     diffusion: float
     paramagnetic_diffusion: float
@@ -71,7 +71,7 @@ def equations(table: xr.Dataset, method: str) -> Equations:
         precession=rates.precession * q_mean,
         log_flip_rate=np.maximum(flipping, NEVER),
         light=frames.scattering_in_alignment(np.radians(table.attrs["psi_deg"]))[0].copy(),
-        halfway=float(rates.dust_momentum * np.sqrt(HALFWAY_Z)),
+        j_scale=float(rates.dust_momentum * np.sqrt(Z_SCALE)),
         paramagnetic=float(rates.paramagnetic),
         diffusion=float(rates.diffusion),
         paramagnetic_diffusion=float(rates.paramagnetic_diffusion),
@@ -82,7 +82,7 @@ def equations(table: xr.Dataset, method: str) -> Equations:
 
 def flip_rate(model: Equations, j: ArrayLike) -> Floats:
     """1/τ_tf at these J, in yr⁻¹."""
-    t, rows = np.divide(j, np.add(j, model.halfway)), np.linspace(0, 1, model.log_flip_rate.size)
+    t, rows = np.divide(j, np.add(j, model.j_scale)), np.linspace(0, 1, model.log_flip_rate.size)
     return np.exp(np.interp(t, rows, model.log_flip_rate))
 
 

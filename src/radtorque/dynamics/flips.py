@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from radtorque.compiled import allocating, jitable
+from radtorque.numerics.compiled import allocating, jitable
 
 _COUNTLESS = 1e15  # flips in a step, beyond which their parity is lost to rounding
 

@@ -9,10 +9,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from radtorque.compiled import inner, kernel
 from radtorque.dynamics import flips
 from radtorque.dynamics.equations import Equations
-from radtorque.harmonics import Floats
+from radtorque.numerics.compiled import inner, kernel
+from radtorque.numerics.harmonics import Floats
 
 Vector = tuple[float, float, float]
 
@@ -28,7 +28,7 @@ def integrate(
     start: Vector,
     flip: int,
     step: float,
-    marks: NDArray[np.int64],
+    kept_steps: NDArray[np.int64],
     random: np.random.Generator,
     path: Floats,
 ) -> float:
@@ -37,7 +37,7 @@ def integrate(
     Returns J at the first flip, or 0.
     """
     # Only an inner function runs without counting references to its arrays.
-    return _integrate(model, start, flip, step, marks, random, path)
+    return _integrate(model, start, flip, step, kept_steps, random, path)
 
 
 @inner
@@ -46,7 +46,7 @@ def _integrate(
     start: Vector,
     flip: int,
     step: float,
-    marks: NDArray[np.int64],
+    kept_steps: NDArray[np.int64],
     random: np.random.Generator,
     path: Floats,
 ) -> float:
@@ -59,12 +59,12 @@ def _integrate(
         (kick**2 + model.paramagnetic_diffusion * step) * across_damping * (1 + across_damping) / 2
     )
     following_phi, first_flip, taken = False, 0.0, 0
-    for mark in range(len(marks)):
-        for _ in range(marks[mark] - taken):
+    for mark in range(len(kept_steps)):
+        for _ in range(kept_steps[mark] - taken):
             j = max(math.sqrt(x * x + y * y + z * z), _TINY_J)
             inverse = 1 / j
             cos_xi = z * inverse
-            row, up = _place(j / (j + model.halfway), rows)
+            row, up = _place(j / (j + model.j_scale), rows)
             column, right = _place((cos_xi + 1) / 2, columns)
 
             positive = 1.0 if flip > 0 else 0.0  # f₊ of eq. 106
@@ -97,7 +97,7 @@ def _integrate(
                 x += across_kick * random.standard_normal()
                 y += across_kick * random.standard_normal()
                 z += kick * random.standard_normal()
-        taken = marks[mark]
+        taken = kept_steps[mark]
         j = max(math.sqrt(x * x + y * y + z * z), _TINY_J)
         path[mark, 0], path[mark, 1], path[mark, 2] = j, z / j, flip
     return first_flip
@@ -163,7 +163,7 @@ def _follow_phi(model: Equations, vector: Vector, positive: float, step: float) 
     part, rows = step / parts, len(model.drag) - 1
     for _ in range(parts):
         j = math.sqrt(x * x + y * y + z * z)
-        row, up = _place(j / (j + model.halfway), rows)
+        row, up = _place(j / (j + model.j_scale), rows)
         half_turn = part / 2 * _between(model.precession, row, up)
         x, y = _turned(x, y, half_turn)
         dx, dy, dz = _torque(model, (x, y, z), positive)
@@ -180,7 +180,7 @@ def _torque(model: Equations, vector: Vector, positive: float) -> Vector:
     """H Ĵ + U (k̂ - μ Ĵ) + V Ĵ × k̂, less the drag."""
     j = max(math.sqrt(vector[0] ** 2 + vector[1] ** 2 + vector[2] ** 2), _TINY_J)
     x, y, z, kx, kz = vector[0] / j, vector[1] / j, vector[2] / j, model.light[0], model.light[2]
-    row, up = _place(j / (j + model.halfway), len(model.drag) - 1)
+    row, up = _place(j / (j + model.j_scale), len(model.drag) - 1)
     mu = x * kx + z * kz
     h = u = v = before = 0.0
     legendre = 1.0

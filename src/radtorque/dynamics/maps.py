@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from radtorque.averaging.table import rates_of
-from radtorque.dynamics import basins, caveats, stationary
+from radtorque.dynamics import basins, map_caveats, stationary
+from radtorque.dynamics.averaging.table import rates_of
 from radtorque.dynamics.basins import NOWHERE
 from radtorque.dynamics.equations import equations
-from radtorque.dynamics.settings import SUPRATHERMAL_J
+from radtorque.dynamics.starts import SUPRATHERMAL_J
 from radtorque.dynamics.stationary import ARRIVED, RAPID, separation
 from radtorque.errors import log
-from radtorque.files.netcdf import described, stamped
-from radtorque.harmonics import Floats
-from radtorque.torques.field import LABELS
+from radtorque.numerics.harmonics import Floats
+from radtorque.optics.torque_field import LABELS
+from radtorque.results.netcdf import described, stamped
 
 KIND = "map"
 
@@ -61,7 +61,7 @@ def features(table: xr.Dataset, method: str) -> xr.Dataset:
         ),
     }
     kept = ("psi_deg", "radius_um", "wavelength_um", "environment", "physics", *LABELS)
-    chart = stamped(
+    spin_map = stamped(
         xr.Dataset(variables),
         KIND,
         method=method,
@@ -69,10 +69,10 @@ def features(table: xr.Dataset, method: str) -> xr.Dataset:
         drag_time_yr=drag_time,
         **{name: table.attrs[name] for name in kept if name in table.attrs},
     )
-    doubts = caveats.about_locking(flows, points) + caveats.about_flips(
+    doubts = map_caveats.about_locking(flows, points) + map_caveats.about_flips(
         model, candidates, drag_time
     )
-    return _warned(chart, doubts)
+    return _warned(spin_map, doubts)
 
 
 def collect(
@@ -80,14 +80,14 @@ def collect(
 ) -> xr.Dataset:
     """The points and these batches of trajectories, with the attractor that each one reaches."""
     first = batches[0].attrs
-    chart = features(table, first["method"]).assign(xr.concat(batches, "seed").data_vars)
-    end = chart.isel(sample=-1)
-    distance = separation(end["J"], end["cos_xi"], chart["point_J"], chart["point_cos_xi"])
-    possible = (chart["point_kind"] == "attractor") & (chart["point_flip"] * end["flip"] >= 0)
+    spin_map = features(table, first["method"]).assign(xr.concat(batches, "seed").data_vars)
+    end = spin_map.isel(sample=-1)
+    distance = separation(end["J"], end["cos_xi"], spin_map["point_J"], spin_map["point_cos_xi"])
+    possible = (spin_map["point_kind"] == "attractor") & (spin_map["point_flip"] * end["flip"] >= 0)
     distance = xr.where(possible, distance, np.inf).transpose("seed", "point").values
     nearest = np.column_stack([np.full(len(distance), ARRIVED), distance]).argmin(axis=1) + NOWHERE
-    chart["end_point"] = described("seed", nearest, "index of the attractor reached; -1 if none")
-    return chart.assign_attrs(
+    spin_map["end_point"] = described("seed", nearest, "index of the attractor reached; -1 if none")
+    return spin_map.assign_attrs(
         time_step_yr=first["time_step_yr"],
         study_seed=first["study_seed"],
         suprathermal_j=float(suprathermal_j),
@@ -98,20 +98,22 @@ def assemble(
     table: xr.Dataset, batches: Sequence[xr.Dataset], suprathermal_j: float = SUPRATHERMAL_J
 ) -> xr.Dataset:
     """The whole map: `collect`, the basins, and a warning if trajectories reach no attractor."""
-    chart = collect(table, batches, suprathermal_j)
-    chart = _warned(chart, caveats.about_strays(chart, equations(table, chart.attrs["method"])))
-    top = 1.05 * max([float(chart["J"].max()), *chart["point_J"].values])
-    return chart.merge(basins_of(table, chart, basins.spread_over(top)))
+    spin_map = collect(table, batches, suprathermal_j)
+    spin_map = _warned(
+        spin_map, map_caveats.about_strays(spin_map, equations(table, spin_map.attrs["method"]))
+    )
+    top = 1.05 * max([float(spin_map["J"].max()), *spin_map["point_J"].values])
+    return spin_map.merge(basins_of(table, spin_map, basins.spread_over(top)))
 
 
-def basins_of(table: xr.Dataset, chart: xr.Dataset, j: Floats) -> xr.Dataset:
+def basins_of(table: xr.Dataset, spin_map: xr.Dataset, j: Floats) -> xr.Dataset:
     """The attractor that each start leads to, at `basins.NODES` values of J, and the borders."""
     points = [
         stationary.Point(*point, tuple(growth))
-        for point, growth in zip(points_of(chart), chart["point_growth"].values, strict=True)
+        for point, growth in zip(points_of(spin_map), spin_map["point_growth"].values, strict=True)
     ]
-    model, cos_xi = equations(table, chart.attrs["method"]), np.linspace(-1, 1, basins.NODES)
-    portrait = basins.Portrait(model, points, chart.attrs["drag_time_yr"], j[-1])
+    model, cos_xi = equations(table, spin_map.attrs["method"]), np.linspace(-1, 1, basins.NODES)
+    portrait = basins.Portrait(model, points, spin_map.attrs["drag_time_yr"], j[-1])
     borders = portrait.borders()
     variables = {
         "basin": described(
@@ -131,16 +133,18 @@ def basins_of(table: xr.Dataset, chart: xr.Dataset, j: Floats) -> xr.Dataset:
     return xr.Dataset(variables, coordinates)
 
 
-def _warned(chart: xr.Dataset, warnings: list[str]) -> xr.Dataset:
+def _warned(spin_map: xr.Dataset, warnings: list[str]) -> xr.Dataset:
     """Give these warnings, and keep them in the map, one a line."""
-    case = f"At ψ = {chart.attrs['psi_deg']:g}° and a = {chart.attrs['radius_um']:g} µm"
+    case = f"At ψ = {spin_map.attrs['psi_deg']:g}° and a = {spin_map.attrs['radius_um']:g} µm"
     for warning in warnings:
-        log.warning(f"{case}, by the method {chart.attrs['method']}: {warning}")
-    earlier = chart.attrs.get("caveats", "").splitlines()
-    return chart.assign_attrs(caveats="\n".join(earlier + warnings))
+        log.warning(f"{case}, by the method {spin_map.attrs['method']}: {warning}")
+    earlier = spin_map.attrs.get("caveats", "").splitlines()
+    return spin_map.assign_attrs(caveats="\n".join(earlier + warnings))
 
 
-def points_of(chart: xr.Dataset, *kinds: str) -> list[tuple[float, float, int, str]]:
+def points_of(spin_map: xr.Dataset, *kinds: str) -> list[tuple[float, float, int, str]]:
     """J, cos ξ, flip state and kind of the points of these kinds, or of all."""
-    columns = (chart[f"point_{name}"].values.tolist() for name in ("J", "cos_xi", "flip", "kind"))
+    columns = (
+        spin_map[f"point_{name}"].values.tolist() for name in ("J", "cos_xi", "flip", "kind")
+    )
     return [point for point in zip(*columns, strict=True) if not kinds or point[3] in kinds]

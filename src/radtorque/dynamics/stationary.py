@@ -9,7 +9,7 @@ from scipy.interpolate import RectBivariateSpline
 from scipy.optimize import brentq, root
 
 from radtorque.dynamics.equations import Equations, flips_rapidly, highest_j
-from radtorque.harmonics import Floats
+from radtorque.numerics.harmonics import Floats
 
 RAPID = 0  # the "flip state" of a grain that flips too fast to have one
 AT_REST = 1e-4  # the J that a torque as small as the solver's own error holds against the drag
@@ -52,7 +52,7 @@ class Flow:
     def rates(self, j: Floats | float, cos_xi: Floats | float) -> Floats:
         """d(ln J)/dt and (dξ/dt)/sin ξ along the first axis, at a point or on a grid (J, cos ξ)."""
         j = np.asarray(j)[..., None]
-        t, paramagnetic = j / (j + self.model.halfway), self.model.paramagnetic
+        t, paramagnetic = j / (j + self.model.j_scale), self.model.paramagnetic
         drag = np.interp(t, self.t, self.model.drag) + paramagnetic * (1 - cos_xi**2)
         return np.squeeze(
             [self.h(t, cos_xi) / j - drag, self.f(t, cos_xi) / j - paramagnetic * cos_xi]
@@ -80,7 +80,7 @@ class Flow:
         ]
         corners = signs[:, 1:, 1:] + signs[:, :-1, 1:] + signs[:, 1:, :-1] + signs[:, :-1, :-1]
         if not self.precesses(0, cos_xi[1]):
-            bottom = _LEAST_LOCKED_J * self.model.halfway
+            bottom = _LEAST_LOCKED_J * self.model.j_scale
             corners[:, j[1:] < bottom] = 4
         scale = abs(self.model.averaged[..., :2]).max()
         for row, column in np.argwhere((abs(corners) < 4).all(axis=0)):
@@ -98,12 +98,12 @@ class Flow:
         """Whether precession outruns the torque in eq. 107, so that φ cannot lock here."""
         if self.model.along_a1 or abs(cos_xi) == 1:  # φ has even weights
             return True
-        t = max(j / (j + self.model.halfway), self.t[1])
+        t = max(j / (j + self.model.j_scale), self.t[1])
         row = round(t * (self.t.size - 1))
         u_and_v = np.tensordot(self._shares, self.model.series[:, row, 1:], 1)
         mu = np.linspace(-1, 1, 65)
         across = (np.hypot(*legval(mu, u_and_v.T)) * np.sqrt(1 - mu**2)).max()
-        lever = self.model.halfway * t / (1 - t) * np.sqrt(1 - cos_xi**2)
+        lever = self.model.j_scale * t / (1 - t) * np.sqrt(1 - cos_xi**2)
         return bool(lever * self.model.precession[row] >= _LOCKING_MARGIN * across)
 
     def _torques(self, log_j: float, cos_xi: float) -> Floats:

@@ -7,20 +7,20 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from radtorque.averaging.table import rates_of
+from radtorque.dynamics.averaging.table import rates_of
 from radtorque.dynamics.equations import Equations, equations, highest_j
 from radtorque.dynamics.integrator import integrate
-from radtorque.dynamics.settings import Seed, Stepping
+from radtorque.dynamics.starts import Seed, Stepping
 from radtorque.errors import RadtorqueError
-from radtorque.files.netcdf import described, stamped
-from radtorque.harmonics import Floats
+from radtorque.numerics.harmonics import Floats
+from radtorque.results.netcdf import described, stamped
 
 KIND = "trajectories"
 
 MOST_STEPS = 2e9  # about a minute and a half for one trajectory
 _FOLLOWING_PHI_COST = 100  # averaged steps in the time of one that follows φ
 _LONGEST_STRIDE = 0.07  # between samples; of a curve that cycles on, the start and the end are kept
-_MARKS = 8000  # points of a trajectory from which its samples are chosen
+_KEPT_STEPS = 8000  # points of a trajectory from which its samples are chosen
 
 
 def stream(study_seed: int, *coordinates: float) -> np.random.Generator:
@@ -58,7 +58,7 @@ def _fastest_rate(model: Equations) -> float:
     )
     torque = np.hypot(model.averaged[..., 0] * np.sqrt(1 - cos_xi**2), model.averaged[..., 1])
     typical = np.sqrt((torque**2).mean(axis=2))  # one locked cell near J = 0 need not set the step
-    scale = model.halfway / 4
+    scale = model.j_scale / 4
     return float(
         max(
             (typical * (1 - t)).max() / scale,
@@ -74,19 +74,19 @@ def run(
     """Evolve each seed, and keep samples at even distances along its curve on the map."""
     model, psi = equations(table, method), table.attrs["psi_deg"]
     step, count = time_steps(model, rates_of(table).drag_time, stepping)
-    marks = np.unique(np.rint(count * np.linspace(0, 1, _MARKS) ** 2).astype(np.int64))
+    kept_steps = np.unique(np.rint(count * np.linspace(0, 1, _KEPT_STEPS) ** 2).astype(np.int64))
     high = float(f"{np.clip(1.3 * highest_j(model), 30, 1e6):.2g}")
-    path = np.empty((marks.size, 3))
+    path = np.empty((kept_steps.size, 3))
     starts, samples, times, first_flips = [], [], [], []
     for seed in seeds:
         j = high if seed.j == "high" else float(seed.j)
         start = (j * math.sqrt(1 - seed.cos_xi**2), 0.0, j * seed.cos_xi)
         random = stream(study_seed, psi, j, seed.cos_xi, seed.flip, seed.realisation)
-        first_flips.append(integrate(model, start, seed.flip, step, marks, random, path))
+        first_flips.append(integrate(model, start, seed.flip, step, kept_steps, random, path))
         kept = _evenly_along(path, stepping.samples)
         starts.append((j, *seed[1:]))
         samples.append(path[kept])
-        times.append(marks[kept] * step)
+        times.append(kept_steps[kept] * step)
     j_values, cos_xi, flip = np.transpose(samples, (2, 0, 1))
     start_j, start_cos_xi, start_flip, realisation = np.transpose(starts)
     variables = {

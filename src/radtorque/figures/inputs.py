@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from radtorque.figures import style
-from radtorque.harmonics import Floats
+from radtorque.numerics.harmonics import Floats
 
 _WAVELENGTH_LABEL = r"$\lambda$ (µm)"
 

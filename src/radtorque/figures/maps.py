@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from radtorque.dynamics.settings import SUPRATHERMAL_J
+from radtorque.dynamics.starts import SUPRATHERMAL_J
 from radtorque.figures.style import COLUMN, COS_XI_LABEL, GUIDE, J_LABEL, PAGE, panels, plain
 
 _MOST_CURVES = 400
@@ -34,15 +34,15 @@ _SYMBOLS: dict[str, dict[str, Any]] = {
 _METHODS = {"paper2": "Paper II's method", "no_flips": "no flips", "flips": "with flips"}
 
 
-def starting(chart: xr.Dataset, highest: bool) -> xr.Dataset:
+def starting(spin_map: xr.Dataset, highest: bool) -> xr.Dataset:
     """Only the trajectories from the highest initial J, or from the lowest."""
-    j = chart["initial_J"].values
-    return chart.isel(seed=j == (j.max() if highest else j.min()))
+    j = spin_map["initial_J"].values
+    return spin_map.isel(seed=j == (j.max() if highest else j.min()))
 
 
 def draw(
     axes: Any,
-    chart: xr.Dataset,
+    spin_map: xr.Dataset,
     top: float | None = None,
     folded: bool = False,
     overview: bool = False,
@@ -52,15 +52,19 @@ def draw(
     An overview has no arrows, and marks attractors only.
     """
     # An odd stride keeps both flip states, which alternate.
-    chart = chart.isel(seed=slice(None, None, -(-chart.sizes["seed"] // _MOST_CURVES) | 1))
-    chart = chart.isel(sample=slice(-1))  # the last may lie far beyond the rest
-    j, cos_xi, initial_j = chart["J"].values, chart["cos_xi"].values, chart["initial_J"].values
-    top = top or 1.02 * max([j.max(), *chart["point_J"].values])
-    aligned = chart.attrs["method"] == "paper2"
-    side = chart["flip"].values if aligned else chart["initial_flip"].values[:, None] + 0 * j
+    spin_map = spin_map.isel(seed=slice(None, None, -(-spin_map.sizes["seed"] // _MOST_CURVES) | 1))
+    spin_map = spin_map.isel(sample=slice(-1))  # the last may lie far beyond the rest
+    j, cos_xi, initial_j = (
+        spin_map["J"].values,
+        spin_map["cos_xi"].values,
+        spin_map["initial_J"].values,
+    )
+    top = top or 1.02 * max([j.max(), *spin_map["point_J"].values])
+    aligned = spin_map.attrs["method"] == "paper2"
+    side = spin_map["flip"].values if aligned else spin_map["initial_flip"].values[:, None] + 0 * j
     height = j if folded else side * j
-    of_points = _fates_of_points(chart)
-    fates = [of_points[point] for point in chart["end_point"].values]
+    of_points = _fates_of_points(spin_map)
+    fates = [of_points[point] for point in spin_map["end_point"].values]
     curves, owners = [], []
     for seed in range(len(j)):
         crossovers = 1 + np.flatnonzero(np.diff(side[seed]))
@@ -80,22 +84,22 @@ def draw(
         )
     )
     for fate in set(fates):
-        _name_in_legend(axes, chart, fate)
+        _name_in_legend(axes, spin_map, fate)
     if not overview:
         _draw_arrows(axes, cos_xi, height / top, colours, top, folded)
-    _draw_points(axes, chart, (np.inf if overview else 0.09 * top, top), folded)
+    _draw_points(axes, spin_map, (np.inf if overview else 0.09 * top, top), folded)
     axes.axhline(0, **GUIDE)
     axes.set(xlim=(-1.04, 1.04), ylim=(0 if folded else -top, top), xticks=np.linspace(-1, 1, 5))
 
 
-def _fates_of_points(chart: xr.Dataset) -> list[str]:
+def _fates_of_points(spin_map: xr.Dataset) -> list[str]:
     """The fate of a grain that ends on each point, and last, at index -1, on none.
 
     Attractors of one class in one half-plane take two colours by turns.
     """
-    high, fates = _suprathermal_j(chart), []
+    high, fates = _suprathermal_j(spin_map), []
     earlier: list[tuple[str, int]] = []
-    for j, flip, kind in zip(*_columns(chart, "J", "flip", "kind"), strict=True):
+    for j, flip, kind in zip(*_columns(spin_map, "J", "flip", "kind"), strict=True):
         fate = "high" if j > high else "low"
         neighbours = sum(other == fate and state * flip >= 0 for other, state in earlier)
         fates.append(f"other {fate}" if neighbours % 2 else fate)
@@ -103,33 +107,37 @@ def _fates_of_points(chart: xr.Dataset) -> list[str]:
     return [*fates, "none"]
 
 
-def _suprathermal_j(chart: xr.Dataset) -> float:
-    return float(chart.attrs.get("suprathermal_j", SUPRATHERMAL_J))  # release 1.0.0 kept none
+def _suprathermal_j(spin_map: xr.Dataset) -> float:
+    return float(spin_map.attrs.get("suprathermal_j", SUPRATHERMAL_J))  # release 1.0.0 kept none
 
 
-def _columns(chart: xr.Dataset, *names: str) -> list[np.ndarray]:
-    return [chart[f"point_{name}"].values for name in names]
+def _columns(spin_map: xr.Dataset, *names: str) -> list[np.ndarray]:
+    return [spin_map[f"point_{name}"].values for name in names]
 
 
-def _name_in_legend(axes: Any, chart: xr.Dataset, fate: str) -> None:
+def _name_in_legend(axes: Any, spin_map: xr.Dataset, fate: str) -> None:
     colour, words = _FATES[fate]
-    axes.plot([], [], color=colour, label=words.format(high=_suprathermal_j(chart)), gid=fate)
+    axes.plot([], [], color=colour, label=words.format(high=_suprathermal_j(spin_map)), gid=fate)
 
 
-def shade_basins(axes: Any, chart: xr.Dataset) -> None:
+def shade_basins(axes: Any, spin_map: xr.Dataset) -> None:
     """Tint each basin in its attractor's colour, and draw the borders, if the map holds them."""
-    if "basin" not in chart:
+    if "basin" not in spin_map:
         return
-    fates, cos_xi, j = _fates_of_points(chart), chart["basin_cos_xi"], chart["basin_J"].values
-    for flip, basin in zip(chart["basin_flip"].values, chart["basin"].values, strict=True):
+    fates, cos_xi, j = (
+        _fates_of_points(spin_map),
+        spin_map["basin_cos_xi"],
+        spin_map["basin_J"].values,
+    )
+    for flip, basin in zip(spin_map["basin_flip"].values, spin_map["basin"].values, strict=True):
         for point in np.unique(basin[basin >= 0]):
             tint = {"colors": [_FATES[fates[point]][0]], "alpha": 0.16, "zorder": -1}
             axes.contourf(cos_xi, flip * j, basin == point, levels=[0.5, 1.5], **tint)
-            _name_in_legend(axes, chart, fates[point])
-    if chart.sizes["border"]:
-        height = chart["border_flip"] * chart["border_J"]
+            _name_in_legend(axes, spin_map, fates[point])
+    if spin_map.sizes["border"]:
+        height = spin_map["border_flip"] * spin_map["border_J"]
         line = {"color": "black", "linewidth": 0.9, "label": "border of a basin", "gid": "border"}
-        axes.plot(chart["border_cos_xi"], height, scaley=False, **line)
+        axes.plot(spin_map["border_cos_xi"], height, scaley=False, **line)
 
 
 def _draw_arrows(
@@ -168,14 +176,16 @@ def _draw_arrows(
         )
 
 
-def _draw_points(axes: Any, chart: xr.Dataset, span: tuple[float, float], folded: bool) -> None:
+def _draw_points(axes: Any, spin_map: xr.Dataset, span: tuple[float, float], folded: bool) -> None:
     """Unstable points below the span are left out, since they would hide the attractors."""
-    for j, cos_xi, flip, kind in zip(*_columns(chart, "J", "cos_xi", "flip", "kind"), strict=True):
+    for j, cos_xi, flip, kind in zip(
+        *_columns(spin_map, "J", "cos_xi", "flip", "kind"), strict=True
+    ):
         if j < span[1] and (kind == "attractor" or j > span[0]):
             sides = [1] if folded else [flip] if flip else [1, -1]
             mark(axes, kind, [cos_xi] * len(sides), j * np.array(sides))
-    if chart.attrs["method"] == "paper2":
-        entries = chart["crossover_cos_xi"].values  # J comes out at -cos ξ, with a1 unchanged
+    if spin_map.attrs["method"] == "paper2":
+        entries = spin_map["crossover_cos_xi"].values  # J comes out at -cos ξ, with a1 unchanged
         mark(axes, "crossover", np.append(entries, -entries), np.zeros(2 * entries.size))
 
 
@@ -216,9 +226,9 @@ def add_legend(figure: Figure, columns: int = 7, caveats: str = "") -> None:
     )
 
 
-def heading(chart: xr.Dataset) -> str:
+def heading(spin_map: xr.Dataset) -> str:
     """ψ, the method and the class, and whether the equations are not the printed ones."""
-    facts = chart.attrs
+    facts = spin_map.attrs
     text = rf"$\psi={facts['psi_deg']:g}^\circ$, {_METHODS[facts['method']]}: {facts['map_class']}"
     omitted = json.loads(facts["physics"]).get("omit_isotropic_in_positive_state")
     if omitted and facts["method"] != "paper2":
@@ -226,30 +236,30 @@ def heading(chart: xr.Dataset) -> str:
     return text
 
 
-def _with_detail(whole: Any, detail: Any, chart: xr.Dataset, detail_j: float) -> None:
-    draw(whole, chart)
-    draw(detail, chart, top=min(detail_j, whole.get_ylim()[1] / 2))
-    for axes, label in ((whole, heading(chart)), (detail, "detail at low $J$")):
+def _with_detail(whole: Any, detail: Any, spin_map: xr.Dataset, detail_j: float) -> None:
+    draw(whole, spin_map)
+    draw(detail, spin_map, top=min(detail_j, whole.get_ylim()[1] / 2))
+    for axes, label in ((whole, heading(spin_map)), (detail, "detail at low $J$")):
         axes.set(ylabel=r"$\pm$" + J_LABEL, title=label)
     detail.set_xlabel(COS_XI_LABEL)
 
 
-def in_one_column(chart: xr.Dataset, detail_j: float = 4) -> Figure:
+def in_one_column(spin_map: xr.Dataset, detail_j: float = 4) -> Figure:
     """A map as the paper's captions describe it, and below it the part at low J."""
     figure, (whole, detail) = panels(2, 1, (COLUMN, 6.6), height_ratios=[3, 2])
-    _with_detail(whole, detail, chart, detail_j)
-    add_legend(figure, 2, chart.attrs.get("caveats", ""))
+    _with_detail(whole, detail, spin_map, detail_j)
+    add_legend(figure, 2, spin_map.attrs.get("caveats", ""))
     return figure
 
 
-def titled(chart: xr.Dataset) -> Figure:
+def titled(spin_map: xr.Dataset) -> Figure:
     """A map for any grain, with its basins, under its name; and beside it the part at low J."""
     figure, (whole, detail) = panels(1, 2, (PAGE, 4.4))
     for axes in (whole, detail):
-        shade_basins(axes, chart)
-    _with_detail(whole, detail, chart, detail_j=4)
+        shade_basins(axes, spin_map)
+    _with_detail(whole, detail, spin_map, detail_j=4)
     whole.set_xlabel(COS_XI_LABEL)
-    facts = chart.attrs
+    facts = spin_map.attrs
     light = facts.get("spectrum") or f"λ = {facts['wavelength_um']:g} µm"
     names = [facts.get("shape"), facts.get("material"), f"a = {facts['radius_um']:g} µm", light]
     figure.suptitle(", ".join(plain(name) for name in names if name))

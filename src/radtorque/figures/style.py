@@ -10,7 +10,7 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from radtorque.errors import RadtorqueError
-from radtorque.files import atomic
+from radtorque.results import atomic
 
 COLUMN, PAGE = 3.4, 7.1  # widths in inches
 DASHES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)))

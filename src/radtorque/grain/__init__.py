@@ -1,1 +1,1 @@
-"""What a grain is: its shape, its inertia and its material."""
+"""Shapes, materials and size distributions, and the light that falls on them."""

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from radtorque.grain.lattice import Lattice
-from radtorque.harmonics import Floats
+from radtorque.numerics.harmonics import Floats
 
 # The material number (from 1; 0 is vacuum) on the grid of these x, y and z.
 Sampler = Callable[[Floats, Floats, Floats], NDArray[np.int16]]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from radtorque.harmonics import Floats
+from radtorque.numerics.harmonics import Floats
 
 Integers = NDArray[np.int64]
 

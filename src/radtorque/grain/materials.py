@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from radtorque.errors import RadtorqueError
-from radtorque.grain.checksums import checksum
-from radtorque.harmonics import Floats
+from radtorque.numerics.checksums import checksum
+from radtorque.numerics.harmonics import Floats
 
 _SILICATE_JOINS_AT_UM = 39.81  # the paper's silicate ends here, and Draine's (2003) continues it
 

@@ -5,10 +5,10 @@ import trimesh
 from numpy.typing import NDArray
 
 from radtorque.errors import RadtorqueError
-from radtorque.grain.checksums import checksum
 from radtorque.grain.lattice import Inertia
 from radtorque.grain.shapes import Body, Solid
-from radtorque.harmonics import Floats
+from radtorque.numerics.checksums import checksum
+from radtorque.numerics.harmonics import Floats
 
 
 def solid(name: str, mesh: trimesh.Trimesh) -> Solid:

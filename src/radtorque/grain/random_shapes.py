@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from radtorque import harmonics
 from radtorque.grain.shapes import Solid, spheres
-from radtorque.harmonics import Floats
+from radtorque.numerics import harmonics
+from radtorque.numerics.harmonics import Floats
 
 SEMI_AXES = (1.0, 0.8, 0.6)
 ROUGHNESS = 0.2  # the standard deviation of ln r

@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 from radtorque.errors import RadtorqueError, log
 from radtorque.grain import cells
 from radtorque.grain.cells import Sampler, cell_centres
-from radtorque.grain.checksums import checksum
 from radtorque.grain.lattice import Inertia, Integers, Lattice
-from radtorque.harmonics import Floats
+from radtorque.numerics.checksums import checksum
+from radtorque.numerics.harmonics import Floats
 
 NOMINAL_BLOCKS = 13
 

@@ -1,1 +1,1 @@
-"""From T-matrices and alignment to polarised extinction and emission."""
+"""Cross sections summed over sizes and shapes."""

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.polynomial import legendre, polynomial
 
-from radtorque.harmonics import Floats
+from radtorque.numerics.harmonics import Floats
 
 PARAMETERS = ("p_max", "lambda_max", "K")
 RANGE_UM = (0.35, 1.25)  # the bands U to J

@@ -8,9 +8,9 @@ import xarray as xr
 from scipy.interpolate import PchipInterpolator, make_interp_spline
 
 from radtorque.errors import RadtorqueError
-from radtorque.harmonics import Floats
-from radtorque.polarisation import orientations
-from radtorque.polarisation.sizes import Share
+from radtorque.grain.distributions import Share
+from radtorque.numerics.harmonics import Floats
+from radtorque.optics import orientations
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,14 +14,22 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from radtorque.errors import RadtorqueError
-from radtorque.files import netcdf
 from radtorque.grain.lattice import Inertia
-from radtorque.harmonics import Floats
-from radtorque.polarisation.cross_sections import Expansion
-from radtorque.polarisation.expansion import ABS, ABS_POL, EXT, POL, asymmetry, degree_of, resized
+from radtorque.numerics.harmonics import Floats
+from radtorque.optics import tmatrix_file
+from radtorque.optics.cross_sections import Expansion
+from radtorque.optics.polarised_expansion import (
+    ABS,
+    ABS_POL,
+    EXT,
+    POL,
+    asymmetry,
+    degree_of,
+    resized,
+)
+from radtorque.optics.tmatrix import TMatrixSet
+from radtorque.results import netcdf
 from radtorque.scattering import doubts
-from radtorque.tmatrix import stored
-from radtorque.tmatrix.matrix import TMatrices
 
 _SCATTERING_LEVELS_AT = 1.8  # x; about right for m near 1.6, and the spline takes up the rest
 # A large grain's efficiencies: their geometric limits, and their values at the first resonance.
@@ -141,7 +149,7 @@ class SizeTable:
     caveats: tuple[str, ...] = ()  # about the solves
 
     @classmethod
-    def of(cls, solved: Iterable[TMatrices]) -> "SizeTable":
+    def of(cls, solved: Iterable[TMatrixSet]) -> "SizeTable":
         """From each radius's T-matrices, of which only one set need be in memory at a time."""
         found: dict[float, dict[float, tuple[Expansion, float, float]]] = defaultdict(dict)
         records = []
@@ -176,7 +184,9 @@ class SizeTable:
             if not (own := sorted(folder.glob("*.nc"))):
                 raise RadtorqueError(f"{folder} holds no T-matrices. Delete it, and run again.")
             files += own
-        return cls.of(stored.from_dataset(netcdf.load(file, stored.KIND)) for file in files)
+        return cls.of(
+            tmatrix_file.from_dataset(netcdf.load(file, tmatrix_file.KIND)) for file in files
+        )
 
     @property
     def wavelengths_um(self) -> Floats:

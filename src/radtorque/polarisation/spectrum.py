@@ -9,10 +9,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import xarray as xr
 
-from radtorque.files.netcdf import described, stamped
-from radtorque.harmonics import Floats
+from radtorque.numerics.harmonics import Floats
 from radtorque.polarisation import caveats, serkowski
 from radtorque.polarisation.sums import ASSUMED, SUMS, UNIT, UNSOLVED
+from radtorque.results.netcdf import described, stamped
 
 KIND = "polarisation"
 

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from radtorque.files.netcdf import described, stamped
-from radtorque.harmonics import Floats
-from radtorque.polarisation.cross_sections import THETA_DEG
-from radtorque.polarisation.expansion import ABS, EXT, POL, efficiencies
-from radtorque.polarisation.orientations import Orientations, partly_perfect
+from radtorque.grain.distributions import Sizes
+from radtorque.numerics.harmonics import Floats
+from radtorque.optics.cross_sections import THETA_DEG
+from radtorque.optics.orientations import Orientations, partly_perfect
+from radtorque.optics.polarised_expansion import ABS, EXT, POL, efficiencies
 from radtorque.polarisation.size_alignment import Computed, SizeAlignment
 from radtorque.polarisation.size_table import SizeSeries, SizeTable
-from radtorque.polarisation.sizes import Sizes
+from radtorque.results.netcdf import described, stamped
 
 KIND = "size_sums"
 UNIT = "cm2 per H"

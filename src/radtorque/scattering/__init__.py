@@ -1,1 +1,1 @@
-"""Which wavelengths and lattices to solve, so that a grain's T-matrices meet an accuracy."""
+"""From a grain to its T-matrices: the choice of lattices and wavelengths."""

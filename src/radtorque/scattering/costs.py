@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from radtorque.dipoles.sizes import Size
 from radtorque.errors import RadtorqueError, log
-from radtorque.grain.grain import Grain
-from radtorque.light.spectra import Spectrum
+from radtorque.grain.light.spectra import Spectrum
+from radtorque.grain.particle import Particle
 from radtorque.scattering import doubts, nodes, refinement
-from radtorque.scattering.settings import Solver
+from radtorque.scattering.dipoles.problem_size import ProblemSize
+from radtorque.settings.solving import Solver
 
 Light = Sequence[float] | Spectrum  # wavelengths in µm, or a spectrum to average over
 
@@ -20,14 +20,14 @@ _LIKELY_PHASE_STEP = 1.3  # at a spectrum's costly nodes, for an accuracy of 0.0
 _METAL_INDEX = 10.0
 
 
-class Cost(NamedTuple):
+class SolveCost(NamedTuple):
     """Peak bytes, and seconds on one core, to within a factor of a few."""
 
     memory: float
     seconds: float
 
 
-def estimate(grain: Grain, light: Light, solver: Solver, threads: int = 1) -> Cost:
+def estimate(grain: Particle, light: Light, solver: Solver, threads: int = 1) -> SolveCost:
     """The cost of `stage.solve`."""
     room = _STAIRCASE_ROOM if refinement.is_staircase(grain, solver) else _ROOM
     memory, seconds, kept = 0.0, _START_S, 0.0
@@ -38,11 +38,11 @@ def estimate(grain: Grain, light: Light, solver: Solver, threads: int = 1) -> Co
         memory = max(memory, refinement.size(grain, wavelength, roomy, settings).memory(threads))
         seconds += size.seconds * (1 if solver.resolution else 1.6)  # with the coarser lattices
         kept += 2 * size.matrix_memory
-    return Cost(memory + kept, seconds)
+    return SolveCost(memory + kept, seconds)
 
 
 def check(
-    grain: Grain, light: Light, solver: Solver, threads: int = 1, memory: float | None = None
+    grain: Particle, light: Light, solver: Solver, threads: int = 1, memory: float | None = None
 ) -> None:
     """Refuse, before any work, a request whose first lattices are too large or too coarse."""
     cases = _cases(grain, light, solver)
@@ -59,7 +59,7 @@ def check(
         log.warning(doubts.about_metal(refinement.describe(grain, metallic[0])))
 
 
-def announce(grain: Grain, light: Light, solver: Solver, threads: int) -> None:
+def announce(grain: Particle, light: Light, solver: Solver, threads: int) -> None:
     """Say at the start if the whole solve is likely to take minutes."""
     cost = estimate(grain, light, solver, threads)
     if (minutes := cost.seconds / 60 / threads) >= 2:
@@ -72,7 +72,7 @@ def announce(grain: Grain, light: Light, solver: Solver, threads: int) -> None:
         )
 
 
-def warn_if_costly(size: Size, threads: int, case: str, error: float) -> None:
+def warn_if_costly(size: ProblemSize, threads: int, case: str, error: float) -> None:
     """Say so before a refinement that takes minutes or gigabytes."""
     minutes, gigabytes = size.seconds / 60 / threads, size.memory(threads) / 1e9
     if minutes >= 1 or gigabytes >= 2:
@@ -88,14 +88,14 @@ def warn_if_costly(size: Size, threads: int, case: str, error: float) -> None:
         )
 
 
-def _cases(grain: Grain, light: Light, solver: Solver) -> list[tuple[float, Solver]]:
+def _cases(grain: Particle, light: Light, solver: Solver) -> list[tuple[float, Solver]]:
     if not isinstance(light, Spectrum):
         return [(wavelength, solver) for wavelength in light]
     wavelengths = nodes.average_for(grain, light, solver.accuracy).first_nodes(solver.accuracy)
     return [(one, nodes.solver_at(grain, one, solver)) for one in wavelengths.tolist()]
 
 
-def _likely_resolution(grain: Grain, wavelength_um: float, solver: Solver, node: bool) -> int:
+def _likely_resolution(grain: Particle, wavelength_um: float, solver: Solver, node: bool) -> int:
     if solver.resolution or not node:
         return refinement.likely_resolution(grain, wavelength_um, solver)
     growth = (0.02 / solver.accuracy) ** 0.5
@@ -104,14 +104,14 @@ def _likely_resolution(grain: Grain, wavelength_um: float, solver: Solver, node:
     return math.ceil(max(first * max(growth, 1), by_wave))
 
 
-def is_metal(grain: Grain, wavelength_um: float) -> bool:
+def is_metal(grain: Particle, wavelength_um: float) -> bool:
     """Whether any of its materials is a metal at this wavelength, or nearly so."""
     indices = grain.indices(wavelength_um)
     permittivity = indices**2
     return bool(((permittivity.real < -permittivity.imag) | (abs(indices) > _METAL_INDEX)).any())
 
 
-def _check_resolution(grain: Grain, wavelength_um: float, resolution: int) -> None:
+def _check_resolution(grain: Particle, wavelength_um: float, resolution: int) -> None:
     if (step := refinement.phase_step(grain, wavelength_um, resolution)) > 1:
         problem = (
             f"Resolution {resolution} is too coarse for {refinement.describe(grain, wavelength_um)}"

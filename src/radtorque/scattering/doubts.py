@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from radtorque.optics.tmatrix import TMatrix
 from radtorque.scattering.inclusions import LEAST_SHARE
-from radtorque.tmatrix.matrix import TMatrix
 
 _FACTS = ("shape", "metal", "inclusion_error")
 Record = dict  # what `record` keeps of a T-matrix

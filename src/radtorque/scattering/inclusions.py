@@ -12,9 +12,9 @@ import functools
 import numpy as np
 
 from radtorque.grain import cells
-from radtorque.grain.grain import Grain
+from radtorque.grain.particle import Particle
 from radtorque.grain.shapes import Blocks, Solid
-from radtorque.harmonics import Floats
+from radtorque.numerics.harmonics import Floats
 
 LEAST_SHARE = 0.01  # of the cross sections; a part that gives less is ignored
 
@@ -27,13 +27,13 @@ _MILD_ERROR, _STRONG_ERROR = 0.3, 1.5
 _STRONG_CONTRAST = 5.0  # in ε, against the main material
 
 
-def resolution_needed(grain: Grain, wavelength_um: float, cells_deep: float) -> float:
+def resolution_needed(grain: Particle, wavelength_um: float, cells_deep: float) -> float:
     """The resolution that resolves each small part that matters, and is within reach."""
     needed = (cells_deep / depth for depth, _ in _small_parts(grain, wavelength_um))
     return max((one for one in needed if one <= _FINEST_START), default=0.0)
 
 
-def tolerance_needed(grain: Grain, wavelength_um: float, tolerance: float) -> float:
+def tolerance_needed(grain: Particle, wavelength_um: float, tolerance: float) -> float:
     """The linear solve's tolerance, for each material that matters to be solved to `tolerance`."""
     if grain.shape.material_count == 1:
         return tolerance
@@ -47,13 +47,13 @@ def tolerance_needed(grain: Grain, wavelength_um: float, tolerance: float) -> fl
     return min(tolerance, max(tolerance * least / _AMPLE_VOLUME, _TIGHTEST_TOLERANCE))
 
 
-def relative_error(grain: Grain, wavelength_um: float, resolution: int) -> float:
+def relative_error(grain: Particle, wavelength_um: float, resolution: int) -> float:
     """The error that the small parts add to the cross sections, as a fraction of them."""
     parts = _small_parts(grain, wavelength_um)
     return min(sum((error / max(depth * resolution, 1) for depth, error in parts), 0.0), 1.0)
 
 
-def _small_parts(grain: Grain, wavelength_um: float) -> list[tuple[float, float]]:
+def _small_parts(grain: Particle, wavelength_um: float) -> list[tuple[float, float]]:
     """Each one's depth in block edges, and the error that it adds when it is one cell deep."""
     shape = grain.shape
     if not isinstance(shape, Solid) or shape.material_count == 1:

@@ -3,18 +3,18 @@
 from dataclasses import replace
 
 from radtorque.errors import RadtorqueError
-from radtorque.grain.grain import Grain
-from radtorque.light.quadrature import Average
-from radtorque.light.spectra import Spectrum
+from radtorque.grain.light.quadrature import Average
+from radtorque.grain.light.spectra import Spectrum
+from radtorque.grain.particle import Particle
 from radtorque.scattering import refinement
-from radtorque.scattering.settings import Solver
+from radtorque.settings.solving import Solver
 
 _STARLIGHT_TAIL = 1e-3  # a spectrum with more of its torque in the far infrared needs nodes there
 _COSTLY_SIZE_PARAMETER = 2.0
 _COARSEST_PHASE_STEP = 2.9  # a node starts as coarse as can be: most carry little of the average
 
 
-def average_for(grain: Grain, spectrum: Spectrum, accuracy: float) -> Average:
+def average_for(grain: Particle, spectrum: Spectrum, accuracy: float) -> Average:
     """The average, once the materials' tables are known to cover enough of the spectrum."""
     grain.indices(float(spectrum.breaks[0]))
     end = min(material.starlight_end_um for material in grain.materials)
@@ -32,7 +32,7 @@ def average_for(grain: Grain, spectrum: Spectrum, accuracy: float) -> Average:
     return average
 
 
-def solver_at(grain: Grain, wavelength_um: float, solver: Solver) -> Solver:
+def solver_at(grain: Particle, wavelength_um: float, solver: Solver) -> Solver:
     """The settings at one node. A costly node is solved only as far as the average needs."""
     x = grain.size_parameter(wavelength_um)
     loosest = float(f"{min(solver.accuracy / 20 * max(1, x / 3), 0.03):.2g}")
@@ -40,6 +40,6 @@ def solver_at(grain: Grain, wavelength_um: float, solver: Solver) -> Solver:
     return replace(solver, tolerance=loosest if costly else min(solver.tolerance, loosest))
 
 
-def first_resolution(grain: Grain, wavelength_um: float, solver: Solver) -> int:
+def first_resolution(grain: Particle, wavelength_um: float, solver: Solver) -> int:
     """The coarser of a node's first two lattices."""
     return refinement.first_resolution(grain, wavelength_um, solver, _COARSEST_PHASE_STEP)

@@ -2,11 +2,11 @@
 
 import math
 
-from radtorque.dipoles.sizes import Size
-from radtorque.grain.grain import Grain
+from radtorque.grain.particle import Particle
 from radtorque.grain.shapes import Solid
 from radtorque.scattering import inclusions
-from radtorque.scattering.settings import Solver
+from radtorque.scattering.dipoles.problem_size import ProblemSize
+from radtorque.settings.solving import Solver
 
 LARGEST_PHASE_STEP = 3.0  # a lattice cannot carry a wave beyond |m|kd = π
 LEAST_GROWTH = 4 / 3  # between two lattices; closer ones differ mostly by chance
@@ -15,18 +15,18 @@ _FEWEST_DIPOLES = 280
 _FEWEST_CELLS_DEEP = 2.0  # from a smooth body's surface to its middle
 
 
-def phase_step(grain: Grain, wavelength_um: float, resolution: int) -> float:
+def phase_step(grain: Particle, wavelength_um: float, resolution: int) -> float:
     """|m| k d, with |m| at least 1. Dipoles stand for the grain well while it is below 1."""
     index = max(1.0, float(abs(grain.indices(wavelength_um)).max()))
     return index * grain.size_parameter(wavelength_um) / (grain.shape.radius * resolution)
 
 
-def is_staircase(grain: Grain, solver: Solver) -> bool:
+def is_staircase(grain: Particle, solver: Solver) -> bool:
     """Whether whole cells stand for a smooth surface."""
     return isinstance(grain.shape, Solid) and solver.surface == "staircase"
 
 
-def convergence_order(grain: Grain, wavelength_um: float, solver: Solver) -> float:
+def convergence_order(grain: Particle, wavelength_um: float, solver: Solver) -> float:
     """p, for an error that falls as resolution^-p. A low value errs on the safe side.
 
     Cubes and partly filled cells show about 2, and nearer 1 where spheres touch. A staircase shows
@@ -43,7 +43,7 @@ def error_factor(order: float, coarse: int, fine: int) -> float:
     return float(1 / ((fine / coarse) ** order - 1))
 
 
-def first_resolution(grain: Grain, wavelength_um: float, solver: Solver, step: float = 0) -> int:
+def first_resolution(grain: Particle, wavelength_um: float, solver: Solver, step: float = 0) -> int:
     """The coarsest lattice that says something about the grain, with |m|kd up to `step`."""
     step = step or 1.4 + min(4 * solver.accuracy, 1)
     by_shape = (_FEWEST_DIPOLES / grain.shape.blocks) ** (1 / 3)
@@ -60,7 +60,7 @@ def next_resolution(resolution: int, shortfall: float = 0, order: float = 1) -> 
     return math.ceil(resolution * min(max(shortfall ** (1 / order), LEAST_GROWTH), 2) - 1e-9)
 
 
-def likely_resolution(grain: Grain, wavelength_um: float, solver: Solver) -> int:
+def likely_resolution(grain: Particle, wavelength_um: float, solver: Solver) -> int:
     """The stated resolution, or a guess at the one that meets the accuracy."""
     if solver.resolution:
         return solver.resolution
@@ -69,12 +69,12 @@ def likely_resolution(grain: Grain, wavelength_um: float, solver: Solver) -> int
     return math.ceil(first_resolution(grain, wavelength_um, solver) * growth)
 
 
-def size(grain: Grain, wavelength_um: float, resolution: int, solver: Solver) -> Size:
+def size(grain: Particle, wavelength_um: float, resolution: int, solver: Solver) -> ProblemSize:
     """The size of one solve."""
     tolerance = inclusions.tolerance_needed(grain, wavelength_um, solver.tolerance)
-    return Size.of(grain, wavelength_um, resolution, tolerance, solver.surface == "smooth")
+    return ProblemSize.of(grain, wavelength_um, resolution, tolerance, solver.surface == "smooth")
 
 
-def describe(grain: Grain, wavelength_um: float) -> str:
+def describe(grain: Particle, wavelength_um: float) -> str:
     """A case, for messages."""
     return f"{grain.shape.name} (a = {grain.radius_um:g} µm, λ = {wavelength_um:g} µm)"

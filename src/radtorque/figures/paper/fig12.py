@@ -6,5 +6,5 @@ from matplotlib.figure import Figure
 from radtorque.figures import maps
 
 
-def draw(chart: xr.Dataset) -> Figure:
-    return maps.in_one_column(chart)
+def draw(spin_map: xr.Dataset) -> Figure:
+    return maps.in_one_column(spin_map)

@@ -6,5 +6,5 @@ from matplotlib.figure import Figure
 from radtorque.figures import maps
 
 
-def draw(chart: xr.Dataset) -> Figure:
-    return maps.in_one_column(maps.starting(chart, highest=True))
+def draw(spin_map: xr.Dataset) -> Figure:
+    return maps.in_one_column(maps.starting(spin_map, highest=True))

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from radtorque.figures import style
 from radtorque.figures.alignment import LABELS
-from radtorque.survey.columns import as_frame
+from radtorque.studies.survey.columns import as_frame
 
 _MEASURES = ("rayleigh_reduction", "high_J_share")
 

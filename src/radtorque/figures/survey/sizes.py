@@ -10,7 +10,7 @@ from matplotlib.ticker import NullLocator
 
 from radtorque.figures import style
 from radtorque.figures.alignment import LABELS
-from radtorque.survey.columns import as_frame
+from radtorque.studies.survey.columns import as_frame
 
 _PANELS = {
     "rayleigh_reduction": LABELS["rayleigh_reduction"],

@@ -1,1 +1,0 @@
-"""Averages of the torque over tumbling, thermal fluctuations and precession (§§4 and 5)."""

@@ -1,1 +1,0 @@
-"""DDSCAT as a back end, and the import of its runs."""

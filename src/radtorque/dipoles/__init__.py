@@ -1,1 +1,0 @@
-"""The discrete-dipole solver: from a lattice of dipoles to its T-matrix."""

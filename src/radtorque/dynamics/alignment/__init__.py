@@ -1,0 +1,1 @@
+"""The distribution of the spin under random torques."""

@@ -1,0 +1,192 @@
+"""The alignment file (docs/alignment.md)."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from radtorque.dynamics.alignment import binning, directions, measures, spin
+from radtorque.dynamics.alignment.evolution import history_times
+from radtorque.dynamics.alignment.grid import outer_j
+from radtorque.dynamics.alignment.refinement import GridSequence, error_of, extrapolated, in_range
+from radtorque.dynamics.averaging.thermal import FLIPS
+from radtorque.numerics.harmonics import Floats
+from radtorque.optics.torque_field import LABELS
+from radtorque.results.netcdf import described, stamped
+from radtorque.settings.dynamics import KIND, MEASURES, AlignmentSettings
+
+Variables = dict[str, Any]
+
+_TIMES = {
+    "alignment_time_yr": "time at which J_alignment reaches 1 - 1/e of its steady value",
+    "steady_time_yr": "time after which every measure stays within 0.01 of its steady value",
+}
+_MOMENTS = "share of grains times their mean P_l(cos xi)"
+
+
+def to_dataset(
+    solutions: dict[float, GridSequence], request: AlignmentSettings, detailed: bool
+) -> xr.Dataset:
+    """The measures at each ψ, and their mean if asked for; if `detailed`, the distribution too."""
+    angles = sorted(solutions)
+    held = [solutions[psi] for psi in angles]
+    motion = held[0].motion
+    clock = history_times(motion)
+    # The three finest grids' answers, as (psi, grid, time, measure).
+    values = np.array([[level.values for level in one.levels] for one in held])
+    histories = np.array([[level.history for level in one.levels] for one in held])
+
+    variables = _measures(
+        "", "psi", np.array([one.values for one in held]), np.array([one.errors for one in held])
+    )
+    variables |= _history("", "psi", clock, histories, values[:, :, -1])
+    variables |= spin.variables([one.motion for one in held], request)
+    variables["locked_share"] = described(
+        "psi",
+        [one.levels[-1].locked_share for one in held],
+        "largest share of grains with phi locked, near locking counting in part",
+    )
+    variables["cells"] = described(
+        "psi", [one.levels[-1].grid.volume.size for one in held], "cells of the finest grid"
+    )
+    variables["alpha"] = motion.table["alpha"]
+    weights = None
+    if request.mean:
+        weights = _weights(np.array(angles))
+        mean = np.tensordot(weights, [one.values for one in held], 1)
+        variables["psi_weight"] = described("psi", weights, "weight in the mean over directions")
+        variables |= _measures("mean_", "", mean, directions.mean_error(solutions))
+        mean_history, mean_values = (np.tensordot(weights, part, 1) for part in (histories, values))
+        variables |= _history("mean_", "", clock, mean_history, mean_values[:, -1])
+
+    coordinates = {
+        "psi": described("psi", angles, "angle between the light and B", "degree"),
+        "time": described("time", np.array(request.time_yr, float), "time", "yr"),
+        "history_time": described("history_time", clock, "time", "yr"),
+    }
+    result = xr.Dataset(variables, coordinates)
+    if detailed:
+        result = result.merge(_distribution(held)).merge(_moments(held, weights))
+        for variable in result.data_vars.values():
+            variable.encoding |= {"zlib": True} if variable.ndim > 2 else {}
+    kept = ("radius_um", "wavelength_um", "environment", "physics", *LABELS)
+    return stamped(
+        result,
+        KIND,
+        drag_time_yr=motion.drag_time,
+        accuracy=request.accuracy,
+        suprathermal_j=request.suprathermal_j,
+        **{name: motion.table.attrs[name] for name in kept if name in motion.table.attrs},
+    )
+
+
+def _weights(angles: Floats, stride: int = 1) -> Floats:
+    """Each angle's weight in the mean, if only every `stride`-th is used."""
+    on_hemisphere = np.flatnonzero(angles <= 90)
+    used = np.union1d(on_hemisphere[::stride], on_hemisphere[-1])
+    weights = np.zeros(angles.size)
+    weights[used] = directions.weights_of(angles[used])
+    return weights
+
+
+def _measures(prefix: str, dims: str, values: Floats, errors: Floats) -> Variables:
+    """Each measure and its error, from arrays (..., moment, measure)."""
+    variables = {}
+    for column, (name, meaning) in enumerate(MEASURES.items()):
+        for suffix, part, words in (("", values, ""), ("_error", errors, "error of the ")):
+            variables[f"{prefix}{name}{suffix}"] = described(
+                f"{dims} time", part[..., :-1, column], words + meaning
+            )
+            variables[f"{prefix}steady_{name}{suffix}"] = described(
+                dims, part[..., -1, column], f"{words}{meaning} in the steady state"
+            )
+    return variables
+
+
+def _history(prefix: str, dims: str, clock: Floats, histories: Floats, steady: Floats) -> Variables:
+    """The measures at all times, and the times read from them. Both arrays have (..., grid)."""
+    grids = np.moveaxis(histories, -3, 0)
+    best, error = in_range(extrapolated(*grids[1:])), error_of(*grids)
+    variables = {
+        f"{prefix}history_{name}{suffix}": described(
+            f"{dims} history_time", part[..., column].astype(np.float32), words + meaning
+        )
+        for column, (name, meaning) in enumerate(MEASURES.items())
+        for suffix, part, words in (("", best, ""), ("_error", error, "error of the "))
+    }
+    times = np.empty((*steady.shape[:-2], len(_TIMES), 2))
+    for place in np.ndindex(steady.shape[:-2]):
+        times[place] = _times(clock, histories[place], steady[place])
+    for row, (name, meaning) in enumerate(_TIMES.items()):
+        variables[prefix + name] = described(dims, times[..., row, 0], meaning, "yr")
+        variables[f"{prefix}{name}_error"] = described(
+            dims, times[..., row, 1], f"error of {name}", "yr"
+        )
+    return variables
+
+
+def _times(clock: Floats, histories: Floats, steady: Floats) -> list[tuple[float, float]]:
+    """Each of `_TIMES` and its error, from the histories and steady states of three grids."""
+    grids = list(zip(histories, steady, strict=True))
+    to_settle = _limit([measures.steady_time(clock, history, end) for history, end in grids])
+    reduction, with_field, *_ = abs(extrapolated(steady[1], steady[2]))
+    if min(reduction, with_field) <= measures.LEAST_REDUCTION:
+        return [(np.nan, np.nan), to_settle]
+    to_align = [measures.alignment_time(clock, history[:, 1], end[1]) for history, end in grids]
+    return [_limit(to_align), to_settle]
+
+
+def _limit(times: list[float]) -> tuple[float, float]:
+    """A time and its error. The grid errs in the exponent of an escape rate, so this is in ln t."""
+    if not np.isfinite(times).all():
+        return times[-1], np.nan
+    logs = np.log(times)
+    time = np.exp(extrapolated(logs[1], logs[2]))
+    return float(time), float(time * np.expm1(error_of(*logs)))
+
+
+def _distribution(held: list[GridSequence]) -> xr.Dataset:
+    edges = binning.j_edges(max(outer_j(one.motion) for one in held))
+    shares = np.array([binning.histogram(one.levels[-1], edges) for one in held], np.float32)
+    meaning = "share of grains in a bin, on the finest grid"
+    variables = {
+        "distribution": described("psi time J cos_xi", shares[:, :-1], meaning),
+        "steady_distribution": described("psi J cos_xi", shares[:, -1], meaning),
+    }
+    coordinates = {}
+    for name, values, words in (
+        ("J", edges, "angular momentum over I1 omega_T"),
+        ("cos_xi", binning.COS_XI_EDGES, "cosine of the angle from B to J"),
+    ):
+        coordinates[name] = described(name, (values[1:] + values[:-1]) / 2, words)
+        coordinates[f"{name}_edge"] = described(f"{name}_edge", values, words)
+    return xr.Dataset(variables, coordinates)
+
+
+def _moments(held: list[GridSequence], weights: Floats | None) -> xr.Dataset:
+    """Extrapolated as the measures are, and again from the two coarser grids."""
+    angles = np.array([one.motion.psi_deg for one in held])
+    both_weights = np.zeros((2, angles.size))
+    if weights is not None:
+        both_weights[:] = weights, _weights(angles, stride=2)
+    steady, mean = [], np.zeros(1)
+    for one, own_weights in zip(held, both_weights.T, strict=True):
+        grids = [binning.moments(one.motion, level) for level in one.levels]
+        both = np.array([extrapolated(*grids[1:]), extrapolated(*grids[:2])])
+        steady.append(both[:, -1].astype(np.float32))
+        mean = mean + own_weights.reshape(2, 1, 1, 1, 1) * both
+    mean[..., 1::2] = 0  # the other hemisphere of directions reverses cos ξ
+    arrays: Variables = {"steady_moments": ("psi", np.stack(steady, axis=1))}
+    if weights is not None:
+        arrays |= {"mean_moments": ("time", mean[:, :-1]), "mean_steady_moments": ("", mean[:, -1])}
+    variables = {
+        name + suffix: described(f"{dims} flip z degree", part.astype(np.float32), _MOMENTS + words)
+        for name, (dims, pair) in arrays.items()
+        for suffix, part, words in zip(("", "_coarser"), pair, ("", ", less exactly"), strict=True)
+    }
+    coordinates = {
+        "flip": described("flip", list(FLIPS), "flip state"),
+        "z": described("z", binning.node_z(), "J^2 / (2 I1 k T_d)"),
+        "degree": described("degree", np.arange(binning.HIGHEST_DEGREE + 1), "l of P_l"),
+    }
+    return xr.Dataset(variables, coordinates)

@@ -1,0 +1,45 @@
+"""The measures of alignment in each cell, and the times that are read from their histories."""
+
+import numpy as np
+
+from radtorque.dynamics.alignment.grid import PolarGrid, overlap
+from radtorque.dynamics.alignment.motion import Motion
+from radtorque.numerics.harmonics import Floats
+from radtorque.settings.dynamics import NEAR_IN_COS_XI, NEAR_IN_J
+
+LEAST_REDUCTION = 0.01  # grains with a smaller |R| have no alignment to time
+STEADY_WITHIN = 0.01
+
+
+def in_cells(motion: Motion, grid: PolarGrid) -> Floats:
+    """What a grain in each cell adds to each of `MEASURES`, as (measure, r, θ)."""
+    j, cos_xi = grid.centres
+    with_field = 1.5 * cos_xi**2 - 0.5
+    with_axis = 1.5 * motion.at(motion.table["cos2_gamma"].values, j) - 0.5
+    return np.array([with_field * with_axis, with_field, with_axis, _at_high_j(motion, grid)])
+
+
+def _at_high_j(motion: Motion, grid: PolarGrid) -> Floats:
+    """The share of each cell that lies near a high-J attractor."""
+    share = np.zeros(grid.shape)
+    for j, cos_xi in motion.high_attractors:
+        in_j = overlap(grid.j_edges, j / NEAR_IN_J, j * NEAR_IN_J)
+        in_angle = overlap(grid.cos_xi_edges, cos_xi - NEAR_IN_COS_XI, cos_xi + NEAR_IN_COS_XI)
+        share = np.maximum(share, in_j * in_angle)
+    return share
+
+
+def alignment_time(times: Floats, j_alignment: Floats, final: float) -> float:
+    """When the alignment of J first reaches 1 - 1/e of its final value; infinite if never."""
+    progress = np.maximum.accumulate(j_alignment / final)
+    return _first_reached(times, progress, 1 - 1 / np.e)
+
+
+def steady_time(times: Floats, history: Floats, steady: Floats) -> float:
+    """When every measure has come within `STEADY_WITHIN` of its steady value for good."""
+    still_to_go = np.maximum.accumulate(abs(history - steady).max(axis=1)[::-1])[::-1]
+    return _first_reached(times, -np.log(still_to_go + 1e-300), -np.log(STEADY_WITHIN))
+
+
+def _first_reached(times: Floats, rising: Floats, level: float) -> float:
+    return float(np.exp(np.interp(level, rising, np.log(times), right=np.inf)))

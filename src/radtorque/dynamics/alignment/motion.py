@@ -1,0 +1,121 @@
+"""The drift and the noise of J, for one grain in one environment and light from any direction.
+
+Where precession is fast, J spends equal times at every φ. The means of eqs. 110 and 111 then follow
+from the thermal series by the addition theorem, ⟨P_l(k̂ · Ĵ)⟩ = P_l(cos ψ) P_l(cos ξ), so a new ψ
+costs one small matrix product.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+from numpy.polynomial import legendre
+from scipy.ndimage import map_coordinates
+
+from radtorque.dynamics import stationary
+from radtorque.dynamics.averaging.table import rates_of
+from radtorque.dynamics.equations import Equations, equations
+from radtorque.numerics import frames
+from radtorque.numerics.harmonics import Floats
+
+_COS_XI_NODES = 257
+_SEARCH_STRIDE = 4  # attractors are sought by splines, which need fewer nodes
+_LOCKING_RATIO = 0.5  # of the torque across J to J Ω_B, from which φ counts as wholly locked
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """Eqs. 108 and 109 with the random torques. Time is in years, and J in units of I₁ ω_T."""
+
+    table: xr.Dataset  # of averaged torques; only the parts that do not depend on ψ are read
+    psi_deg: float
+    suprathermal_j: float
+
+    @cached_property
+    def model(self) -> Equations:
+        """The equations of motion, with even weights in φ."""
+        model, psi = equations(self.table, "flips"), np.radians(self.psi_deg)
+        along, towards = model.series[:, :, 0], model.series[:, :, 1]
+        # F is U ∂μ/∂ξ, with μ = k̂ · Ĵ, so its mean is the slope in ξ of the mean of ∫U dμ.
+        integral = legendre.legint(towards, axis=-1)
+        at_light = legendre.legvander(np.cos(psi), along.shape[-1])[0]
+        at_j = legendre.legvander(np.linspace(-1, 1, _COS_XI_NODES), along.shape[-1] - 1).T
+        f = -legendre.legder(integral * at_light, axis=-1) @ at_j
+        h = (along * at_light[:-1]) @ at_j
+        return model._replace(
+            averaged=np.stack([f, h], axis=-1), light=frames.scattering_in_alignment(psi)[0]
+        )
+
+    @cached_property
+    def drag_time(self) -> float:
+        """τ_drag in years."""
+        return rates_of(self.table).drag_time
+
+    @cached_property
+    def start_spread(self) -> float:
+        """The r.m.s. of each component of J at the gas's temperature, √(I₁ k T)."""
+        return float(self.table["alpha"].values[0] ** -0.5)
+
+    @cached_property
+    def noise_spread(self) -> float:
+        """The r.m.s. of J along B that noise and drag alone would keep up."""
+        return float(np.sqrt(self.model.diffusion / (2 * self.model.drag.min())))
+
+    @cached_property
+    def squeeze(self) -> float:
+        """The spread of J across B over that along it, if the noise were the same in both."""
+        drag = self.model.drag.min()
+        return float(np.sqrt(drag / (drag + self.model.paramagnetic)))
+
+    @cached_property
+    def high_attractors(self) -> list[tuple[float, float]]:
+        """J and cos ξ of each attractor above `suprathermal_j`."""
+        if abs(self.model.averaged[..., 1]).max() < self.suprathermal_j * self.model.drag.min():
+            return []
+        model = self.model._replace(averaged=self.model.averaged[:, :, ::_SEARCH_STRIDE])
+        found = []
+        for flip in (1, -1, stationary.RAPID):
+            for point in stationary.Flow(model, flip).points():
+                rapid = self.flip_rate(np.array(point.j)) * self.drag_time > 1
+                high = point.kind == "attractor" and point.j > self.suprathermal_j
+                if high and rapid == (flip == stationary.RAPID):
+                    found.append((point.j, point.cos_xi))
+        return found
+
+    def at(self, values: Floats, j: Floats) -> Floats:
+        """A quantity that is given on the table's rows, at these J."""
+        return np.interp(j / (j + self.model.j_scale), np.linspace(0, 1, len(values)), values)
+
+    def flip_rate(self, j: Floats) -> Floats:
+        """1/τ_tf, in yr⁻¹."""
+        return np.exp(self.at(self.model.log_flip_rate, j))
+
+    def torque(self, across: Floats, along: Floats) -> tuple[Floats, Floats]:
+        """The mean dJ/dt across and along B, each as (flip, ...), from J across and along B."""
+        model, j = self.model, np.hypot(across, along)
+        rows, columns = model.averaged.shape[1:3]
+        cos_xi = along / j
+        place = [j / (j + model.j_scale) * (rows - 1), (cos_xi + 1) / 2 * (columns - 1)]
+        f, h = (
+            np.array([map_coordinates(state, place, order=1, mode="nearest") for state in part])
+            for part in np.moveaxis(model.averaged, -1, 0)
+        )
+        growth = (h + f * cos_xi) / j - self.at(model.drag, j)
+        return (growth - model.paramagnetic) * across, growth * along - f
+
+    def locked(self, j: Floats) -> Floats:
+        """How near the torque across J comes to locking φ, from 0 to 1, as (flip, ...).
+
+        The mean over φ errs in proportion to that torque over J Ω_B, well before φ locks.
+        """
+        mu = np.linspace(-1, 1, 33)
+        u_and_v = self.model.series[:, :, 1:]
+        u_and_v = np.concatenate([u_and_v, u_and_v.mean(axis=0, keepdims=True)])
+        u, v = np.moveaxis(legendre.legval(mu, np.moveaxis(u_and_v, -1, 0)), 2, 0)
+        *each, flipping = (self.at(row, j) for row in (np.hypot(u, v) * np.sqrt(1 - mu**2)).max(-1))
+        precession = self.at(self.model.precession, j)
+        # A torque that reverses before it has turned J by a radian acts only through its mean.
+        torque = np.where(self.flip_rate(j) * j > each, flipping, each)
+        locking = _LOCKING_RATIO * j * precession
+        return torque / np.maximum(np.maximum(torque, locking), np.finfo(float).tiny)

@@ -1,0 +1,49 @@
+"""How fast a grain spins, beside the usual estimate and the rate that would break it."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from radtorque.dynamics.alignment.motion import Motion
+from radtorque.dynamics.averaging.table import rates_of
+from radtorque.dynamics.rates import Rates
+from radtorque.results.netcdf import described
+from radtorque.settings.dynamics import AlignmentSettings
+
+
+def disruption_spin(rates: Rates, strength_erg_cm3: float) -> float:
+    """(2/a) √(S/ρ) in rad/s: the spin whose centrifugal stress equals the tensile strength."""
+    density = rates.environment.grain_density_g_cm3
+    return 2 / (rates.radius_um * 1e-4) * math.sqrt(strength_erg_cm3 / density)
+
+
+def usual_spin_ratio(motion: Motion) -> float:
+    """J over √(I₁ k T_gas) by the usual estimate: the light along B and along a1, against the drag.
+
+    Of the two senses of the light and the two flip states, this takes the one that spins fastest.
+    """
+    model = replace(motion, psi_deg=0.0).model
+    torque = model.averaged[:, -1, [0, -1], 1].max()
+    return (
+        float(max(torque, 0) / model.drag[-1] / motion.start_spread) if model.drag[-1] else math.inf
+    )
+
+
+def variables(motions: list[Motion], request: AlignmentSettings) -> dict[str, Any]:
+    """The alignment file's variables on spin, from the motion at each ψ."""
+    rates = rates_of(motions[0].table)
+    highest = [max((j for j, _ in one.high_attractors), default=0.0) for one in motions]
+    breaking = disruption_spin(rates, request.tensile_strength_erg_cm3)
+    return {
+        "attractor_J": described("psi", highest, "J of the highest high-J attractor; 0 if none"),
+        "attractor_spin": described(
+            "psi", [j * rates.thermal_frequency for j in highest], "its angular speed", "rad/s"
+        ),
+        "disruption_spin": described("", breaking, "angular speed that breaks the grain", "rad/s"),
+        "tensile_strength": described(
+            "", float(request.tensile_strength_erg_cm3), "tensile strength", "erg/cm3"
+        ),
+        "usual_spin_ratio": described(
+            "", usual_spin_ratio(motions[0]), "J over thermal, with the light along B and a1"
+        ),
+    }

@@ -1,1 +1,0 @@
-"""Reading and writing files: users' text, netCDF results, whole-or-nothing writes."""

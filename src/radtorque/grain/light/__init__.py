@@ -1,0 +1,1 @@
+"""Spectra, and the rules that average over them."""

@@ -1,0 +1,1 @@
+"""Users' files, and the formats of other codes."""

@@ -1,0 +1,1 @@
+"""DDSCAT's input and output."""

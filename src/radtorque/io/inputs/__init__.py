@@ -1,0 +1,1 @@
+"""Shapes, materials, spectra and size distributions, from their names or files."""

@@ -1,0 +1,326 @@
+"""Tables over the grains' size: a size distribution, or the share of grains that is aligned.
+
+The field tabulates a distribution in many ways, all of the form a^p dn/da or a^p dn/dlog a. Each
+becomes dn/dln a for each H nucleus, at radii in µm.
+"""
+
+import math
+import re
+from dataclasses import dataclass, replace
+
+from radtorque.errors import RadtorqueError, log
+from radtorque.grain.distributions import Sizes
+from radtorque.io.inputs.reading import Columns, Reading
+from radtorque.io.inputs.wavelengths import unit_in_prose
+from radtorque.io.text import columns, units
+from radtorque.io.text.columns import Vocabulary
+from radtorque.io.text.lines import read_lines
+from radtorque.io.text.units import MICRON, SpectralUnit
+from radtorque.numerics.harmonics import Floats
+
+LARGEST_UM = 1e4
+SMALLEST_UM = 1e-4  # an atom
+
+_USUAL_VOLUMES_CM3 = (1e-30, 1e-23)  # for each H nucleus; the Galaxy's dust has about 4e-27
+_SIZES = {"radius": "radius|radii|rad|a|r", "diameter": "diameters?|diam|d|2a", "size": "sizes?"}
+_QUALIFIER = "(grain|particle|dust|eff|effective|equivalent|gr|p)*"
+_SHARE = r"(?i:.*(share|frac|align|percent|rayleigh|reduction).*|f(_?al\w*)?)|R"
+_PER_H = re.compile(
+    r"(?:\(1 ?/ ?n_?h\)|1 ?/ ?n_?h|(?:per[ _]|/ ?)(?:n_?h|hydrogen|h)(?:[ _](?:atom|nucle\w+))?"
+    r"|(?<![a-z])(?:n_?)?h ?\^?(?:-1|\(-1\)))(?![a-z])"
+)
+# a^4 dn/da, dn/dlog10(D), dn_dlna, dV/dln a or n(a)
+_DISTRIBUTION = re.compile(
+    r"(?<![a-z])(?:(?P<factor>[ard])\^?(?P<power>\d(?:\.\d+)?)?(?:[ _*·×]+|(?<=\d)))?"
+    r"(?:d(?P<of>[nv])(?:_?(?:gr|d(?= ?/)))?(?:\([ard]\))?[ _/]*d[ _(]?"
+    r"(?P<log>ln|log_?10|log_?e|lg|log)?[ _(]*(?P<by>[ard])(?:_?eff|p)?(?![a-z])\)*"
+    r"|n\((?P<at>[ard])\))"
+)
+_LENGTH = re.compile(r"(1 ?/|/|per )? ?([^\W\d_]+) ?\^?([-+]?\d)?")
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    """A column that holds `scale` × a^`power` × dn/dln a, where a is the radius."""
+
+    name: str
+    power: float
+    scale: float
+    unit: str  # the text that follows the name
+
+
+def read_sizes(reading: Reading) -> Sizes:
+    """A size distribution."""
+    named, size, place = _columns(reading, _SIZES_VOCABULARY, "radius dn/dlna")
+    radii, size_unit = _radii(reading, named, size)
+    quantity = _find_quantity(reading, named, place)
+    reading.findings.append(quantity.name)
+    unit_um, factor = _unit_of(reading, named, quantity, size_unit)
+    values = named.table.column(place)
+    named.table.require(values >= 0, f"{quantity.name} must be 0 or more. Correct it.")
+    if not values.any():
+        raise RadtorqueError(f"{reading.path} holds no grains. Give a positive {quantity.name}.")
+    density = factor * values / (quantity.scale * (radii / unit_um) ** quantity.power)
+    sizes = Sizes(reading.path.name, *_in_order(named, radii, density))
+    nodes_um, areas_cm2 = sizes.integration_rule()
+    volume = 4 / 3 * 1e-4 * nodes_um @ areas_cm2
+    reading.announce(f"{_span(sizes.radii_um)}; {volume:.4g} cm³ of grains for each H")
+    if not _USUAL_VOLUMES_CM3[0] < volume < _USUAL_VOLUMES_CM3[1]:
+        log.warning(
+            "%s gives %.2g cm³ of grains for each H nucleus, and the Galaxy has about 4e-27. Check "
+            "its units, and that it is for each H nucleus.",
+            reading.path,
+            volume,
+        )
+    return sizes
+
+
+def read_shares(reading: Reading) -> tuple[Floats, Floats]:
+    """Rising radii in µm, and the perfectly aligned share at each."""
+    named, size, place = _columns(reading, _SHARES_VOCABULARY, "radius share")
+    radii, _ = _radii(reading, named, size)
+    shares, headings = named.table.column(place), named.headings_of(place)
+    for heading in headings[:1]:
+        is_share = named.roles[place] == "value" or heading == "r"
+        if not is_share or re.search(r"(?i)^(log|ln|lg)|(un|non|not)\W?align|random", heading):
+            problem = f"'{heading}' is not known as the share of grains that is aligned."
+            raise reading.unclear(
+                named.line, problem, columns=_example(named, size, place, "share")
+            )
+    if any(re.search(r"(?i)%|per ?cent|pct", heading) for heading in headings):
+        reading.findings.append("shares in per cent")
+        shares = shares / 100
+    named.table.require(
+        (shares >= 0) & (shares <= 1),
+        "the aligned share must be from 0 to 1. Correct it, or name its column percent.",
+    )
+    radii, shares = _in_order(named, radii, shares)
+    reading.announce(f"{_span(radii)}; aligned shares from {shares[0]:.3g} to {shares[-1]:.3g}")
+    return radii, shares
+
+
+def _size_role(heading: str) -> str | None:
+    name = columns.name_and_length(heading)[0]
+    for role, spelling in _SIZES.items():
+        symbol = "((?<=[a-z]{4})[ard])?"  # "radius a", but not a bin's width "da"
+        if re.fullmatch(f"{_QUALIFIER}({spelling}){_QUALIFIER}{symbol}", name):
+            return role
+    return None
+
+
+def _vocabulary(value: str, distribution: str) -> Vocabulary:
+    """For a table with a size, and a value whose heading fits this pattern.
+
+    `distribution` is the role of a heading such as dn/da.
+    """
+
+    def role(heading: str) -> str | None:
+        name, unit = columns.name_and_unit(heading)
+        if re.search(r"(?i)err|sigma|uncert|std", name):
+            return "error"
+        if re.fullmatch(value, name) and not (
+            unit != "a" and units.spectral_unit(unit) and _size_role(heading)
+        ):
+            return "value"
+        return distribution if _DISTRIBUTION.search(_bare(heading)) else _size_role(heading)
+
+    def is_complete(roles: list[str]) -> bool:
+        return roles.count("value") == sum(role in _SIZES for role in roles) == 1
+
+    return Vocabulary(role, lambda roles: bool(set(roles) - {"error"}), is_complete, tuple(_SIZES))
+
+
+_SIZES_VOCABULARY = _vocabulary("(?i)number|distribution", "value")
+_SHARES_VOCABULARY = _vocabulary(_SHARE, "other")
+
+
+def _columns(reading: Reading, vocabulary: Vocabulary, example: str) -> tuple[Columns, int, int]:
+    """The named columns, and the places of the size and of the value."""
+    wanted = example.replace(" ", " and ")
+    expected = f"the columns {wanted}"
+    table = reading.table(read_lines(reading.path), 2, expected)
+    if len(table) < 2:
+        raise table.lines[0].error(f"expected two rows or more of {expected}.")
+    named = Columns.of(reading, table, vocabulary, example)
+    if named.constants:
+        raise RadtorqueError(f"A constant is stated for {reading.path}. Name its columns only.")
+    lacks_size = named.words and vocabulary.coordinate(named.words) is None
+    if lacks_size and re.fullmatch(r"[A-Za-z]+( [A-Za-z]+)+", columns.prose(named.line)):
+        # A title, such as "Aligned grains".
+        named = replace(named, words=[], roles=[], header=None)
+    if reading.file.columns and not named.header:
+        named = replace(named, header=columns.headings_with_units(table))
+    table.check_header(named.header_lines)
+    if not named.words and table.width == 2:
+        reading.assume(
+            named.for_lack_of_names(example.split()[0] + " and then the value"), "columns"
+        )
+        return named, 0, 1
+    sizes = [place for place, role in enumerate(named.roles) if role in _SIZES]
+    values = [place for place, role in enumerate(named.roles) if role == "value"]
+    others = [
+        place
+        for place, role in enumerate(named.roles)
+        if place not in sizes[:1] and role != "error" and named.words[place]
+    ]
+    if not sizes or len(values or others) != 1:
+        problem = (
+            f"it is not clear which of the {table.width} columns are {wanted}. Neither may be a "
+            "logarithm."
+        )
+        raise reading.unclear(named.line, problem, columns=example + " -" * (table.width - 2))
+    place = (values or others)[0]
+    if (sizes[0], place, table.width) != (0, 1, 2):
+        reading.findings.append(f"from columns {sizes[0] + 1} and {place + 1}")
+    return named, sizes[0], place
+
+
+def _example(named: Columns, size: int, place: int, value: str) -> str:
+    names = {size: str(named.roles[size]), place: value}
+    return " ".join(names.get(column, "-") for column in range(named.table.width))
+
+
+def _radii(reading: Reading, named: Columns, place: int) -> tuple[Floats, SpectralUnit]:
+    """A column of radii or diameters as radii in µm, and its unit."""
+    table, role = named.table, named.roles[place] if named.roles else None
+    if role not in ("radius", "diameter"):
+        for remark in table.header:
+            if re.search(r"(?i)\bdiam", remark.text):
+                problem = "the header mentions diameters, but no column is named so."
+                value = "dn/dlna" if reading.kind == "sizes" else "share"
+                raise reading.unclear(remark, problem, columns=f"diameter {value}")
+        if role:
+            reading.assume("a size is a radius", "columns")
+        role = "radius"
+    if unit := _size_unit(reading, named, place):
+        reading.findings.append(f"{role} in {unit.symbol}")
+    else:
+        reading.assume(f"the {role} is in µm", "unit")
+    values = table.column(place)
+    table.require(values > 0, f"the {role} must be positive. Correct it.")
+    radii = (unit or MICRON).to_um(values) / (2 if role == "diameter" else 1)
+    if line := table.first_failure((radii >= SMALLEST_UM * 0.999) & (radii <= LARGEST_UM * 1.001)):
+        problem = f"a radius must be from {SMALLEST_UM:g} to {LARGEST_UM:g} µm. Check the unit."
+        raise reading.unclear(line, problem, unit="cm" if radii.min() < SMALLEST_UM else "nm")
+    return radii, unit or MICRON
+
+
+def _size_unit(reading: Reading, named: Columns, place: int) -> SpectralUnit | None:
+    """The user's word comes first, then the column's heading, then the header's prose."""
+    in_headings = (columns.name_and_length(heading)[1] for heading in named.headings_of(place))
+    if text := reading.file.unit or next(filter(None, in_headings), None):
+        unit = units.spectral_unit(text)
+        if not unit or unit.kind != "wavelength":
+            raise reading.unclear(named.line, f"'{text}' is not a known unit of length.", unit="nm")
+        return unit
+    return unit_in_prose(reading, named.table, "|".join(_SIZES.values()), "wavelength")
+
+
+def _bare(text: str) -> str:
+    """Lower-case text without its "per H", which every distribution here is taken to be."""
+    return _PER_H.sub(" ", units.plain(text).lower().replace("**", "^"))
+
+
+def _find_quantity(reading: Reading, named: Columns, place: int) -> _Quantity:
+    """The user's word comes first, then the column's heading, then the header's prose."""
+    headings = named.headings_of(place)
+    texts = [*filter(None, [reading.file.quantity]), *headings]
+    if not reading.file.quantity:  # these name the column and not its quantity
+        texts = [text for text in texts if text.lower() not in ("number", "distribution")]
+    texts = texts or _in_prose(reading, named)
+    if not texts:
+        reading.assume("the value is dn/dlna for each H", "quantity")
+        texts = ["dn/dlna"]
+    if not (quantity := _parsed(texts[0])):
+        problem = (
+            f"it is not clear what '{texts[0]}' measures. Known are dn/da, dn/dlna, dn/dlog10a and "
+            "dV/dlna for each H nucleus, and those times a power of a."
+        )
+        raise reading.unclear(named.line, problem, quantity="dn/dlna")
+    for text in [] if quantity.unit or not quantity.power else texts[1:]:
+        other = _parsed(text)  # the user may state the quantity, and leave its unit to the header
+        if not other or other.power == quantity.power:
+            unit = other.unit if other else _unit_text(columns.name_and_unit(_bare(text))[1])
+            quantity = replace(quantity, unit=quantity.unit or unit)
+    return quantity
+
+
+def _in_prose(reading: Reading, named: Columns) -> list[str]:
+    """The header's mentions of a quantity, each with the rest of its line, which may be a unit."""
+    lines = [_bare(columns.prose(line)) for line in named.table.header]
+    mentions = [
+        line[found.start() :]
+        for line in lines
+        # With any factor before it, as in "4pi/3 a^3 dn/da". "dn/da ~ a^-3.5" is a model's formula.
+        for found in re.finditer(rf"(\S*\d\S* +)?{_DISTRIBUTION.pattern}(?! *[~∝=])", line)
+    ]
+    if len({quantity and quantity.name for quantity in map(_parsed, mentions)}) > 1:
+        problem = "the header mentions several quantities, so the table's own is not clear."
+        raise reading.unclear(named.line, problem, quantity="dn/dlna")
+    return mentions[::-1]
+
+
+def _parsed(text: str) -> _Quantity | None:
+    """The quantity that a text names. A bare "log" names none, since both bases are in use."""
+    text = _bare(text)
+    found = _DISTRIBUTION.search(text)
+    if not found or found["log"] == "log":
+        return None
+    if re.search(r"[\d^/π]|\b(log|ln|lg|pi|mass|rho)(\b|_)", text[: found.start()]):
+        return None  # some other factor or function
+    power = float(found["power"] or 1) if found["factor"] else 0.0
+    scale = 2**power if found["factor"] == "d" else 1.0  # d is the diameter, 2a
+    variable = found["by"] or found["at"]
+    if not found["log"]:
+        power, scale = power - 1, scale / (2 if variable == "d" else 1)
+    elif found["log"] == "lg" or "10" in found["log"]:
+        scale *= math.log(10)
+    if found["of"] == "v":
+        power, scale = power + 3, scale * 4 / 3 * math.pi
+    factor = f"{found['factor']}^{found['power'] or 1} " if found["factor"] else ""
+    name = f"{factor}d{(found['of'] or 'n').replace('v', 'V')}/d{found['log'] or ''}{variable}"
+    return _Quantity(name, power, scale, _unit_text(text[found.end() :]))
+
+
+def _unit_text(text: str) -> str:
+    text = re.sub(r"[\s_()\[\],*]+|\bin\b|units? of", " ", text).strip(" .")
+    return "" if text in ("1", "-", "dimensionless") else re.sub(r"(?<=[\^/]) ", "", text)
+
+
+def _unit_of(
+    reading: Reading, named: Columns, quantity: _Quantity, size_unit: SpectralUnit
+) -> tuple[float, float]:
+    """The length in µm that a quantity's unit is a power of, and any factor such as 1e-29."""
+    scaled = re.match(r"(?:1(?:\.0*)?e|10\^?)([-+]?\d\d?)\b ?", quantity.unit)
+    factor, text = (
+        (10.0 ** int(scaled[1]), quantity.unit[scaled.end() :]) if scaled else (1.0, quantity.unit)
+    )
+    if not text:
+        if quantity.power:
+            reading.assume(
+                f"{quantity.name} is in {size_unit.symbol}^{quantity.power:g}", "quantity"
+            )
+        return size_unit.factor, factor
+    found = _LENGTH.fullmatch(text)
+    length = units.spectral_unit(found[2]) if found else None
+    if found and length and length.kind == "wavelength":
+        power = int(found[3] or 1) * (-1 if found[1] else 1)
+        if power == quantity.power:
+            reading.findings[-1] += f" in {length.symbol}^{power}"
+            return length.factor, factor
+    problem = f"'{text}' is not a unit of {quantity.name} for each H nucleus."
+    example = quantity.name + (f" (cm^{quantity.power:g})" if quantity.power else "")
+    raise reading.unclear(
+        named.line, f"{problem} Convert the table if it is another's.", quantity=example
+    )
+
+
+def _in_order(named: Columns, radii: Floats, values: Floats) -> tuple[Floats, Floats]:
+    order = named.table.ascending(radii, "radius")
+    if order.size < 2:
+        raise named.table.lines[0].error("every row has this radius. Give two radii or more.")
+    return radii[order], values[order]
+
+
+def _span(radii_um: Floats) -> str:
+    return f"{radii_um.size} radii from {radii_um[0]:.4g} to {radii_um[-1]:.4g} µm"

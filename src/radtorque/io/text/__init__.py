@@ -1,0 +1,1 @@
+"""Lines, rows, headings and units in users' text files."""

@@ -1,1 +1,0 @@
-"""Spectra, and the wavelengths at which to sample them."""

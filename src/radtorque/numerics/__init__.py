@@ -1,0 +1,1 @@
+"""Harmonics, vector waves, frames and compiled code. Nothing here knows of dust."""

@@ -1,0 +1,1 @@
+"""Torques and cross sections from T-matrices."""

@@ -1,0 +1,132 @@
+"""A grain's polarised cross sections for every direction of the magnetic field in its own axes.
+
+A plane wave with coefficients a scatters into p = T a. Then f = -a†p/πx² has the extinction
+efficiency as its real part, and -Re[(a + p)†p]/πx² is the absorption efficiency. The line of sight
+makes the angle θ with B; ∥ is light polarised in their plane, and ⊥ across it:
+
+    Q_ext = Re⟨f⊥ + f∥⟩/2,   Q_pol = Re⟨f⊥ - f∥⟩/2,   Q_circ = Im⟨f∥ - f⊥⟩/2,
+
+and Q_abs and Q_abs_pol likewise. The grains' distribution is symmetric about B, so each mean is
+
+    Q(θ) = Σ c_lm ⟨Y_lm(b̂)⟩ K_l(cos θ),
+
+where b̂ is the direction of B in body axes. K_l is the Legendre polynomial P_l for Q_ext and Q_abs,
+and the associated function sin²θ P_l'' for the three differences. The T-matrix fixes the c_lm, and
+the sum ends at twice its order. The alignment fixes the means of Y_lm.
+"""
+
+import numpy as np
+from numpy.polynomial import legendre
+from numpy.typing import ArrayLike, NDArray
+
+from radtorque.numerics import harmonics
+from radtorque.numerics.harmonics import Floats
+from radtorque.optics.tmatrix import TMatrix
+from radtorque.scattering.dipoles import waves
+
+QUANTITIES = ("Q_ext", "Q_pol", "Q_circ", "Q_abs", "Q_abs_pol")
+EXT, POL, CIRC, ABS, ABS_POL = range(len(QUANTITIES))
+_DIFFERENCES = [POL, CIRC, ABS_POL]
+
+
+def mirror_symmetric(degree: int) -> NDArray[np.bool_]:
+    """Which harmonics are unchanged by a reflection in each of the three principal planes.
+
+    Only these are kept. The others vanish in the mean over a grain's tumbling and over both senses
+    of B.
+    """
+    ell, m = harmonics.indices(degree)
+    return (ell % 2 == 0) & (m % 2 == 0) & (m >= 0)
+
+
+def degree_of(count: int) -> int:
+    """The highest l among this many mirror-symmetric harmonics; degree 2n has n + 1 of them."""
+    return round(np.sqrt(8 * count + 1)) - 3
+
+
+def resized(values: Floats, count: int) -> Floats:
+    """Values (harmonic, ...) cut to this many harmonics, or padded with zeros."""
+    result = np.zeros((count, *values.shape[1:]))
+    result[: len(values)] = values[:count]
+    return result
+
+
+def expand(t_matrix: TMatrix) -> Floats:
+    """The c_lm, as (mirror-symmetric harmonic, quantity)."""
+    degree = 2 * t_matrix.order
+    amplitudes = waves.amplitudes(t_matrix.order)
+    parts = np.vstack([t_matrix.matrix.real, t_matrix.matrix.imag])
+    # The tensors' Cartesian components reach degree + 2, and we need them up to `degree`.
+    rings = [_on_ring(parts, amplitudes, ring) for ring in harmonics.gauss_grid(degree + 1)]
+    means, tensors = (np.array(values) for values in zip(*rings, strict=True))
+    count = (degree + 1) ** 2
+    ext, absorbed = harmonics.analyse(means)[:count].T
+    components = harmonics.analyse(tensors.reshape(*tensors.shape[:2], -1))[:count]
+    pol, phase, abs_pol = _difference_series(components.reshape(count, 3, 3, -1)).T
+    coefficients = np.column_stack([ext, pol, -phase, absorbed, abs_pol])
+    return coefficients[mirror_symmetric(degree)] / (np.pi * t_matrix.size_parameter**2)
+
+
+def _on_ring(parts: Floats, amplitudes: list, directions: Floats) -> tuple[Floats, Floats]:
+    """πx² f for light along each direction, from the real and imaginary `parts` of T.
+
+    f is a symmetric 2 × 2 tensor across the light. Returns half its trace, as (direction, 2) for
+    extinction and absorption, and the rest of it in body axes, as (direction, 3, 3, 3) for
+    extinction, phase lag and absorption.
+    """
+    across = np.cross([0, 0, 1], directions)
+    across /= np.linalg.norm(across, axis=1, keepdims=True)
+    fields = np.array([across, np.cross(across, directions)])  # (polarisation, direction, xyz)
+    degree = harmonics.degree_of(amplitudes[0].shape[0])
+    basis = 4 * np.pi * harmonics.evaluate(degree, directions)
+    a = np.einsum("idc,cmd->imd", fields, np.array([part.T @ basis for part in amplitudes]))
+    real, imaginary = np.split(parts @ a, 2, axis=1)
+
+    def product(left: Floats, right: Floats) -> Floats:
+        pairs = np.einsum("imd,jmd->ijd", left, right)
+        return (pairs + pairs.transpose(1, 0, 2)) / 2
+
+    extinction, scattering = -product(a, real), product(real, real) + product(imaginary, imaginary)
+    f = np.stack([extinction, -product(a, imaginary), extinction - scattering], axis=-1)
+    mean = np.trace(f) / 2
+    rest = f - np.eye(2)[:, :, None, None] * mean
+    return mean[:, [0, 2]], np.einsum("ijdq,idx,jdy->dxyq", rest, fields, fields)
+
+
+def _difference_series(tensor: Floats) -> Floats:
+    """The c_lm of (f⊥ - f∥)/2, from coefficients (harmonic, 3, 3, quantity) of a traceless f.
+
+    Only the part of f that has the form ∇∇Y_lm survives a turn about b̂: it is the "E mode" of
+    work on the microwave background. Applying r × ∇ to both indices picks it out.
+    """
+    degree = harmonics.degree_of(len(tensor))
+    turns = [harmonics.in_real_basis(1j * part) for part in harmonics.angular_momentum(degree)]
+    projected = sum(turns[i] @ (turns[j] @ tensor[:, i, j]) for i in range(3) for j in range(3))
+    ell = harmonics.indices(degree)[0][:, None]
+    return projected * (ell >= 2) / np.maximum((ell - 1) * ell * (ell + 1) * (ell + 2), 1)
+
+
+def efficiencies(coefficients: Floats, means: Floats, theta_deg: ArrayLike) -> Floats:
+    """Q as (..., θ, quantity), from c_lm (..., harmonic, quantity) and ⟨Y_lm⟩ (..., harmonic)."""
+    count = min(coefficients.shape[-2], means.shape[-1])
+    degree, cosine = degree_of(count), np.cos(np.radians(np.atleast_1d(theta_deg)))
+    ell = harmonics.indices(degree)[0][mirror_symmetric(degree)]
+    series = np.eye(degree + 1)
+    kernels = np.repeat(legendre.legval(cosine, series)[..., None], len(QUANTITIES), axis=-1)
+    curvature = (1 - cosine**2) * legendre.legval(cosine, legendre.legder(series, 2))
+    kernels[..., _DIFFERENCES] = curvature[..., None]
+    terms = coefficients[..., :count, :] * means[..., :count, None]
+    return np.einsum("...hq,htq->...tq", terms, kernels[ell]) + 0.0  # the sum turns -0 into 0
+
+
+def asymmetry(t_matrix: TMatrix) -> float:
+    """g, the mean cosine of the scattering angle, for randomly oriented grains.
+
+    With K the matrix of the light's direction between two waves, it is Σ tr(K T K T†) / tr(T T†).
+    """
+    amplitudes, t = waves.amplitudes(t_matrix.order), t_matrix.matrix
+    forward = 0.0
+    for component in harmonics.direction(t_matrix.order + 1):
+        k = sum(part.T @ harmonics.in_real_basis(component) @ part for part in amplitudes)
+        forward += np.vdot(t, k @ t @ k).real
+    return float(forward / np.vdot(t, t).real)

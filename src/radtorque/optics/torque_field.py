@@ -1,0 +1,128 @@
+"""A grain's response to unpolarised light from every direction."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from radtorque.grain.lattice import Inertia
+from radtorque.numerics import frames, harmonics
+from radtorque.numerics.harmonics import Floats
+
+# Facts that name a grain and its light.
+LABELS = ("shape", "material", "spectrum", "shape_sha256", "material_sha256")
+
+# The places of the five quantities along a field's last axis.
+QUANTITIES = ("Q_a1", "Q_a2", "Q_a3", "Q_ext", "Q_abs")
+TORQUE, EXTINCTION, ABSORPTION = slice(0, 3), QUANTITIES.index("Q_ext"), QUANTITIES.index("Q_abs")
+
+# A sphere has no torque to measure an error against, so the measure stops at this share of Q_ext.
+_LEAST_TORQUE = 0.05
+
+
+@dataclass(frozen=True)
+class OrientationGrid:
+    """Even steps in cos Θ from -1 to 1, and in β from 0. The default is the paper's."""
+
+    cos_theta_nodes: int = 33
+    beta_nodes: int = 32
+
+    @property
+    def cos_theta(self) -> Floats:
+        """The values of cos Θ."""
+        return np.linspace(-1.0, 1.0, self.cos_theta_nodes)
+
+    @property
+    def beta_deg(self) -> Floats:
+        """The values of β."""
+        return 360.0 * np.arange(self.beta_nodes) / self.beta_nodes
+
+
+def sample(coefficients: Floats, cos_theta: Floats, beta_deg: Floats) -> Floats:
+    """A field as (cos Θ, β, quantity), with its first three quantities along e1, e2 and e3."""
+    body = frames.body_in_scattering(np.arccos(cos_theta)[:, None], np.radians(beta_deg))
+    values = harmonics.synthesise(coefficients, body[..., 0])
+    values[..., TORQUE] = np.einsum("...i,...ij->...j", values[..., TORQUE], body)
+    return values
+
+
+def on_grid(coefficients: Floats, grid: OrientationGrid | None = None) -> Floats:
+    """`sample` on a grid, by default the paper's."""
+    grid = grid or OrientationGrid()
+    return sample(coefficients, grid.cos_theta, grid.beta_deg)
+
+
+def stacked(expansions: list[Floats]) -> Floats:
+    """Expansions of different degrees as one array, padded with zeros."""
+    size = max(map(len, expansions))
+    return np.array([np.pad(one, ((0, size - len(one)), (0, 0))) for one in expansions])
+
+
+def largest_torque(coefficients: Floats) -> float:
+    """The measure of errors: the largest component of Q_Γ on the paper's grid."""
+    return torque_scale(on_grid(coefficients))
+
+
+def torque_scale(values: Floats) -> float:
+    """The same, from the values on that grid."""
+    return float(
+        max(abs(values[..., TORQUE]).max(), _LEAST_TORQUE * values[..., EXTINCTION].mean())
+    )
+
+
+def isotropic(coefficients: Floats) -> Floats:
+    """Each quantity's mean over all directions of the light."""
+    return coefficients[0] / np.sqrt(4 * np.pi)
+
+
+def along_light(coefficients: Floats) -> float:
+    """Q_e1, the torque along the light, averaged over all orientations."""
+    # The harmonics 3, 1 and 2 are √(3/4π) times the light's components along a1, a2 and a3.
+    return float(np.trace(coefficients[[3, 1, 2], TORQUE]) / np.sqrt(12 * np.pi))
+
+
+@dataclass(frozen=True, eq=False)
+class TorqueField:
+    """Harmonic coefficients, over the light's direction in body axes, of five quantities:
+    Q_Γ along a1, a2 and a3, Q_ext and Q_abs."""
+
+    coefficients: Floats
+    inertia: Inertia
+    radius_um: float
+    wavelength_um: float  # λ̃, for a spectrum
+    lattice_error: Floats | None = None  # an estimate of the error in the coefficients
+    facts: dict[str, Any] = field(default_factory=dict)  # such as the number of dipoles
+
+    def torque(self, light: Floats) -> Floats:
+        """Q_Γ in body axes, for light (..., 3) in body axes."""
+        return harmonics.synthesise(self.coefficients[:, TORQUE], light)
+
+    def error_on_grid(self) -> Floats:
+        """The lattice error on the paper's grid, or zeros where none was estimated."""
+        if self.lattice_error is None:
+            return on_grid(np.zeros((1, len(QUANTITIES))))
+        return on_grid(self.lattice_error)
+
+    @property
+    def isotropic(self) -> Floats:
+        """Means over all directions: Q_iso along a1, a2 and a3 (eq. 87), Q_ext and Q_abs."""
+        return isotropic(self.coefficients)
+
+    def about_a1(self, cos_theta: Floats) -> Floats:
+        """Q_e1, Q_e2 and Q_e3 averaged over β, as (..., 3).
+
+        Q_e1 is a polynomial in cos Θ, and the others are sin Θ times one.
+        """
+
+        def envelope(c: Floats) -> Floats:
+            return np.sqrt(np.maximum(1 - c[..., None] ** 2, 0)) ** [0, 1, 1]
+
+        count = harmonics.degree_of(len(self.coefficients)) + 2
+        nodes = np.polynomial.chebyshev.chebpts1(count)
+        means = sample(
+            self.coefficients[:, TORQUE], nodes, OrientationGrid(beta_nodes=count).beta_deg
+        ).mean(axis=1)
+        series = np.polynomial.chebyshev.chebfit(nodes, means / envelope(nodes), count - 1)
+        return (
+            np.polynomial.chebyshev.chebvander(cos_theta, count - 1) @ series * envelope(cos_theta)
+        )

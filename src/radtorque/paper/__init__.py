@@ -1,1 +1,0 @@
-"""The curves of the paper's figures, and its claims beside our values."""

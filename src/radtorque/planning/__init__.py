@@ -1,1 +1,0 @@
-"""What is decided about a study before anything is computed: its cases, and their costs."""

@@ -1,0 +1,1 @@
+"""What every result shares: its file, provenance, labels, caveats and estimates."""

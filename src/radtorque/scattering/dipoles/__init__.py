@@ -1,0 +1,1 @@
+"""The dipole equations on one lattice."""

@@ -1,0 +1,206 @@
+"""One grain at one wavelength, on a stated lattice or to a stated accuracy."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from radtorque.errors import log
+from radtorque.grain.particle import Particle
+from radtorque.grain.shapes import Solid
+from radtorque.numerics import machine
+from radtorque.optics import torque_fields
+from radtorque.optics.tmatrix import TMatrix
+from radtorque.optics.torque_field import TorqueField
+from radtorque.scattering import costs, inclusions, refinement
+from radtorque.scattering.dipoles import response
+from radtorque.scattering.dipoles.problem_size import ProblemSize
+from radtorque.scattering.dipoles.response import Resources
+from radtorque.scattering.dipoles.strategy import NotSolved
+from radtorque.settings.solving import Solver
+
+Measure = Callable[[TMatrix], float]  # a relative error, from a matrix and its coarser one
+
+_MOST_REFINEMENTS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class LatticePair:
+    """The best T-matrix so far, and the settings that a finer lattice must share with it."""
+
+    grain: Particle
+    solver: Solver
+    resources: Resources
+    matrix: TMatrix
+    refinements: int = 0
+
+    @classmethod
+    def first(
+        cls,
+        grain: Particle,
+        wavelength_um: float,
+        resolutions: list[int],
+        solver: Solver,
+        resources: Resources,
+    ) -> "LatticePair":
+        """On one lattice, or on a coarse and a fine one. A staircase is the last resort."""
+        try:
+            both = [
+                _on_lattice(grain, wavelength_um, one, solver, resources) for one in resolutions
+            ]
+        except NotSolved:
+            if not isinstance(grain.shape, Solid) or solver.surface == "staircase":
+                raise
+            log.warning(
+                "%s did not converge with partly filled cells. Trying a staircase, which is less "
+                "accurate.",
+                refinement.describe(grain, wavelength_um),
+            )
+            staircase = replace(solver, surface="staircase")
+            return cls.first(grain, wavelength_um, resolutions, staircase, resources)
+        solution = cls(grain, solver, resources, both[0])
+        return solution._with(both[1]) if both[1:] else solution
+
+    @property
+    def resolution(self) -> int:
+        """Of the finest lattice."""
+        return int(self.matrix.facts["resolution"])
+
+    @property
+    def order(self) -> float:
+        """p, for an error that falls as resolution^-p."""
+        return refinement.convergence_order(self.grain, self.matrix.wavelength_um, self.solver)
+
+    @property
+    def case(self) -> str:
+        """For messages."""
+        return refinement.describe(self.grain, self.matrix.wavelength_um)
+
+    def field(self) -> TorqueField:
+        """The torques."""
+        with machine.workers(self.resources.threads) as pool:
+            return torque_fields.field_of(self.matrix, pool)
+
+    def size(self, resolution: int) -> ProblemSize:
+        """Of the same solve on another lattice."""
+        return refinement.size(self.grain, self.matrix.wavelength_um, resolution, self.solver)
+
+    def obstacle(self, resolution: int) -> str | None:
+        """Why that lattice cannot be solved, if it cannot."""
+        needed = self.size(resolution).memory(self.resources.threads)
+        available = machine.usable_memory()
+        if needed > available:
+            return f"the next lattice needs {needed / 1e9:.1f} GB, of {available / 1e9:.1f} GB here"
+        if self.refinements >= _MOST_REFINEMENTS:
+            return f"{self.refinements + 1} lattices did not converge"
+        return None
+
+    def finer(self, resolution: int) -> "LatticePair":
+        """On a finer lattice, with this one as its coarser partner."""
+        wavelength = self.matrix.wavelength_um
+        return self._with(
+            _on_lattice(self.grain, wavelength, resolution, self.solver, self.resources)
+        )
+
+    def _with(self, fine: TMatrix) -> "LatticePair":
+        factor = refinement.error_factor(self.order, self.resolution, fine.facts["resolution"])
+        both = replace(fine, coarser=replace(self.matrix, coarser=None), error_factor=factor)
+        return replace(self, matrix=both, refinements=self.refinements + 1)
+
+
+def refined(
+    grain: Particle,
+    wavelength_um: float,
+    solver: Solver,
+    resources: Resources,
+    measure: Measure | None = None,
+) -> TMatrix:
+    """The T-matrix, refined until its error is under the accuracy, unless the resolution is stated.
+
+    That error is the torque's and the cross sections', or `measure`'s. A caller with a measure gets
+    a coarser matrix, and so an estimate, at a stated resolution too.
+    """
+    if stated := solver.resolution:
+        coarser = 2 * stated // 3
+        fewest = 2 if isinstance(grain.shape, Solid) else 1
+        paired = (
+            measure is not None
+            and coarser >= fewest
+            and refinement.phase_step(grain, wavelength_um, coarser) < refinement.LARGEST_PHASE_STEP
+        )
+        resolutions = [coarser, stated] if paired else [stated]
+        return LatticePair.first(grain, wavelength_um, resolutions, solver, resources).matrix
+
+    first = refinement.first_resolution(grain, wavelength_um, solver)
+    resolutions = [first, refinement.next_resolution(first)]
+    best = LatticePair.first(grain, wavelength_um, resolutions, solver, resources)
+    while (error := measure(best.matrix) if measure else _error(best.field())) > solver.accuracy:
+        finer = refinement.next_resolution(best.resolution, error / solver.accuracy, best.order)
+        if best.obstacle(finer):
+            finer = refinement.next_resolution(best.resolution)
+        if not (obstacle := best.obstacle(finer)):
+            costs.warn_if_costly(best.size(finer), resources.threads, best.case, error)
+            try:
+                best = best.finer(finer)
+                continue
+            except (NotSolved, MemoryError) as failure:
+                obstacle = why_unsolved(failure)
+        warn_of_shortfall(best.case, error, solver.accuracy, obstacle)
+        break
+    return best.matrix
+
+
+def why_unsolved(failure: Exception) -> str:
+    """For a refinement that was tried and failed."""
+    if isinstance(failure, MemoryError):
+        return "the memory ran out on the next lattice"
+    return "the next lattice's equations did not converge within max_iterations"
+
+
+def warn_of_shortfall(case: str, error: float, accuracy: float, obstacle: str) -> None:
+    """Say that the best result is kept, though it is not as accurate as was asked."""
+    log.warning(
+        "%s keeps an estimated error of %.1f%%, above the %.1f%% asked for: %s. The result holds "
+        "that error.",
+        case,
+        100 * error,
+        100 * accuracy,
+        obstacle,
+    )
+
+
+def _error(field: TorqueField) -> float:
+    return float(max(field.facts["relative_error"], field.facts["cross_section_error"]))
+
+
+def _on_lattice(
+    grain: Particle, wavelength_um: float, resolution: int, solver: Solver, resources: Resources
+) -> TMatrix:
+    shape, started = grain.shape, time.perf_counter()
+    if solver.surface == "staircase":
+        lattice, axes = shape.lattice(resolution), shape.inertia.axes
+    else:
+        lattice, axes = shape.cells(resolution)
+    indices, k = grain.indices(wavelength_um), grain.size_parameter(wavelength_um) / lattice.radius
+    tight = replace(
+        solver, tolerance=inclusions.tolerance_needed(grain, wavelength_um, solver.tolerance)
+    )
+    with machine.workers(resources.threads) as pool:
+        matrix, products = response.t_matrix(lattice, axes, indices, k, tight, resources, pool)
+    facts = grain.labels | {
+        "resolution": resolution,
+        "dipoles": len(lattice),
+        "partly_filled": int((lattice.filled < 1).sum()),
+        "tolerance": solver.tolerance,
+    }
+    facts["metal"] = int(costs.is_metal(grain, wavelength_um))
+    facts["inclusion_error"] = inclusions.relative_error(grain, wavelength_um, resolution)
+    result = TMatrix(matrix, wavelength_um, grain.radius_um, shape.inertia, facts)
+    log.info(
+        "%s: %s dipoles, order %d, %d products, %.2f s",
+        refinement.describe(grain, wavelength_um),
+        f"{len(lattice):,}",
+        result.order,
+        products,
+        time.perf_counter() - started,
+    )
+    return result

@@ -1,0 +1,134 @@
+"""Which sizes to solve at each wavelength, and how accurately: effort goes by each size's weight.
+
+The radii come from one ladder, so that a radius's wavelengths share a file. At each wavelength the
+ladder is used only where it tells something. Below that the grains are so small that their cross
+sections scale, and above it they are too few, or too costly.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from radtorque.grain.distributions import Sizes
+from radtorque.grain.particle import Particle
+from radtorque.numerics import machine
+from radtorque.numerics.harmonics import Floats
+from radtorque.optics.cross_sections import relative_error
+from radtorque.optics.tmatrix import TMatrixSet
+from radtorque.polarisation.settings import LOOSEST_ACCURACY, SizeSampling
+from radtorque.scattering import costs
+from radtorque.settings.solving import Solver
+
+if TYPE_CHECKING:
+    from radtorque.scattering.dipoles.response import Resources
+
+_LADDER_ANCHOR_UM = 0.1
+_TAIL_SHARE = 0.5  # of the accuracy: the weight that may lie beyond each end
+# In a clear material the small grains give the absorption, though they give little extinction.
+_ABSORPTION_TAIL = 0.25  # the share of the absorption that may lie below the smallest solved size
+_SMOOTH_BELOW = 1.0  # |m|x below which one radius in each octave is enough
+_TOLERANCE_SHARE = 0.03  # of a lattice's accuracy, for its linear solve
+
+
+Solves = list[tuple[Particle, float, Solver]]  # each with its wavelength in µm
+
+
+def plan(
+    grain: Particle,
+    sizes: Sizes,
+    wavelengths_um: Sequence[float],
+    sampling: SizeSampling,
+    solver: Solver,
+) -> Solves:
+    """The solves for a grain's shape and material, smallest radius first.
+
+    The plan sets the solver's lattice, accuracy, tolerance and order.
+    """
+    radii, areas = sizes.integration_rule()
+    solves = []
+    for wavelength in sorted(set(wavelengths_um)):
+        index = max(grain.indices(wavelength).tolist(), key=abs)
+        x = 2 * np.pi * radii / wavelength
+        cumulative = np.cumsum(areas * _typical_extinction(x, index))
+        cumulative /= cumulative[-1]
+        absorbed = np.cumsum(areas * x / np.hypot(1, x))
+        absorbing = float(np.interp(_ABSORPTION_TAIL * absorbed[-1], absorbed, radii))
+        nodes = _radii(radii, cumulative, absorbing, wavelength, abs(index), sampling)
+        shares = np.diff([0, *np.interp(np.sqrt(nodes[1:] * nodes[:-1]), radii, cumulative), 1])
+        allowed = _share_accuracy(2 * np.pi * nodes / wavelength, shares, sampling.accuracy)
+        for radius, accuracy in zip(nodes.tolist(), allowed, strict=True):
+            settings = replace(
+                solver,
+                resolution=None,
+                order=None,
+                accuracy=accuracy,
+                tolerance=_TOLERANCE_SHARE * accuracy,
+            )
+            solves.append((replace(grain, radius_um=radius), wavelength, settings))
+    return sorted(solves, key=lambda solve: solve[0].radius_um)
+
+
+def _typical_extinction(x: Floats, index: complex) -> Floats:
+    """A small sphere's Q_ext, levelling off at 3. It shares out effort, and enters no result."""
+    polarizability = (index**2 - 1) / (index**2 + 2)
+    small = 4 * x * polarizability.imag + 8 / 3 * x**4 * abs(polarizability) ** 2
+    return small / (1 + small / 3)
+
+
+def _radii(
+    radii: Floats,
+    cumulative: Floats,
+    absorbing_um: float,
+    wavelength_um: float,
+    index: float,
+    sampling: SizeSampling,
+) -> Floats:
+    """The rungs of the ladder that span the sizes that matter, given their `cumulative` weight.
+
+    They reach down to `absorbing_um` at least, unless grains of that size scale.
+    """
+    per_octave, per_x = sampling.radii_per_octave, wavelength_um / (2 * np.pi)
+
+    def rung(radius_um: float) -> float:
+        return round(per_octave * math.log2(radius_um / _LADDER_ANCHOR_UM), 6)
+
+    tail = _TAIL_SHARE * sampling.accuracy
+    low, middle, high = np.interp([tail, 0.5, 1 - tail], cumulative, radii)
+    # Scaling from a small grain is wrong by a fraction of (|m|x)².
+    scaling = math.sqrt(sampling.accuracy) / max(index, 1) * per_x
+    last = min(math.ceil(rung(high)), math.floor(rung(sampling.largest_size_parameter * per_x)))
+    first = min(math.floor(rung(max(min(low, absorbing_um), scaling))), last)
+    if high < scaling:
+        first = last = round(rung(middle))
+    rungs = np.arange(first, last + 1)
+    ladder = np.array([float(f"{a:.4g}") for a in _LADDER_ANCHOR_UM * 2 ** (rungs / per_octave)])
+    needed = (index * ladder / per_x > _SMOOTH_BELOW) | (rungs % per_octave == 0)
+    return ladder[needed | (rungs == first) | (rungs == last)]
+
+
+def _share_accuracy(x: Floats, shares: Floats, accuracy: float) -> list[float]:
+    """The least total cost, where a solve costs about x⁵/ε^1.5 for a relative error ε."""
+    allowed = (np.maximum(x, 2) ** 5 / np.maximum(shares, 1e-6)) ** 0.4
+    allowed *= accuracy / (shares @ allowed)
+    return [float(f"{value:.2g}") for value in allowed.clip(accuracy / 2, LOOSEST_ACCURACY)]
+
+
+def solve(solves: Solves, resources: Resources) -> Iterator[TMatrixSet]:
+    """The T-matrices of each radius in turn."""
+    from radtorque.scattering import stage  # slow to import, and planning needs none of it
+
+    for grain, wavelength, solver in solves:
+        costs.check(grain, [wavelength], solver, resources.threads, machine.usable_memory())
+    for radius in dict.fromkeys(grain.radius_um for grain, *_ in solves):
+        yield TMatrixSet(
+            tuple(
+                stage.solve(grain, [wavelength], solver, resources, relative_error).members[0]
+                for grain, wavelength, solver in solves
+                if grain.radius_um == radius
+            )
+        )

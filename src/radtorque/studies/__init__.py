@@ -1,0 +1,1 @@
+"""The paper, the survey, and the planning of any study."""

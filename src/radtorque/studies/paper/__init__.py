@@ -1,0 +1,1 @@
+"""The paper's curves, and its claims beside our values."""

@@ -1,0 +1,1 @@
+"""A study's grains, spectra and cases, and guesses at their costs."""

@@ -1,0 +1,135 @@
+"""The polarisation section of a study: what it reads, and what its solves will cost."""
+
+from dataclasses import asdict
+from functools import cache, cached_property
+
+import numpy as np
+
+from radtorque.errors import RadtorqueError
+from radtorque.grain.distributions import Sizes
+from radtorque.grain.particle import Particle
+from radtorque.io.inputs.distributions import load_share, load_sizes
+from radtorque.polarisation.settings import SizeSampling
+from radtorque.scattering import costs as solver_costs
+from radtorque.studies.planning import content
+from radtorque.studies.planning.costs import BASE_MB, JobCost
+from radtorque.studies.planning.names import lookup, number
+from radtorque.studies.planning.study import Config, Study, pick
+
+_PROBING_RADII_UM = np.geomspace(1e-4, 1e4, 400)
+_ROOM = 1.3  # over the solver's own estimate of its memory
+
+
+class PolarisationPlan:
+    """Reads nothing until it is asked, so other studies do not pay for it."""
+
+    def __init__(self, study: Study) -> None:
+        self._study, self._section = study, study.config["polarisation"]
+        self.wavelengths_um = sorted(self._section["wavelengths_um"])
+        self.prescribed: Config = self._section.get("prescribed", {})
+        self.computed = list(study.config["environments"]) if self._section["computed"] else []
+        self.environments = [*self.computed, *self.prescribed]
+        self.sampling = pick(SizeSampling, self._section)
+        # The plan of sizes sets the solver's other settings.
+        solver = asdict(study.solver)
+        self.solver = {key: solver[key] for key in ("polarizability", "surface", "max_iterations")}
+        self._cost = cache(self._guess_cost)
+
+    def check(self) -> None:
+        """Refuse, before any job, a study whose polarisation cannot be computed."""
+        if (backend := self._study.config["scattering"]["backend"]) != "builtin":
+            lack = "keeps no T-matrix" if backend == "ddscat" else "has only the sizes in its files"
+            raise RadtorqueError(
+                f"Polarisation needs a T-matrix at every size, and the {backend} back end {lack}. "
+                "Set scattering.backend to builtin."
+            )
+        if not self.environments:
+            raise RadtorqueError(
+                "polarisation.computed is false, and polarisation.prescribed is empty. Name an "
+                "aligned share there, such as {perfect: perfect}."
+            )
+        if twice := set(self.computed) & set(self.prescribed):
+            raise RadtorqueError(
+                f"'{twice.pop()}' is in both environments and polarisation.prescribed. Rename one."
+            )
+        if self.computed and len(self._study.spectra) > 1:
+            raise RadtorqueError(
+                "A polarisation study aligns its grains in one light, and light.spectra has "
+                f"{len(self._study.spectra)}. Make a study for each."
+            )
+        _ = self.content  # reads every file
+        for shape in self._study.shapes:
+            self.cost(shape)
+
+    @cached_property
+    def sizes(self) -> Sizes:
+        """The size distribution."""
+        return load_sizes(self._section["sizes"])
+
+    @cached_property
+    def content(self) -> Config:
+        """What the sizes and the prescribed shares are, wherever their files lie."""
+        shares = {name: load_share(spec) for name, spec in self.prescribed.items()}
+        return {
+            "sizes": content.checksum(self.sizes.radii_um, self.sizes.per_ln_radius),
+            "shares": {
+                name: content.checksum(share(_PROBING_RADII_UM)) for name, share in shares.items()
+            },
+        }
+
+    def grains(self, shape: str) -> list[str]:
+        """The names of a shape's grains, whose alignment is computed."""
+        lookup(self._study.shapes, shape, "shape")
+        return [f"{shape}_a{number(a)}" for a in self._study.config["grains"]["radii_um"]]
+
+    def body(self, shape: str) -> Config:
+        """A shape and its material, as the arguments of `load_grain` but for the radius."""
+        grain = self._study.grain(self.grains(shape)[0])
+        return {key: grain[key] for key in ("shape", "material")}
+
+    def solve_content(self, shape: str) -> Config:
+        """What a shape's solves physically depend on."""
+        grain = self._study.grain_content(self.grains(shape)[0])
+        return {key: grain[key] for key in ("shape", "materials")} | {
+            "sizes": self.content["sizes"]
+        }
+
+    def density(self, environment: str) -> float:
+        """The grain's density in g/cm³."""
+        lookup(dict.fromkeys(self.environments), environment, "environment")
+        own = (
+            self._study.config
+            if environment in self.prescribed
+            else self._study.conditions(environment)
+        )
+        return own["environment"]["grain_density_g_cm3"]
+
+    def cost(self, shape: str) -> JobCost:
+        """That of all a shape's solves."""
+        return self._cost(self._study.stand_in(self.grains(shape)[0]), tuple(self.wavelengths_um))
+
+    def added_wavelengths(self, shape: str) -> list[float]:
+        """Those that a shape's catalogues need besides, for the range that POLARIS uses."""
+        from radtorque.io import polaris  # slow to import
+
+        grain = self._study.stand_in(self.grains(shape)[0])
+        return polaris.added_wavelengths(grain, self.wavelengths_um)
+
+    def added_cost(self, shape: str) -> JobCost:
+        """That of the solves at those wavelengths."""
+        grain = self._study.stand_in(self.grains(shape)[0])
+        return self._cost(grain, tuple(self.added_wavelengths(shape)))
+
+    def _guess_cost(self, grain: Particle, wavelengths_um: tuple[float, ...]) -> JobCost:
+        from radtorque.scattering import size_plan  # slow to import
+
+        sampling, solver = SizeSampling(**self.sampling), self._study.solver
+        solves = size_plan.plan(grain, self.sizes, wavelengths_um, sampling, solver)
+        for sized, wavelength, settings in solves:
+            solver_costs.check(sized, [wavelength], settings)
+        one, two = (
+            [solver_costs.estimate(sized, [w], settings, threads) for sized, w, settings in solves]
+            for threads in (1, 2)
+        )
+        megabytes, with_two = (_ROOM * max(cost.memory for cost in own) / 1e6 for own in (one, two))
+        return JobCost(sum(cost.seconds for cost in one), BASE_MB + megabytes, with_two - megabytes)

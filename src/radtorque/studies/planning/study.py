@@ -1,0 +1,215 @@
+"""A study's grains, spectra and cases."""
+
+import itertools
+import os
+import re
+from dataclasses import fields
+from functools import cache
+from typing import Any
+
+from radtorque.dynamics.starts import SeedGrid
+from radtorque.errors import RadtorqueError, log
+from radtorque.grain.light.spectra import Spectrum
+from radtorque.grain.particle import Particle
+from radtorque.grain.random_shapes import FAMILIES
+from radtorque.io.inputs.materials import load_material
+from radtorque.io.inputs.shapes import is_named_shape, load_shape
+from radtorque.io.inputs.spectra import load_spectrum
+from radtorque.scattering import costs
+from radtorque.settings.solving import Solver
+from radtorque.studies.planning import content
+from radtorque.studies.planning.names import NUMBER, by_name, lookup, number
+
+Config = dict[str, Any]
+
+_FINEST_DIVISION = 4  # of a file's dipole; more is probably the paper's default, inherited
+
+
+def pick(kind: Any, section: Config) -> Config:
+    """The keys of a section that are fields of a dataclass."""
+    return {field.name: section[field.name] for field in fields(kind) if field.name in section}
+
+
+def load_light(spec: Any) -> costs.Light:
+    """An entry of `light.spectra`: a wavelength in µm, `isrf` or a file."""
+    return [float(spec)] if isinstance(spec, int | float) else load_spectrum(spec)
+
+
+class Study:
+    """The things that a checked configuration names, under the names that they have in paths.
+
+    Making one reads every input file, so that a bad one stops the run before any job. Random
+    shapes are not built: the first of each family stands in for the others.
+
+    `shapes` and `spectra` hold what the user wrote. `grains` holds, for each name such as
+    "shape1_a0.2", the arguments of `load_grain`.
+    """
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.solver = Solver(**pick(Solver, config["scattering"]))
+        self.shapes = _listed_shapes(config["grains"])
+        self.spectra = by_name(config["light"]["spectra"], "light.spectra")
+        self.radii = [number(radius) for radius in config["grains"]["radii_um"]]
+        self.angles = [number(psi) for psi in config["light"]["psi_deg"]]
+        self._lights = {name: load_light(spec) for name, spec in self.spectra.items()}
+        self._materials = tuple(map(load_material, config["grains"]["material"]))
+        self._typical = _typical_shapes(self.shapes)
+        self._loaded = {
+            name: load_shape(self.shapes[name]) for name in dict.fromkeys(self._typical.values())
+        }
+        self._warn_of_divided_dipoles()
+        self.grains: dict[str, Config] = {}
+        self._stand_ins: dict[str, Particle] = {}
+        self._add_grains()
+        self.shape_checksum = cache(self._shape_checksum)
+        self.light_checksum = cache(self._light_checksum)
+        self._material_checksums = [one.sha256 for one in self._materials]
+
+    def _add_grains(self) -> None:
+        section = self.config["grains"]
+        spare = len(self._materials) > max(s.material_count for s in self._loaded.values())
+
+        @cache
+        def stand_in(typical: str, radius_um: float) -> Particle:
+            shape = self._loaded[typical]
+            used = None if spare else shape.material_count  # a simpler shape takes the first ones
+            return Particle(shape, self._materials[:used], radius_um)
+
+        for (shape, spec), radius in itertools.product(self.shapes.items(), section["radii_um"]):
+            name = f"{shape}_a{number(radius)}"
+            grain = self._stand_ins[name] = stand_in(self._typical[shape], radius)
+            materials = section["material"][: len(grain.materials)]
+            self.grains[name] = {"shape": spec, "material": materials, "radius_um": radius}
+
+    def _warn_of_divided_dipoles(self) -> None:
+        resolution = self.solver.resolution or 0
+        for name, shape in self._loaded.items():
+            if shape.own_resolution == 1 and resolution > _FINEST_DIVISION:
+                log.warning(
+                    f"scattering.resolution is {resolution}, so each dipole of {name} becomes "
+                    f"{resolution**3:,}. Set it to 1 to keep the file's dipoles, or to null."
+                )
+
+    def check_solves(self) -> None:
+        """Refuse a grain that the built-in solver cannot solve in one of the spectra."""
+        for grain in dict.fromkeys(self._stand_ins.values()):
+            for light in self._lights.values():
+                costs.check(grain, light, self.solver)
+
+    def check_tmatrix_files(self) -> None:
+        """Refuse a grain that has no tmat.h5 file of its own."""
+        owners: dict[str, str] = {}
+        for grain in self.grains:
+            path = self.tmatrix_file(grain)
+            if not os.path.isfile(path):
+                raise RadtorqueError(
+                    f"scattering.tmatrix.files: {grain} needs {path}, which is not a file. Check "
+                    "the pattern, grains.shapes and grains.radii_um."
+                )
+            if owners.setdefault(path, grain) != grain:
+                raise RadtorqueError(
+                    f"scattering.tmatrix.files gives {path} to both {owners[path]} and {grain}. "
+                    "Put {shape} and {radius} in the pattern."
+                )
+
+    def tmatrix_file(self, grain: str) -> str:
+        """The user's tmat.h5 file for a grain."""
+        pattern = self.config["scattering"]["tmatrix"]["files"]
+        radius = number(self.grain(grain)["radius_um"])
+        return pattern.replace("{shape}", self.shape_name(grain)).replace("{radius}", radius)
+
+    def grain(self, name: str) -> Config:
+        """The arguments of `load_grain`."""
+        return lookup(self.grains, name, "grain")
+
+    def stand_in(self, name: str) -> Particle:
+        """The grain or, for a random shape, one like it. It serves to guess costs."""
+        return lookup(self._stand_ins, name, "grain")
+
+    def shape_name(self, grain: str) -> str:
+        """The name of a grain's shape."""
+        self.grain(grain)
+        return grain.rpartition("_a")[0]
+
+    def spectrum(self, name: str) -> Any:
+        """What the user wrote for a spectrum. Any wavelength, such as "0.55um", is one too."""
+        if name not in self.spectra and re.fullmatch(f"{NUMBER}um", name):
+            return float(name.removesuffix("um"))
+        return lookup(self.spectra, name, "spectrum")
+
+    def light(self, name: str) -> costs.Light:
+        """That spectrum, loaded."""
+        return self._lights[name] if name in self._lights else load_light(self.spectrum(name))
+
+    def conditions(self, environment: str) -> Config:
+        """The sections `environment` and `physics`, with a named environment's changes."""
+        changes = lookup(self.config["environments"], environment, "environment")
+        return {
+            section: {key: changes.get(key, value) for key, value in self.config[section].items()}
+            for section in ("environment", "physics")
+        }
+
+    def seeds(self, method: str) -> SeedGrid:
+        """The starts of one map."""
+        maps = self.config["maps"]
+        return SeedGrid(
+            tuple(maps["initial_j"][method]), maps["cos_xi_seeds"], maps["realisations"]
+        )
+
+    def cases(self) -> list[dict[str, str]]:
+        """The names of every grain, spectrum, environment and ψ."""
+        axes = self.grains, self.spectra, self.config["environments"], self.angles
+        keys = "grain", "spectrum", "environment", "psi"
+        return [dict(zip(keys, case, strict=True)) for case in itertools.product(*axes)]
+
+    @property
+    def first_case(self) -> dict[str, str]:
+        """The case that the paper's figures show."""
+        return {
+            "grain": next(iter(self.grains)),
+            "spectrum": next(iter(self.spectra)),
+            "environment": next(iter(self.config["environments"])),
+            "psi": self.angles[0],
+        }
+
+    def grain_content(self, name: str) -> Config:
+        """What a grain physically is, with no trace of where its files lie."""
+        given = self.grain(name)
+        return {
+            "shape": self.shape_checksum(self.shape_name(name)),
+            "materials": self._material_checksums[: len(given["material"])],
+            "radius_um": given["radius_um"],
+        }
+
+    def _shape_checksum(self, name: str) -> str:
+        spec = self.shapes[name]
+        return spec if is_named_shape(spec) else self._loaded[name].sha256
+
+    def _light_checksum(self, name: str) -> Any:
+        spec, light = self.spectrum(name), self.light(name)
+        if isinstance(light, Spectrum) and spec != "isrf":
+            return content.of_spectrum(light)
+        return spec
+
+
+def _listed_shapes(section: Config) -> dict[str, Any]:
+    random = [
+        f"{family}-{n + 1}"
+        for family in ("ellipsoid", "aggregate")
+        for n in range(section[f"random_{family}s"])
+    ]
+    if not (shapes := by_name(section["shapes"] + random, "grains.shapes")):
+        raise RadtorqueError("grains.shapes is empty. Name a shape, or ask for random ones.")
+    return shapes
+
+
+def _typical_shapes(shapes: dict[str, Any]) -> dict[str, str]:
+    """For each shape, the one that stands in for it: itself, or its random family's first."""
+    first: dict[str, str] = {}
+    typical = {}
+    for name, spec in shapes.items():
+        family = name.partition("-")[0]
+        is_random = is_named_shape(spec) and family in FAMILIES
+        typical[name] = first.setdefault(family, name) if is_random else name
+    return typical

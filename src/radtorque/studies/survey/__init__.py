@@ -1,0 +1,1 @@
+"""Alignment over shapes, sizes and environments."""

@@ -1,0 +1,25 @@
+"""Guesses at the time and memory of the alignment's and the survey's jobs."""
+
+from radtorque.studies.planning import costs
+from radtorque.studies.planning.costs import BASE_MB, JobCost
+from radtorque.studies.planning.study import Study
+
+
+def alignment(study: Study) -> JobCost:
+    """One grain in one environment, at every ψ that the mean over directions needs."""
+    accuracy = study.config["alignment"]["accuracy"]
+    seconds = 10 + (10 + len(study.angles)) * (0.5 + 0.02 / accuracy)
+    return JobCost(seconds, BASE_MB + min(2 / accuracy, 2000))
+
+
+def shape(study: Study) -> JobCost:
+    """All of one shape's cases. Any of them may need an ensemble, which is the dearer way."""
+    config, one, ensemble = study.config, alignment(study), costs.ensemble(study)
+    groups = len(config["grains"]["radii_um"]) * len(study.spectra) * len(config["environments"])
+    seconds = groups * max(one.seconds, len(study.angles) * ensemble.seconds / 4)
+    return JobCost(seconds, max(one.megabytes, ensemble.megabytes))
+
+
+def summary(study: Study) -> JobCost:
+    """Gathering every shape's part."""
+    return JobCost(10 + 0.3 * len(study.shapes), 2 * BASE_MB)

@@ -1,1 +1,0 @@
-"""Alignment statistics of ensembles of grains."""

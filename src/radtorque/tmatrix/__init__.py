@@ -1,1 +1,0 @@
-"""The T-matrix: what it is, how it is stored, and its exchange with other codes."""

@@ -1,1 +1,0 @@
-"""Torque efficiencies: derived from T-matrices, averaged over a spectrum, and stored."""
