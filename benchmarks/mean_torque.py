@@ -19,13 +19,13 @@ import xarray as xr
 
 import exact_cases
 import radtorque
-from radtorque.api.exchange import import_tmatrix
+from radtorque.api.shortcuts import import_tmatrix
 from radtorque.io.inputs.grains import load_grain
-from radtorque.optics.torque_fields import torque_dataset
 from radtorque.optics.torque_file import to_field
-from radtorque.scattering import stage
-from radtorque.scattering.dipoles.response import Resources
+from radtorque.scattering.dipoles.resources import Resources
 from radtorque.settings.solving import Solver
+from radtorque.stages.solve import solve
+from radtorque.stages.torques import from_tmatrices
 
 # The grain and the light of scadyn's T-matrix for shape 2, as that file states them.
 INDEX = complex(np.sqrt(2.842 + 0.10521j))
@@ -43,7 +43,7 @@ def shape2(resolution: int, wavelength_um: float = WAVELENGTH_UM, **settings: An
     """Our torques for scadyn's grain, with any other settings of the solver."""
     grain = load_grain("shape2", INDEX, RADIUS_UM)
     solver = Solver(resolution, tolerance=TOLERANCE, **settings)
-    return torque_dataset(stage.solve(grain, [wavelength_um], solver, Resources()))
+    return from_tmatrices(solve(grain, [wavelength_um], solver, Resources()))
 
 
 def means(torques: xr.Dataset) -> np.ndarray:

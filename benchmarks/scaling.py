@@ -12,13 +12,15 @@ from threadpoolctl import threadpool_limits
 import radtorque
 from measuring import measure, median, torques_command
 from radtorque.dynamics import trajectories
-from radtorque.dynamics.averaging.table import Averaging, tabulate
-from radtorque.dynamics.starts import METHODS, SeedGrid, Stepping
+from radtorque.dynamics.starts import SeedGrid
+from radtorque.dynamics.table import TumblingGrain
 from radtorque.io.inputs.shapes import load_shape
 from radtorque.optics.torque_file import to_field
 from radtorque.scattering.dipoles import lanes, product
 from radtorque.scattering.dipoles.problem_size import WIDTH
 from radtorque.scattering.dipoles.system import build_system
+from radtorque.settings.conditions import Conditions
+from radtorque.settings.dynamics import METHODS, Stepping
 
 
 def warm_seconds(work: Callable[[], object], repeats: int = 5) -> float:
@@ -74,9 +76,9 @@ def dynamics() -> None:
             "shape1", "silicate", 0.2, wavelength_um=1.2, resolution=8, tolerance=1e-6
         )
     )
-    given = field, 70, radtorque.Environment(), radtorque.Physics(), Averaging()
-    print(f"A table for one ψ: {warm_seconds(lambda: tabulate(*given)):.2f} s")
-    table, seeds = tabulate(*given), SeedGrid((30, 1)).seeds()
+    given = Conditions(radtorque.Environment(), radtorque.Physics()), 70
+    print(f"A table for one ψ: {warm_seconds(lambda: TumblingGrain(field).table(*given)):.2f} s")
+    table, seeds = TumblingGrain(field).table(*given), SeedGrid((30, 1)).seeds()
     for method in METHODS:
 
         def evolve(method: str = method) -> float:

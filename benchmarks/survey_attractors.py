@@ -10,12 +10,13 @@ from pathlib import Path
 
 import radtorque
 from radtorque.dynamics import maps
-from radtorque.dynamics.alignment.stage import Aligner
-from radtorque.dynamics.averaging.table import Averaging
-from radtorque.dynamics.starts import SUPRATHERMAL_J
+from radtorque.dynamics.table import TumblingGrain
 from radtorque.optics.torque_field import TorqueField
 from radtorque.optics.torque_file import to_field
-from radtorque.settings.dynamics import NOISY_PHYSICS, AlignmentSettings
+from radtorque.results.estimate import Estimate
+from radtorque.settings.conditions import Conditions, Physics
+from radtorque.settings.dynamics import SUPRATHERMAL_J, AlignmentSettings, Averaging
+from radtorque.stages.alignment import align
 
 ANGLES = range(0, 91, 15)
 
@@ -23,17 +24,19 @@ ANGLES = range(0, 91, 15)
 def findings(field: TorqueField) -> str:
     """In the survey's environment `diffuse`."""
     aligner, conditions = (
-        Aligner(field, Averaging(129, 129)),
-        (radtorque.Environment(), NOISY_PHYSICS),
+        TumblingGrain(field, Averaging(129, 129)),
+        (radtorque.Environment(), Physics.with_noise()),
     )
     low, high = [], []
     for psi in ANGLES:
-        spin_map = maps.features(aligner.table(psi, *conditions), "flips")
+        spin_map = maps.features(aligner.table(Conditions(*conditions), psi), "flips")
         found = [j for j, *_ in maps.points_of(spin_map, "attractor")]
         low += [psi] * any(j <= SUPRATHERMAL_J for j in found)
         high += [psi] * any(j > SUPRATHERMAL_J for j in found)
     request = AlignmentSettings(time_yr=(100 * spin_map.attrs["drag_time_yr"],), accuracy=0.03)
-    mean = aligner.align(*conditions, request, detailed=False)["mean_rayleigh_reduction"].item()
+    mean = align(aligner, Conditions(*conditions), request, when_locked="keep", detailed=False)[
+        "mean_rayleigh_reduction"
+    ].item()
     return f"mean R {mean:.3f}; low J at {low}; high J at {high}"
 
 
@@ -46,10 +49,13 @@ def main() -> None:
         parser.error(f"{options.study} holds no torques of such grains. Run the survey first.")
     for path in paths:
         field = to_field(radtorque.load(path))
-        if field.lattice_error is None:
+        if "lattice" not in field.estimate.terms:
             parser.error("These torques have no error estimate. Set scattering.resolution to null.")
         for sign in (1, -1):
-            moved = replace(field, coefficients=field.coefficients + sign * field.lattice_error)
+            moved = replace(
+                field,
+                estimate=Estimate(field.coefficients + sign * field.estimate.terms["lattice"]),
+            )
             print(f"{path.parent.name} {sign:+}: {findings(moved)}", flush=True)
 
 

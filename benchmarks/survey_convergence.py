@@ -10,12 +10,13 @@ from pathlib import Path
 import numpy as np
 
 import radtorque
+from radtorque.dynamics.alignment.measures import MEASURES
 from radtorque.dynamics.alignment.motion import Motion
 from radtorque.dynamics.alignment.refinement import GridSequence
-from radtorque.dynamics.alignment.stage import Aligner
-from radtorque.dynamics.starts import SUPRATHERMAL_J
+from radtorque.dynamics.table import TumblingGrain
 from radtorque.optics.torque_file import to_field
-from radtorque.settings.dynamics import MEASURES, NOISY_PHYSICS
+from radtorque.settings.conditions import Physics
+from radtorque.settings.dynamics import SUPRATHERMAL_J
 
 TIMES_YR = np.array([1e5, 1e6, 1e7])
 FURTHER_GRIDS = 2  # these have five times the cells
@@ -35,8 +36,10 @@ def main() -> None:
         path, psi = paths[random.integers(len(paths))], np.degrees(np.arccos(random.random()))
         factor = float(random.choice([1, 1000]))
         environment = radtorque.Environment(superparamagnetic_factor=factor)
-        table = Aligner(to_field(radtorque.load(path))).table(psi, environment, NOISY_PHYSICS)
-        solution = GridSequence(Motion(table, psi, SUPRATHERMAL_J), TIMES_YR)
+        model = TumblingGrain(to_field(radtorque.load(path))).model(
+            Conditions(environment, Physics.with_noise())
+        )
+        solution = GridSequence(Motion(model, psi, SUPRATHERMAL_J), TIMES_YR)
         solution.refine_to(options.accuracy)
         values = solution.values
         estimated.append(solution.errors)

@@ -7,16 +7,18 @@ an r.m.s. of 1. The runs are short, since a grain in starlight takes 10,000 step
 
 import argparse
 import time
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 import radtorque
-from radtorque.dynamics.alignment.stage import Aligner
+from radtorque.dynamics.alignment.measures import MEASURES
+from radtorque.dynamics.table import TumblingGrain
 from radtorque.optics.torque_file import to_field
-from radtorque.settings.dynamics import MEASURES, NOISY_PHYSICS, AlignmentSettings
+from radtorque.settings.conditions import Conditions, Physics
+from radtorque.settings.dynamics import AlignmentSettings
+from radtorque.stages.alignment import align
 
 INCLUSIONS = {"superparamagnetic_factor": 1000.0}
 
@@ -36,7 +38,7 @@ CASES: list[tuple[str, float, dict[str, float], list[float]]] = [
     ("ellipsoid-1_a0.2", 45, {}, [1e5, 5e5]),
 ]
 FINE_STEP = 0.0025  # at the default, the sampled grains' own bias exceeds their sampling error
-EXACT_FLIPS = replace(NOISY_PHYSICS, flip_sampler="exact")
+EXACT_FLIPS = Physics.with_noise(flip_sampler="exact")
 COST_CASE, COST_DRAG_TIMES, COST_ACCURACY = "shape2_a0.2", 87.5, 0.003
 
 
@@ -121,11 +123,18 @@ def steps(study: Path, grains: int) -> None:
 def weak_field(study: Path, grains: int) -> None:
     """The error of the solver's mean over φ, against grains whose steps are short and follow φ."""
     case = torques_of(study, "paper"), 70, 1e5
-    aligner = Aligner(to_field(case[0]))  # compute_alignment would refuse the weakest field
-    request = AlignmentSettings(psi_deg=(70,), time_yr=(1e5,), mean=False)
+    aligner = TumblingGrain(to_field(case[0]))  # compute_alignment would refuse the weakest field
+    request = AlignmentSettings(time_yr=(1e5,))
     for field_ug, fraction in [(0.01, 0.02), (0.02, 0.002), (0.04, 0.001)]:
         environment = radtorque.Environment(light_intensity=3, magnetic_field_ug=field_ug)
-        solved = aligner.align(environment, NOISY_PHYSICS, request)
+        solved = align(
+            aligner,
+            Conditions(environment, Physics.with_noise()),
+            request,
+            [70],
+            False,
+            when_locked="keep",
+        )
         sampled = radtorque.compute_ensemble(
             *case, grains=grains, environment=environment, step_fraction=fraction
         )

@@ -17,7 +17,7 @@ from PIL import Image
 
 import radtorque
 from radtorque.dynamics import torque_free
-from radtorque.dynamics.averaging.table import Averaging, rates_of, tabulate
+from radtorque.dynamics.model import rates_for
 from radtorque.figures import style
 from radtorque.numerics.harmonics import Floats
 from radtorque.optics.torque_file import to_field
@@ -139,7 +139,7 @@ def draw_flips(torques: Any) -> Figure:
     sphere.set_axis_off()
 
     conditions = radtorque.Environment(), radtorque.Physics()
-    rates = rates_of(tabulate(to_field(torques), 70, *conditions, Averaging()))
+    rates = rates_for(to_field(torques), *conditions)
     j = np.linspace(0.3, 7.5, 200)
     rate.semilogy(j, np.exp(-rates.log_flip_rate(j)))
     rate.axhline(rates.drag_time, color=GREY, linestyle="--")

@@ -5,8 +5,10 @@ from pathlib import Path
 import pytest
 
 import radtorque
-from radtorque.dynamics.averaging.table import Averaging, tabulate
+from radtorque.dynamics.table import TumblingGrain
 from radtorque.optics.torque_file import to_field
+from radtorque.settings.conditions import Conditions
+from radtorque.settings.dynamics import Averaging
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -47,7 +49,7 @@ def paper_field(paper_torques):
 def table_for(paper_field):
     def table(psi=70, environment=None, physics=None, field=paper_field, **averaging):
         conditions = radtorque.Environment(**environment or {}), radtorque.Physics(**physics or {})
-        return tabulate(field, psi, *conditions, Averaging(**averaging))
+        return TumblingGrain(field, Averaging(**averaging)).table(Conditions(*conditions), psi)
 
     return table
 

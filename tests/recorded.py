@@ -20,6 +20,8 @@ DATA = Path(__file__).parent / "data"
 SIZES = {"exponent": -3.5, "smallest_um": 0.05, "largest_um": 0.2, "volume_cm3_per_H": 4e-27}
 NOISE = {"gas_noise": True, "h2_noise": True, "infrared_drag": True}
 
+_KEPT_SOLVES = {"tmatrices", "polaris_range", "store"}
+
 STUDY = {
     "study": "dust",
     "outputs": ["polarisation", "polaris_catalogues", "alignment", "survey"],
@@ -76,7 +78,7 @@ def by_study(folder):
     """The study's netCDF files and tables, by their paths. How solves are kept is left out."""
     run_study(folder, configure(folder, STUDY))
     results = folder / "results/dust"
-    files = [path for path in sorted(results.rglob("*.nc")) if "tmatrices" not in path.parts]
+    files = [path for path in sorted(results.rglob("*.nc")) if not _KEPT_SOLVES & set(path.parts)]
     found = {str(path.relative_to(results)): radtorque.load(path) for path in files}
     for path in sorted(results.glob("*.csv")):
         header, *rows = csv.reader(path.read_text().splitlines())

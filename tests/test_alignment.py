@@ -14,24 +14,23 @@ from scipy import integrate, linalg, sparse, special, stats
 
 import radtorque
 from radtorque import Environment, RadtorqueError
-from radtorque.api.alignment import (
-    compare_sizes,
-    compute_alignment,
-    compute_ensemble,
-    draw_alignment,
-)
-from radtorque.cli.alignment import alignment_command, ensemble_command
-from radtorque.dynamics.alignment import directions, evolution, refinement, stage
+from radtorque.api.alignment import compare_sizes, compute_alignment, compute_ensemble
+from radtorque.api.results import draw_alignment
+from radtorque.cli.dynamics import alignment_command, ensemble_command
+from radtorque.dynamics.alignment import directions, evolution, refinement
 from radtorque.dynamics.alignment.against_size import radius_reaching
 from radtorque.dynamics.alignment.grid import grid_for
+from radtorque.dynamics.alignment.measures import MEASURES
 from radtorque.dynamics.alignment.moments import moments_of
 from radtorque.dynamics.alignment.motion import Motion
 from radtorque.dynamics.alignment.transport import Chain, chain_for
 from radtorque.dynamics.alignment.wells import wells_of
 from radtorque.dynamics.averaging import thermal
-from radtorque.dynamics.averaging.table import rates_for
 from radtorque.dynamics.equations import equations
-from radtorque.settings.dynamics import MEASURES, NOISY_PHYSICS
+from radtorque.dynamics.model import rates_for
+from radtorque.results.origin import caveats_of
+from radtorque.settings.conditions import Physics
+from radtorque.stages import alignment as stage
 
 REFERENCE = Path(__file__).parent / "data" / "alignment" / "paper_grain_alignment.csv"
 DARK = radtorque.Physics(
@@ -60,7 +59,7 @@ def test_the_papers_grain_agrees_with_a_separate_program(at_four_angles):
             found = own[f"steady_{name}"] if steady else own[name].sel(time=float(row["time_yr"]))
             assert found.item() == pytest.approx(float(row[name]), abs=0.003), row
     assert at_four_angles["rayleigh_reduction_error"].max() <= 0.003
-    assert not at_four_angles.attrs["caveats"]
+    assert not caveats_of(at_four_angles)
 
 
 def test_drag_and_noise_alone_give_the_maxwellian(paper_torques, paper_field):
@@ -90,9 +89,9 @@ def test_paramagnetic_dissipation_gives_the_gaussian_at_all_times(
     environment = Environment(superparamagnetic_factor=factor)
     physics = replace(DARK, paramagnetic_dissipation=True, paramagnetic_noise=fluctuating)
     rates = rates_for(paper_field, environment, physics)
-    drag, both = rates.drag, rates.drag + rates.paramagnetic
+    drag, both = rates.total.drag, rates.total.drag + rates.total.dissipation
     times = np.array([0.3 / both, 0.5 / drag, np.inf])
-    cooled = (57.5 * drag + 15 * fluctuating * rates.paramagnetic) / both
+    cooled = (57.5 * drag + 15 * fluctuating * rates.total.dissipation) / both
     along = 57.5 + (100 - 57.5) * np.exp(-2 * drag * times)
     across = cooled + (100 - cooled) * np.exp(-2 * both * times)
     result = compute_alignment(
@@ -115,7 +114,7 @@ def test_it_agrees_with_sampled_grains(paper_torques, psi, environment, changes,
     """benchmarks/survey_langevin.py has more cases."""
     given = {
         "environment": Environment(**environment),
-        "physics": replace(NOISY_PHYSICS, **changes),
+        "physics": Physics.with_noise(**changes),
     }
     solved = compute_alignment(paper_torques, psi, times, **given).isel(psi=0)
     sampled = compute_ensemble(paper_torques, psi, times, grains=4000, **given)
@@ -129,7 +128,7 @@ def test_the_drift_is_that_of_the_tables_where_precession_is_fast(table_for):
     """The tables take their means over φ by quadrature, and Motion by the addition theorem."""
     table = table_for(40, {"magnetic_field_ug": 5e4}, j_nodes=33)
     expected = equations(table, "flips").averaged[..., :2]
-    found = Motion(table, 40, 5).model.averaged
+    found = Motion(table.model, 40, 5).equations.averaged
     np.testing.assert_allclose(found, expected, atol=1e-4 * abs(expected).max())
 
 
@@ -138,8 +137,8 @@ def test_probability_is_conserved_and_stays_positive(table_for, seed):
     random = np.random.default_rng(seed)
     light, inclusions = 10 ** random.uniform([-1, 0], [2, 3])
     environment = {"light_intensity": light, "superparamagnetic_factor": inclusions}
-    table = table_for(0, environment, NOISES, j_nodes=65, cos_xi_nodes=3)
-    motion = Motion(table, random.uniform(0, 180), 5)
+    table = table_for(0, environment, NOISES, j_nodes=65, cos_xi_nodes=17)
+    motion = Motion(table.model, random.uniform(0, 180), 5)
     chain = chain_for(motion, grid_for(motion, 4))
     leaving = -chain.generator.diagonal()
     assert (chain.generator + sparse.diags_array(leaving)).min() >= 0
@@ -240,9 +239,9 @@ def test_the_spin_is_the_papers_and_the_breaking_rate_is_the_formulas(at_four_an
 
 
 def test_the_usual_estimate_is_the_torque_along_a1_over_the_drag(paper_field, at_four_angles):
-    rates = rates_for(paper_field, Environment(), NOISY_PHYSICS)
+    rates = rates_for(paper_field, Environment(), Physics.with_noise())
     along_a1 = paper_field.torque(np.array([[1.0, 0, 0], [-1, 0, 0]]))[:, 0]
-    j = abs(rates.directed * along_a1 + rates.body_torque).max() / rates.drag
+    j = abs(rates.total.directed * along_a1 + rates.total.along_a1).max() / rates.total.drag
     expected = j * np.sqrt(rates.alpha[0])
     assert at_four_angles["usual_spin_ratio"] == pytest.approx(expected, rel=1e-3)
 
@@ -298,7 +297,7 @@ def test_a_weak_field_is_reported_before_phi_locks(paper_torques):
     missed = abs(sampled["J_alignment"].item() - solved["J_alignment"].item())
     warned = float(re.search(r"wrong by about (\S+),", solved.attrs["caveats"])[1])
     assert 4 * sampled["J_alignment_error"].item() < missed < warned < 3 * missed
-    assert not compute_alignment(*case, accuracy=0.01).attrs.get("caveats")
+    assert not caveats_of(compute_alignment(*case, accuracy=0.01))
 
 
 def test_the_commands(paper_torques, tmp_path, monkeypatch):

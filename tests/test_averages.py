@@ -9,7 +9,6 @@ from scipy.optimize import brentq
 
 from radtorque.dynamics import torque_free
 from radtorque.dynamics.averaging import direct, thermal
-from radtorque.dynamics.averaging.table import rates_of
 
 PSI = np.radians(70)
 
@@ -64,15 +63,15 @@ def slow_precession(table_for, paper_field):
         environment={"magnetic_field_ug": 5e-3}, j_nodes=17, cos_xi_nodes=1025, phi_nodes=512
     )
     row = table.isel(J=8, flip=0)
-    averages, rates = thermal.average(paper_field, row["z"].values[None]), rates_of(table)
+    averages, rates = thermal.average(paper_field, row["z"].values[None]), table.model.rates
 
     def motion(phi, xi):
         f, g, h = averages.torque(direct.light_in_momentum_frame(PSI, xi, phi))[0, 0]
         return (
             f,
             h,
-            averages.q_mean[0] * rates.precession
-            + rates.directed * g / (row["J"].item() * np.sin(xi)),
+            averages.q_mean[0] * rates.total.precession
+            + rates.total.directed * g / (row["J"].item() * np.sin(xi)),
         )
 
     return row, motion

@@ -17,7 +17,7 @@ from radtorque.grain.shapes import spheres, spheroid
 from radtorque.io.inputs.materials import load_material
 from radtorque.numerics import compiled, machine
 from radtorque.optics.torque_field import ABSORPTION, EXTINCTION, on_grid
-from radtorque.scattering import costs, stage
+from radtorque.scattering import costs
 from radtorque.scattering.dipoles import (
     circulant,
     green,
@@ -33,6 +33,8 @@ from radtorque.settings.solving import Solver
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "benchmarks"))
 import exact_cases
+from radtorque.optics.torque_fields import fields
+from radtorque.stages.solve import solve
 
 BALL = spheres("ball", np.zeros((1, 3)), np.ones(1), np.zeros(1, int))
 COATED = spheres("coated", np.zeros((2, 3)), np.array([1, 0.6]), np.arange(2))
@@ -40,7 +42,7 @@ COATED = spheres("coated", np.zeros((2, 3)), np.array([1, 0.6]), np.arange(2))
 
 def field_of(shape, index, x, **settings):
     grain = Particle(shape, (load_material(index),), x / (2 * np.pi))
-    return stage.torques(grain, [1.0], Solver(**settings))[0]
+    return fields(solve(grain, [1.0], Solver(**settings)))[0]
 
 
 def multiplied(multiply, system):
@@ -167,7 +169,7 @@ def test_a_staircase_is_tried_where_cells_do_not_converge(monkeypatch, caplog):
         return real(lattice, *rest)
 
     monkeypatch.setattr(response, "t_matrix", t_matrix)
-    assert field_of(BALL, 1.5, 0.5, resolution=3).facts["partly_filled"] == 0
+    assert field_of(BALL, 1.5, 0.5, resolution=3).solve.partly_filled == 0
     assert "Trying a staircase" in caplog.text
 
 
@@ -181,7 +183,7 @@ def test_a_metal_gets_a_warning_and_a_dielectric_none(caplog):
 def test_the_best_result_is_kept_when_the_next_lattice_will_not_fit(monkeypatch, caplog):
     monkeypatch.setattr(machine, "usable_memory", lambda: 3.1e8)
     field = field_of(spheroid("s", 2), 1.7 + 0.1j, 1.0, accuracy=1e-3)
-    error = max(field.facts["relative_error"], field.facts["cross_section_error"])
+    error = max(field.errors.relative_error, field.errors.cross_section_error)
     assert error > 1e-3
     assert f"keeps an estimated error of {error:.1%}" in caplog.text
     assert "the next lattice needs" in caplog.text

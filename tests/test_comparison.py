@@ -6,8 +6,8 @@ import pytest
 
 from radtorque import Environment, Physics
 from radtorque.dynamics import maps
-from radtorque.dynamics.averaging.table import Averaging
-from radtorque.dynamics.starts import Seed, Stepping
+from radtorque.dynamics.starts import Seed
+from radtorque.settings.dynamics import Averaging, Stepping
 from radtorque.studies.paper import claims, comparison, inferred
 from radtorque.studies.paper.printed import POINTS
 

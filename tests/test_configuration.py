@@ -6,9 +6,8 @@ import pytest
 import yaml
 
 from radtorque import Environment, Physics, RadtorqueError
-from radtorque.dynamics.averaging.table import Averaging
 from radtorque.io.ddscat.runs import Ddscat
-from radtorque.settings.dynamics import Ensemble
+from radtorque.settings.dynamics import Averaging, Ensemble
 from radtorque.studies.planning.study import Study
 from resaving import RESAVED
 from studies import ROOT

@@ -13,8 +13,9 @@ from scipy.spatial.transform import Rotation
 
 import radtorque
 from radtorque.api.alignment import compute_alignment
-from radtorque.api.cross_sections import compute_cross_sections, cross_sections_from_tmatrix
-from radtorque.cli.cross_sections import cross_sections as command
+from radtorque.api.shortcuts import compute_cross_sections, cross_sections_from_tmatrix
+from radtorque.cli.polarisation import cross_sections as command
+from radtorque.dynamics.alignment.moments import from_moments
 from radtorque.numerics import harmonics
 from radtorque.optics import orientations, tmatrix_file
 from radtorque.optics.polarised_expansion import QUANTITIES, asymmetry, efficiencies, expand
@@ -70,7 +71,7 @@ def test_a_sphere_has_mies_efficiencies_and_no_polarisation(large_grain):
     electric, magnetic = miepython.coefficients(1.6 - 0.1j, member.size_parameter, member.order)
     ell = harmonics.indices(member.order)[0][1:] - 1
     sphere = replace(member, matrix=np.diag(-np.concatenate([magnetic[ell], electric[ell]])))
-    q = efficiencies(expand(sphere), orientations.partly_perfect(1.0, 30).means, [0, 40, 90])
+    q = efficiencies(expand(sphere), orientations.partly_perfect(1.0, 30), [0, 40, 90])
     q_ext, q_sca, _, g = miepython.efficiencies_mx(1.6 - 0.1j, member.size_parameter)
     assert asymmetry(sphere) == pytest.approx(g, abs=1e-6)
     assert q == pytest.approx(np.tile([q_ext, 0, 0, q_ext - q_sca, 0], (3, 1)), abs=1e-6)
@@ -120,7 +121,7 @@ def test_the_fast_average_equals_a_direct_sum_over_tumbling_grains(large_grain):
         direct += share[group] * values.mean(axis=0)
         variance += share[group] ** 2 * values.var(axis=0) / len(values)
     moments = share[:, None] * legendre.legvander(cos_xi, 64)
-    means = orientations.from_moments(alpha, z, moments, 2 * member.order)
+    means = from_moments(alpha, z, moments, 2 * member.order)
     fast = efficiencies(expand(member), means, 35)[0]
     assert (abs(fast - direct) < 3.5 * np.sqrt(variance)).all()
     # R alone would miss by far more than that.

@@ -9,10 +9,10 @@ from scipy.interpolate import RegularGridInterpolator
 from radtorque import RadtorqueError
 from radtorque.dynamics import maps, trajectories
 from radtorque.dynamics.averaging import direct, thermal
-from radtorque.dynamics.averaging.table import rates_of
 from radtorque.dynamics.equations import equations
 from radtorque.dynamics.integrator import integrate
-from radtorque.dynamics.starts import Seed, SeedGrid, Stepping
+from radtorque.dynamics.starts import Seed, SeedGrid
+from radtorque.settings.dynamics import Stepping
 
 
 def evolved(table, method, j, cos_xi, flip, step, steps, seed=0):
@@ -35,7 +35,7 @@ def evolved(table, method, j, cos_xi, flip, step, steps, seed=0):
 )
 def test_eqs_108_and_109(table_for, flip, extras):
     table = table_for(environment={"h2_axis_cosine": 0.01}, physics=extras)
-    rates, own = rates_of(table), table.sel(flip=flip)
+    rates, own = table.model.rates, table.sel(flip=flip)
     columns = xr.broadcast(own["F_over_sin_xi"], own["H"], own["C1"], own["q_mean"])
     look_up = RegularGridInterpolator(
         (np.linspace(0, 1, 257), own["cos_xi"]), np.stack(columns, axis=-1)
@@ -44,10 +44,10 @@ def test_eqs_108_and_109(table_for, flip, extras):
     def velocity(_, state):
         j, sine, cosine = state[0], np.sin(state[1]), np.cos(state[1])
         f, h, c1, q = look_up((j / (j + 4 * rates.dust_momentum), cosine))
-        drag = rates.drag * (q if extras else 1) + rates.paramagnetic * sine**2
+        drag = rates.total.drag * (q if extras else 1) + rates.total.dissipation * sine**2
         return [
-            rates.directed * h - drag * j + flip * rates.body_torque * c1,
-            (rates.directed * f / j - rates.paramagnetic * cosine) * sine,
+            rates.total.directed * h - drag * j + flip * rates.total.along_a1 * c1,
+            (rates.total.directed * f / j - rates.total.dissipation * cosine) * sine,
         ]
 
     j, xi = solve_ivp(velocity, (0, 3e5), [6, np.arccos(0.3)], rtol=1e-8, atol=1e-10).y[:, -1]
@@ -61,7 +61,7 @@ def test_eqs_108_and_109(table_for, flip, extras):
 
 def test_below_the_period_the_motion_follows_eq_107(table_for, paper_field):
     table = table_for(environment={"magnetic_field_ug": 2e-3})
-    rates = rates_of(table)
+    rates = table.model.rates
     series = thermal.average(paper_field, table["z"].values)
 
     def velocity(_, state):
@@ -69,9 +69,9 @@ def test_below_the_period_the_motion_follows_eq_107(table_for, paper_field):
         fgh = series.torque(direct.light_in_momentum_frame(np.radians(70), xi, phi))[0]
         f, g, h, c1, q = (np.interp(j, table["J"], v) for v in (*fgh.T, series.c1, series.q_mean))
         return [
-            rates.directed * h - rates.drag * j + rates.body_torque * c1,
-            rates.directed * f / j,
-            q * rates.precession + rates.directed * g / (j * np.sin(xi)),
+            rates.total.directed * h - rates.total.drag * j + rates.total.along_a1 * c1,
+            rates.total.directed * f / j,
+            q * rates.total.precession + rates.total.directed * g / (j * np.sin(xi)),
         ]
 
     phi = 2 * np.pi * np.random.default_rng(0).random()  # the integrator's first draw
@@ -91,8 +91,8 @@ def test_both_modes_agree_when_precession_is_fast(paper_table):
 
 def test_a_grain_at_a_pole_settles_at_g(paper_table):
     j, cos_xi, _ = evolved(paper_table, "no_flips", 17.6, 1.0, 1, 50.0, 2000)
-    rates, row = rates_of(paper_table), paper_table.sel(flip=1, pole=1).interp(J=j)
-    g = rates.directed * row["F0"] / (j * row["q_mean"] * rates.precession)  # eq. C8
+    rates, row = paper_table.model.rates, paper_table.to_dataset().sel(flip=1, pole=1).interp(J=j)
+    g = rates.total.directed * row["F0"] / (j * row["q_mean"] * rates.total.precession)  # eq. C8
     assert np.sqrt(1 - cos_xi**2) == pytest.approx(g.item(), rel=0.01)
 
 
@@ -174,9 +174,11 @@ def test_a_weakly_driven_grain_rests_where_the_mean_torque_meets_the_drag(
     Precession removes the part across B.
     """
     table = table_for(psi, {"light_intensity": intensity})
-    rates, spin_map = rates_of(table), maps.features(table, "flips")
+    rates, spin_map = table.model.rates, maps.features(table, "flips")
     q1 = paper_torques["Q_gamma"].mean("beta").values[0, :, 0]
-    expected = rates.directed * simpson(q1, dx=1 / 32) * np.cos(np.radians(psi)) / rates.drag
+    expected = (
+        rates.total.directed * simpson(q1, dx=1 / 32) * np.cos(np.radians(psi)) / rates.total.drag
+    )
     ((j, cos_xi, *_),) = maps.points_of(spin_map, "attractor")
     assert j * cos_xi == pytest.approx(expected, rel=0.01)
     assert j < 0.03 and spin_map.attrs["map_class"] == "non-cyclic"

@@ -8,20 +8,20 @@ import miepython
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from radtorque.scattering.stage import solve
 
 import radtorque
-from radtorque.api.exchange import import_tmatrix
-from radtorque.cli.exchange import import_tmatrix_command
+from radtorque.api.shortcuts import import_tmatrix
+from radtorque.cli.torques import import_tmatrix as import_tmatrix_cli
 from radtorque.grain.light.spectra import isrf
 from radtorque.grain.light.tabulated import rule_through
 from radtorque.io.inputs.grains import load_grain
 from radtorque.io.inputs.shapes import load_shape
 from radtorque.io.tmat_h5 import exchange
 from radtorque.optics.torque_field import sample
-from radtorque.optics.torque_fields import torque_dataset
-from radtorque.scattering.dipoles.response import Resources
-from radtorque.scattering.stage import solve
+from radtorque.scattering.dipoles.resources import Resources
 from radtorque.settings.solving import Solver
+from radtorque.stages.torques import from_tmatrices
 
 DATA = Path(__file__).parent / "data"
 TARGET, CHAIN = DATA / "chain4.targ", DATA / "exchange" / "chain4.tmat.h5"
@@ -69,7 +69,7 @@ def matrix_of(path, shape):
 
 def test_the_command_gives_the_exact_torques_of_four_spheres(tmp_path):
     arguments = [CHAIN, "--shape", TARGET, "--radius", 0.15, "-o", tmp_path / "q.nc"]
-    CliRunner().invoke(import_tmatrix_command, list(map(str, arguments)), catch_exceptions=False)
+    CliRunner().invoke(import_tmatrix_cli, list(map(str, arguments)), catch_exceptions=False)
     torques = radtorque.load(tmp_path / "q.nc")
     exact = np.loadtxt(DATA / "exchange" / "chain4_exact.csv", delimiter=",", skiprows=1)
     coefficients = torques["coefficients"].values[0]
@@ -179,8 +179,8 @@ def test_several_wavelengths_come_back_as_they_went(tmp_path):
     assert again.members[0].order > again.members[1].order
     for ours, theirs in zip(matrices.members, again.members, strict=True):
         assert abs(theirs.matrix - ours.matrix).max() < 1e-12 * abs(ours.matrix).max()
-    assert torque_dataset(again)["Q_gamma"].values == pytest.approx(
-        torque_dataset(matrices)["Q_gamma"].values, abs=1e-12
+    assert from_tmatrices(again)["Q_gamma"].values == pytest.approx(
+        from_tmatrices(matrices)["Q_gamma"].values, abs=1e-12
     )
 
 

@@ -10,11 +10,12 @@ from matplotlib.contour import ContourSet
 from matplotlib.quiver import Quiver
 
 import radtorque
-from radtorque.cli.maps import map_command
+from radtorque.cli.dynamics import map_command
 from radtorque.dynamics import maps, trajectories
-from radtorque.dynamics.starts import Seed, SeedGrid, Stepping
+from radtorque.dynamics.starts import Seed, SeedGrid
 from radtorque.figures import style
 from radtorque.figures.paper import fig12
+from radtorque.settings.dynamics import Stepping
 
 STEPPING = Stepping(400)
 

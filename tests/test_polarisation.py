@@ -23,12 +23,13 @@ from radtorque.numerics import harmonics
 from radtorque.optics.polarised_expansion import ABS, EXT
 from radtorque.optics.tmatrix import TMatrix, TMatrixSet
 from radtorque.polarisation import serkowski, spectrum
-from radtorque.polarisation.settings import SizeSampling
 from radtorque.polarisation.size_alignment import Prescribed
 from radtorque.polarisation.size_table import SizeSeries, SizeTable
 from radtorque.polarisation.sums import over_sizes
+from radtorque.results.estimate import Estimate
+from radtorque.results.origin import Origin
 from radtorque.scattering import size_plan
-from radtorque.settings.solving import Solver
+from radtorque.settings.solving import SizeSampling, Solver
 from radtorque.studies.planning.polarisation import PolarisationPlan
 from radtorque.studies.planning.study import Study
 from solve_sizes import solve_sizes
@@ -107,8 +108,8 @@ def test_a_ripple_that_the_sizes_miss_does_not_cancel_in_the_error(wavelength):
     nodes, sizes = 0.1 * 2 ** (np.arange(-40, 25) / 6), load_sizes("astrodust")
     coefficients = np.zeros((nodes.size, 6, 5))  # of a sphere that only absorbs, up to l = 2
     coefficients[:, 0, [EXT, ABS]] = np.sqrt(4 * np.pi) * efficiency(nodes)[:, None]
-    series = SizeSeries(wavelength, nodes, coefficients, 0 * coefficients, 0 * nodes)
-    table = SizeTable({}, load_grain("shape1", 1.5, 1).shape.inertia, (series,))
+    series = SizeSeries(wavelength, nodes, Estimate(coefficients), 0 * nodes)
+    table = SizeTable(Origin(), load_grain("shape1", 1.5, 1).shape.inertia, (series,))
     result = over_sizes(table, sizes, {"random": Prescribed(load_share("random"))})
     radii, areas = sizes.integration_rule()
     exact = areas @ efficiency(radii)

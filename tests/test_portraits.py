@@ -14,9 +14,9 @@ from scipy.optimize import brentq
 
 from radtorque import RadtorqueError
 from radtorque.dynamics import basins, maps, stationary, trajectories
-from radtorque.dynamics.averaging.table import rates_of
 from radtorque.dynamics.equations import equations, flip_rate, highest_j
-from radtorque.dynamics.starts import Seed, SeedGrid, Stepping
+from radtorque.dynamics.starts import Seed, SeedGrid
+from radtorque.settings.dynamics import Stepping
 
 C0 = 0.3
 QUIET = {"isotropic_torque": False, "paramagnetic_dissipation": False}
@@ -35,7 +35,7 @@ def switched(table, **physics):
 def simple(small_table):
     def table(f=lambda c: -2 * (c - C0), h=lambda c, flip: 3 + 1.5 * c + flip / 2, **physics):
         result = switched(small_table, **QUIET | physics)
-        unit, result["F0"] = rates_of(result).drag / rates_of(result).directed, 0 * result["F0"]
+        unit, result["F0"] = result.model.rates.drag / result.model.rates.directed, 0 * result["F0"]
         for prefix, c in (("", result["cos_xi"]), ("aligned_", result["fine_cos_xi"])):
             for name, values in (("F_over_sin_xi", f(c)), ("H", h(c, result["flip"]))):
                 result[prefix + name] = 0 * result[prefix + name] + unit * values
@@ -45,7 +45,7 @@ def simple(small_table):
 
 
 def mapped(table, method, *starts, duration=20, build=maps.collect):
-    stepping = Stepping(rates_of(table).drag_time / 100, duration_drag_times=duration, samples=20)
+    stepping = Stepping(table.model.rates.drag_time / 100, duration_drag_times=duration, samples=20)
     seeds = [Seed(*start, 0) for start in starts]
     return build(table, [trajectories.run(table, method, seeds, stepping, 0)])
 
@@ -53,33 +53,33 @@ def mapped(table, method, *starts, duration=20, build=maps.collect):
 @pytest.mark.parametrize("method", ["no_flips", "paper2"])
 def test_the_equations_hold_each_term_of_eq_109(small_table, method):
     table = switched(small_table, h2_torque=True, drag_scales_with_q=True)
-    model, rates = equations(table, method), rates_of(table)
+    model, rates = equations(table, method), table.model.rates
     prefix, c1, q = ("aligned_", 1, 1) if method == "paper2" else ("", table["C1"], table["q_mean"])
-    f = rates.directed * table[prefix + "F_over_sin_xi"]
-    h = rates.directed * table[prefix + "H"] + rates.body_torque * c1 * table["flip"]
+    f = rates.total.directed * table[prefix + "F_over_sin_xi"]
+    h = rates.total.directed * table[prefix + "H"] + rates.total.along_a1 * c1 * table["flip"]
     for column, expected in enumerate((f, h)):
         found = model.averaged[:, 0, :, column] if prefix else model.averaged[..., column]
         np.testing.assert_allclose(found, expected)
-    np.testing.assert_allclose(model.drag, rates.drag * q)
-    np.testing.assert_allclose(model.precession, rates.precession * q)
-    np.testing.assert_allclose(model.pole, rates.directed * table["F0"])
-    extra = model.series - rates.directed * table["series"].values
-    np.testing.assert_allclose(extra[..., 0, 0], rates.body_torque * table["flip"] * table["C1"])
+    np.testing.assert_allclose(model.drag, rates.total.drag * q)
+    np.testing.assert_allclose(model.precession, rates.total.precession * q)
+    np.testing.assert_allclose(model.pole, rates.total.directed * table["F0"])
+    extra = model.series - rates.total.directed * table["series"].values
+    np.testing.assert_allclose(extra[..., 0, 0], rates.total.along_a1 * table["flip"] * table["C1"])
     assert model.light == pytest.approx([-np.sin(np.radians(70)), 0, np.cos(np.radians(70))])
-    assert highest_j(model) == pytest.approx(abs(h).max().item() / rates.drag)
+    assert highest_j(model) == pytest.approx(abs(h).max().item() / rates.total.drag)
     assert flip_rate(model, 1.0) < 1e-300
 
 
 def test_the_flip_rate_is_read_at_the_tables_own_j(small_table):
     j = small_table["J"].values[[3, 20]]
-    expected = np.exp(rates_of(small_table).log_flip_rate(j))
+    expected = np.exp(small_table.model.rates.log_flip_rate(j))
     assert flip_rate(equations(small_table, "flips"), j) == pytest.approx(expected)
 
 
 def test_points_and_their_growth_rates(simple):
     table = simple(paramagnetic_dissipation=True)
-    rates, spin_map = rates_of(table), maps.features(table, "no_flips")
-    p = rates.paramagnetic / rates.drag
+    rates, spin_map = table.model.rates, maps.features(table, "no_flips")
+    p = rates.total.dissipation / rates.total.drag
 
     def j_at(c):
         return (3.5 + 1.5 * c) / (1 + p * (1 - c**2))
@@ -95,7 +95,7 @@ def test_points_and_their_growth_rates(simple):
     assert own["point_J"].values == pytest.approx([2, j, 5])
     assert own["point_cos_xi"].values == pytest.approx([-1, c, 1])
     growth = [[-2.6 / 2 - p, -1], np.sort(np.linalg.eigvals(jacobian)), [-1, -1.4 / 5 - p]]
-    np.testing.assert_allclose(own["point_growth"] / rates.drag, growth, rtol=1e-5)
+    np.testing.assert_allclose(own["point_growth"] / rates.total.drag, growth, rtol=1e-5)
     assert (spin_map.attrs["map_class"], spin_map.attrs["caveats"]) == ("non-cyclic", "")
 
 
@@ -108,7 +108,7 @@ def test_with_no_torque_a_grain_comes_to_rest(simple):
     table = simple(lambda c: 0 * c, lambda c, flip: 0 * c)
     spin_map = mapped(table, "no_flips", (2, 0.5, -1), build=maps.assemble)
     assert maps.points_of(spin_map) == [(0, 0, 1, "attractor"), (0, 0, -1, "attractor")]
-    assert spin_map["point_growth"].values == pytest.approx(-rates_of(table).drag)
+    assert spin_map["point_growth"].values == pytest.approx(-table.model.rates.drag)
     assert spin_map["end_point"].item() == 1
     assert (spin_map["basin"] == xr.DataArray([0, 1], dims="basin_flip")).all()
 
@@ -164,7 +164,7 @@ def test_a_curved_border_is_the_path_into_its_saddle(simple):
     """With F/sin ξ = J - 2 - 3 cos ξ; the path is from SciPy's integrator, run backward."""
     table = simple(h=lambda c, _: 2 + c)
     j = table["J"].clip(max=30)
-    unit = rates_of(table).drag / rates_of(table).directed
+    unit = table.model.rates.drag / table.model.rates.directed
     table["F_over_sin_xi"] = 0 * table["H"] + unit * (j - 2 - 3 * table["cos_xi"])
     spin_map = maps.features(table, "no_flips")
     found = maps.basins_of(table, spin_map, np.linspace(0, 4, basins.NODES))
@@ -193,7 +193,7 @@ def test_an_attractor_between_rapid_and_rare_flips_gets_a_warning(simple, caplog
     def table(factor, gap):
         return simple(lambda c: c - C0, lambda c, s: 1.5 + gap * s + 0 * c, flip_rate_factor=factor)
 
-    usual = rates_of(table(1, 0))
+    usual = table(1, 0).model.rates
     factor = flips / usual.drag_time / float(np.exp(usual.log_flip_rate(1.5)))
     spin_map = maps.features(table(factor, 0.1), "flips")
     assert ("neither rapid nor rare at J = 1." in caplog.text) == warned
@@ -309,7 +309,7 @@ def test_basins_with_flips_follow_the_mean_torque_below_the_passage(simple):
 def portrait_of(table, method):
     model = equations(table, method)
     points = [p for flow in stationary.flows_of(model, method).values() for p in flow.points()]
-    return basins.Portrait(model, points, rates_of(table).drag_time, 10)
+    return basins.Portrait(model, points, table.model.rates.drag_time, 10)
 
 
 def test_a_portrait_takes_steps_of_second_order(simple):

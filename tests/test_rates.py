@@ -11,7 +11,7 @@ import pytest
 from numpy import pi, sqrt
 
 from radtorque import Environment, Physics
-from radtorque.dynamics.rates import Rates
+from radtorque.dynamics.terms import Rates
 
 K, EV, YEAR, U_ISRF = 1.380649e-16, 1.602176634e-12, 3.15576e7, 8.64e-13
 NOISES = ("gas_noise", "h2_noise", "infrared_noise", "paramagnetic_noise")
@@ -93,7 +93,7 @@ def test_eq_43_barnett_relaxation(grain):
 def test_eq_51_precession(grain):
     chi = grain.env.susceptibility * grain.env.superparamagnetic_factor
     per_second = chi * grain.volume * grain.b / (1.76e7 * grain.moments[0])
-    assert grain.rates.precession == close(per_second * YEAR)
+    assert grain.rates.total.precession == close(per_second * YEAR)
 
 
 def test_eqs_56_to_58_drag(grain):
@@ -111,7 +111,7 @@ def test_eqs_65_and_66_h2_formation(grain):
 
 
 def test_eq_71_paramagnetic_dissipation(grain):
-    assert grain.rates.paramagnetic == close(1 / paramagnetic_time(grain))
+    assert grain.rates.total.dissipation == close(1 / paramagnetic_time(grain))
 
 
 def test_eqs_79_86_and_109_radiative_torques(grain):
@@ -119,12 +119,12 @@ def test_eqs_79_86_and_109_radiative_torques(grain):
     u = U_ISRF * grain.env.light_intensity
     light = u * grain.a**2 * rates.wavelength_um * 1e-4 / 2 * YEAR / grain.unit
     isotropic = (1 - gamma) * light * rates.q_iso
-    assert rates.directed == close(gamma * light)
+    assert rates.total.directed == close(gamma * light)
     assert rates.isotropic_torque == close(isotropic)
     bracket = rates.h2_torque + isotropic
-    assert rates.body_torque_by_flip == close([bracket, -bracket])
+    assert rates.along_a1_by_flip == close([bracket, -bracket])
     omitted = replace(rates, physics=replace(EVERYTHING, omit_isotropic_in_positive_state=True))
-    assert omitted.body_torque_by_flip == close([rates.h2_torque, -bracket])
+    assert omitted.along_a1_by_flip == close([rates.h2_torque, -bracket])
 
 
 def test_eqs_113_and_114_flips(grain):

@@ -9,13 +9,13 @@ import pytest
 
 import radtorque
 from radtorque.dynamics.averaging import direct, thermal
-from radtorque.dynamics.averaging.table import Averaging
-from radtorque.dynamics.starts import Stepping
 from radtorque.io.inputs.grains import load_grain
 from radtorque.numerics import frames, harmonics
+from radtorque.optics.torque_fields import fields
 from radtorque.optics.torque_file import to_field
-from radtorque.scattering import stage
+from radtorque.settings.dynamics import Averaging, Stepping
 from radtorque.settings.solving import Solver
+from radtorque.stages.solve import solve
 from radtorque.studies.paper import claims
 
 DATA = Path(__file__).parent / "data"
@@ -63,7 +63,7 @@ def test_the_grid_as_the_file_holds_it(default_torques, name):
 
 def test_ddscats_own_polarizability_brings_us_closer():
     solver = Solver(resolution=8, polarizability="filtered_ddscat")
-    (field,) = stage.torques(load_grain("shape1", "1.6596+0.03164j", 0.2), [1.2], solver)
+    (field,) = fields(solve(load_grain("shape1", "1.6596+0.03164j", 0.2), [1.2], solver))
     assert misfit(field, DATA / "ddscat_fltrcd_1.2um.csv")[0] < 8e-5
 
 

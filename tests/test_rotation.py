@@ -9,9 +9,9 @@ from scipy.integrate import quad, solve_ivp
 from scipy.spatial.transform import Rotation
 
 from radtorque import Environment, Physics, RadtorqueError
-from radtorque.dynamics import rates as rates_module
+from radtorque.dynamics import scales as rates_module
 from radtorque.dynamics import torque_free
-from radtorque.dynamics.rates import Rates
+from radtorque.dynamics.terms import Rates
 from radtorque.numerics import frames
 
 MOMENTS = np.array([3.3, 2.2, 0.9])  # no moment or difference is 1, which would hide a wrong factor
@@ -69,8 +69,8 @@ def test_rates_have_the_papers_printed_scalings():
     assert rates.thermal_frequency == pytest.approx(
         1.66e5 * (heat / density) ** 0.5 / 2**2.5, rel=3e-3
     )  # eq. 10
-    assert rates.precession == pytest.approx(25 / 4 / density * 2, rel=0.02)  # eq. 51
-    assert 1 / rates.paramagnetic == pytest.approx(
+    assert rates.total.precession == pytest.approx(25 / 4 / density * 2, rel=0.02)  # eq. 51
+    assert 1 / rates.total.dissipation == pytest.approx(
         1.5e6 * density * 4 * (20 / 15) / 4, rel=0.02
     )  # eq. 71
     p = heat / density / 2**5  # eq. 44, for the second form of eq. 43
@@ -116,7 +116,9 @@ def test_h2_noise_equals_a_simulation_of_ejections():
     )  # Lambert's law
     variance = formed * momentum_squared * radius**2 * np.mean(np.cross(site, heading) ** 2)
     unit = 0.4 * 3 * 4 / 3 * np.pi * radius**5 * rates.thermal_frequency
-    assert rates.diffusion == pytest.approx(variance * constants.Julian_year / unit**2, rel=0.01)
+    assert rates.total.diffusion == pytest.approx(
+        variance * constants.Julian_year / unit**2, rel=0.01
+    )
 
 
 def test_each_switch_removes_its_term():

@@ -16,7 +16,7 @@ from radtorque.io.inputs.shapes import load_shape
 from radtorque.numerics import harmonics, machine
 from radtorque.optics import torque_expansion
 from radtorque.optics.torque_field import on_grid
-from radtorque.scattering import stage
+from radtorque.optics.torque_fields import fields
 from radtorque.scattering.dipoles import (
     block,
     circulant,
@@ -32,9 +32,10 @@ from radtorque.scattering.dipoles import (
 )
 from radtorque.scattering.dipoles.checkpoints import Checkpoints
 from radtorque.scattering.dipoles.problem import NotConverged
-from radtorque.scattering.dipoles.response import Resources
+from radtorque.scattering.dipoles.resources import Resources
 from radtorque.scattering.dipoles.system import build_system
 from radtorque.settings.solving import Solver
+from radtorque.stages.solve import solve
 
 
 def dense_matrix(lattice, indices, k, kind):
@@ -72,7 +73,7 @@ def solve(lattice, indices, k, resources=None, **settings):
 
 def field_of(shape, material, wavelength, **settings):
     grain = Particle(shape, (load_material(material),), 0.2)
-    return stage.torques(grain, [wavelength], Solver(**settings))[0]
+    return fields(solve(grain, [wavelength], Solver(**settings)))[0]
 
 
 @pytest.mark.parametrize("box", [(7, 10, 6), (1, 3, 16), (25, 2, 4), (9, 8, 5)])
@@ -193,7 +194,7 @@ def test_the_lattice_is_refined_to_the_accuracy(shape):
     finer = on_grid(field_of(load_shape(shape), "silicate", 0.9, resolution=16).coefficients)[
         ..., :3
     ]
-    assert found.facts["resolution"] <= 12
+    assert found.solve.resolution <= 12
     assert abs(on_grid(found.coefficients)[..., :3] - finer).max() < 0.02 * abs(finer).max()
 
 

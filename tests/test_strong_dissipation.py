@@ -7,8 +7,8 @@ import pytest
 
 from radtorque import Environment, RadtorqueError, compute_alignment
 from radtorque.dynamics.alignment import evolution
-from radtorque.dynamics.averaging.table import rates_for
-from radtorque.settings.dynamics import NOISY_PHYSICS
+from radtorque.dynamics.model import rates_for
+from radtorque.settings.conditions import Physics
 
 # Powers of ten, from hot halo gas to a disc's midplane.
 RANGES = {
@@ -35,14 +35,17 @@ def exact(rates, time):
         steady = diffusion / (2 * damping)
         return steady + (1 / rates.alpha[0] - steady) * np.exp(-2 * damping * time)
 
-    across = rates.drag + rates.paramagnetic, rates.diffusion + rates.paramagnetic_diffusion
-    return gaussian_alignment(variance(*across) / variance(rates.drag, rates.diffusion))
+    across = (
+        rates.total.drag + rates.total.dissipation,
+        rates.total.diffusion + rates.total.diffusion_across,
+    )
+    return gaussian_alignment(variance(*across) / variance(rates.total.drag, rates.total.diffusion))
 
 
 def with_ratio(field, environment, physics, ratio):
     """The environment, with the field that makes τ_drag/τ_DG equal to `ratio`."""
     rates = rates_for(field, environment, physics)
-    scale = np.sqrt(ratio * rates.drag / rates.paramagnetic)
+    scale = np.sqrt(ratio * rates.total.drag / rates.total.dissipation)
     return replace(environment, magnetic_field_ug=environment.magnetic_field_ug * scale)
 
 
@@ -51,10 +54,10 @@ def test_the_closed_form_holds_at_any_strength(paper_torques, paper_field, decad
     random = np.random.default_rng(decade + 3)
     drawn = {name: 10 ** random.uniform(*ends) for name, ends in RANGES.items()}
     dark = Environment(light_intensity=0, atomic_fraction=random.integers(2), **drawn)
-    physics = replace(NOISY_PHYSICS, paramagnetic_noise=decade % 4 != 1)
+    physics = Physics.with_noise(paramagnetic_noise=decade % 4 != 1)
     environment = with_ratio(paper_field, dark, physics, 10.0**decade)
     rates = rates_for(paper_field, environment, physics)
-    times = [0.2 / (rates.drag + rates.paramagnetic), 0.3 / rates.drag]
+    times = [0.2 / (rates.total.drag + rates.total.dissipation), 0.3 / rates.total.drag]
     result = compute_alignment(
         paper_torques, 30, times, environment=environment, physics=physics, accuracy=0.01
     ).isel(psi=0)
@@ -72,7 +75,7 @@ def test_a_strong_field_and_iron_align_the_papers_grain(paper_torques, paper_fie
     )
     result = compute_alignment(paper_torques, 30, environment=environment, accuracy=0.05)
     assert result["steady_J_alignment"].item() == pytest.approx(0.676, abs=0.01)
-    rates = rates_for(paper_field, environment, NOISY_PHYSICS)
+    rates = rates_for(paper_field, environment, Physics.with_noise())
     then = exact(rates, result["alignment_time_yr"].item()) / exact(rates, np.inf)
     assert then == pytest.approx(1 - 1 / np.e, abs=0.03)
 
@@ -90,7 +93,7 @@ def test_thermal_equilibrium_gives_no_alignment(paper_torques):
 
 
 def test_dissipation_beyond_the_solver_is_refused(paper_torques, paper_field):
-    environment = with_ratio(paper_field, Environment(), NOISY_PHYSICS, 1e13)
+    environment = with_ratio(paper_field, Environment(), Physics.with_noise(), 1e13)
     with pytest.raises(RadtorqueError, match="lower magnetic_field_ug"):
         compute_alignment(paper_torques, 30, environment=environment)
 

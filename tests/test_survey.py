@@ -11,9 +11,9 @@ from scipy import stats
 import radtorque
 from radtorque.dynamics import maps
 from radtorque.dynamics.alignment import ensemble
-from radtorque.dynamics.averaging.table import Averaging, rates_of
+from radtorque.dynamics.alignment.measures import MEASURES
 from radtorque.figures import ensemble as ensemble_figure
-from radtorque.settings.dynamics import MEASURES, AlignmentSettings, Ensemble
+from radtorque.settings.dynamics import AlignmentSettings, Averaging, Ensemble
 from radtorque.studies.planning.study import Study
 from radtorque.studies.survey import alignment, atlas, cases, columns, means, polaris
 from studies import SMALL, configure, run_study
@@ -48,9 +48,11 @@ def test_paramagnetic_dissipation_cools_the_rotation_across_the_field(table_for,
     switches = {"paramagnetic_dissipation": True, "paramagnetic_noise": fluctuating}
     physics = DARK | {"gas_noise": True} | switches
     table = table_for(environment={"superparamagnetic_factor": 300}, physics=physics, **COARSE)
-    end, rates = ensemble.run(table, Ensemble(8000, 6, 0.1, 5), 1).isel(time=-1), rates_of(table)
+    end, rates = ensemble.run(table, Ensemble(8000, 6, 0.1, 5), 1).isel(time=-1), table.model.rates
     along, across = (end["J"] * end["cos_xi"]) ** 2, end["J"] ** 2 * (1 - end["cos_xi"] ** 2) / 2
-    cooled = np.average([57.5, 15 * fluctuating], weights=[rates.drag, rates.paramagnetic])
+    cooled = np.average(
+        [57.5, 15 * fluctuating], weights=[rates.total.drag, rates.total.dissipation]
+    )
     found = 100 * rates.alpha[0] * np.array([along.mean(), across.mean()])
     assert found == pytest.approx([57.5, cooled], rel=0.05)
 

@@ -8,14 +8,17 @@ import pytest
 from radtorque import Environment, Physics, RadtorqueError
 from radtorque.dynamics import torque_free
 from radtorque.dynamics.averaging import direct, interpolation, thermal
-from radtorque.dynamics.averaging.table import Averaging, rates_of, tabulate
+from radtorque.dynamics.table import TumblingGrain
 from radtorque.grain.lattice import Inertia
 from radtorque.numerics import frames, harmonics
 from radtorque.optics.torque_field import OrientationGrid, TorqueField, on_grid
+from radtorque.results.estimate import Estimate
+from radtorque.settings.conditions import Conditions
+from radtorque.settings.dynamics import Averaging
 
 ALPHA, PSI = np.array([1.9, 1.4, 0.8]), np.radians(50)
 COEFFICIENTS = 0.01 * np.random.default_rng(0).normal(size=(9, 5))
-FIELD = TorqueField(COEFFICIENTS, Inertia(ALPHA, np.eye(3)), 0.2, 1.2)
+FIELD = TorqueField(Estimate(COEFFICIENTS), Inertia(ALPHA, np.eye(3)), 0.2, 1.2)
 TURNS = 2 * np.pi * np.arange(8) / 8
 
 
@@ -35,7 +38,11 @@ def light_at(xi, phi):
 
 def table_in(field_ug, phi_nodes=64):
     settings = Averaging(5, 5, phi_nodes)
-    return tabulate(FIELD, 50, Environment(magnetic_field_ug=field_ug), Physics(), settings)
+    return (
+        TumblingGrain(FIELD, settings)
+        .table(Conditions(Environment(magnetic_field_ug=field_ug), Physics()), 50)
+        .to_dataset()
+    )
 
 
 @pytest.mark.parametrize(("q", "flip"), [(1.2, 1), (1.9, -1)])
@@ -74,7 +81,7 @@ def test_eq_101_is_a_boltzmann_mean_over_the_directions_of_j():
 
 def test_the_nodes_are_even_in_t():
     table = table_in(5)
-    j, unit = table["J"].values, rates_of(table).dust_momentum
+    j, unit = table["J"].values, table.model.rates.dust_momentum
     assert j / (j + 4 * unit) == pytest.approx(np.linspace(0, 1, 5), abs=1e-3)
     assert table["z"].values == pytest.approx((j / unit) ** 2)
     assert table["cos_xi"].values == pytest.approx([-1, -0.5, 0, 0.5, 1])
@@ -84,10 +91,10 @@ def test_the_nodes_are_even_in_t():
 
 def motion(table, row, xi, phi):
     """F, H and eq. 107's dφ/dt in the negative flip state, at these φ."""
-    rates, averages = rates_of(table), thermal.average(FIELD, table["z"].values[[row]])
+    rates, averages = table.model.rates, thermal.average(FIELD, table["z"].values[[row]])
     f, g, h = np.array([averages.torque(light_at(xi, one))[1, 0] for one in phi]).T
-    turning = rates.directed * g / (table["J"].values[row] * np.sin(xi))
-    return f, h, averages.q_mean * rates.precession + turning
+    turning = rates.total.directed * g / (table["J"].values[row] * np.sin(xi))
+    return f, h, averages.q_mean * rates.total.precession + turning
 
 
 def test_eqs_110_to_112_weigh_each_phi_by_its_time():
@@ -107,7 +114,7 @@ def test_where_phi_locks_it_rests_at_its_stable_zero():
     at_rest = [np.interp(0, -speed[last : last + 2], x[last : last + 2]) for x in (f, h)]
     cell = table.isel(flip=1, J=2, cos_xi=3)
     assert [cell["F_over_sin_xi"] * np.sin(xi), cell["H"]] == pytest.approx(at_rest, rel=1e-3)
-    free = cell["q_mean"].item() * rates_of(table).precession
+    free = cell["q_mean"].item() * table.model.rates.precession
     assert cell["tau_phi"] == pytest.approx(2 * np.pi / free)
 
 
@@ -144,7 +151,7 @@ def test_a_field_of_high_degree_has_the_limits_of_low_and_high_j():
     At high J the tumbling has two degrees of freedom, and so the energy k T_d: ⟨q⟩ - 1 = 1/z.
     """
     coefficients = np.random.default_rng(1).normal(size=(29**2, 5))
-    field, light = replace(FIELD, coefficients=coefficients), light_at(0.7, 2.0)
+    field, light = replace(FIELD, estimate=Estimate(coefficients)), light_at(0.7, 2.0)
     averages, directions = thermal.average(field, np.array([0, 1e7])), harmonics.gauss_grid(30)
     along_light = np.vecdot(field.torque(directions), directions)[..., None]
     mean = harmonics.analyse(along_light)[0, 0] / np.sqrt(4 * np.pi)
@@ -161,4 +168,4 @@ def test_a_table_takes_as_many_steps_in_phi_as_the_torque_needs():
 @pytest.mark.parametrize("psi", [-1, 181])
 def test_an_angle_out_of_range_is_refused(psi):
     with pytest.raises(RadtorqueError, match="from 0 to 180"):
-        tabulate(FIELD, psi, Environment(), Physics(), Averaging())
+        TumblingGrain(FIELD).table(Conditions(Environment(), Physics()), psi)

@@ -7,38 +7,43 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from radtorque.api.alignment import (
-        compare_sizes,
-        compute_alignment,
-        compute_ensemble,
-        draw_alignment,
-    )
-    from radtorque.api.cross_sections import (
-        compute_cross_sections,
-        cross_sections_from_tmatrix,
-        draw_cross_sections,
-    )
-    from radtorque.api.exchange import import_tmatrix
+    from radtorque.api.alignment import compare_sizes, compute_alignment, compute_ensemble
+    from radtorque.api.grains import Grain, TMatrices
     from radtorque.api.inputs import inspect_material, inspect_shape, inspect_spectrum
-    from radtorque.api.maps import compute_map, draw_map
-    from radtorque.api.polarisation import compute_polarisation, export_polaris
-    from radtorque.api.results import load, save
-    from radtorque.api.torques import (
+    from radtorque.api.maps import compute_map
+    from radtorque.api.polarisation import Population, compute_polarisation, export_polaris
+    from radtorque.api.results import (
+        draw,
+        draw_alignment,
+        draw_cross_sections,
+        draw_map,
+        load,
+        save,
+    )
+    from radtorque.api.shortcuts import (
+        compute_cross_sections,
         compute_tmatrix,
         compute_torques,
+        cross_sections_from_tmatrix,
         import_ddscat,
+        import_tmatrix,
         torques_from_tmatrix,
     )
-    from radtorque.errors import RadtorqueError
+    from radtorque.errors import CaveatWarning, RadtorqueError
     from radtorque.io.inputs.input_file import InputFile
     from radtorque.settings.conditions import Environment, Physics
 
 __version__ = "1.1.0"
+
 __all__ = [
+    "CaveatWarning",
     "Environment",
+    "Grain",
     "InputFile",
     "Physics",
+    "Population",
     "RadtorqueError",
+    "TMatrices",
     "compare_sizes",
     "compute_alignment",
     "compute_cross_sections",
@@ -48,6 +53,7 @@ __all__ = [
     "compute_tmatrix",
     "compute_torques",
     "cross_sections_from_tmatrix",
+    "draw",
     "draw_alignment",
     "draw_cross_sections",
     "draw_map",
@@ -63,20 +69,23 @@ __all__ = [
 ]
 
 _HOMES = {
+    "api.alignment": ["compare_sizes", "compute_alignment", "compute_ensemble"],
+    "api.grains": ["Grain", "TMatrices"],
     "api.inputs": ["inspect_material", "inspect_shape", "inspect_spectrum"],
-    "api.polarisation": ["compute_polarisation", "export_polaris"],
-    "api.cross_sections": [
+    "api.maps": ["compute_map"],
+    "api.polarisation": ["Population", "compute_polarisation", "export_polaris"],
+    "api.results": ["draw", "draw_alignment", "draw_cross_sections", "draw_map", "load", "save"],
+    "api.shortcuts": [
         "compute_cross_sections",
+        "compute_tmatrix",
+        "compute_torques",
         "cross_sections_from_tmatrix",
-        "draw_cross_sections",
+        "import_ddscat",
+        "import_tmatrix",
+        "torques_from_tmatrix",
     ],
-    "api.exchange": ["import_tmatrix"],
-    "api.alignment": ["compare_sizes", "compute_alignment", "compute_ensemble", "draw_alignment"],
-    "api.maps": ["compute_map", "draw_map"],
-    "api.results": ["load", "save"],
-    "api.torques": ["compute_tmatrix", "compute_torques", "import_ddscat", "torques_from_tmatrix"],
+    "errors": ["CaveatWarning", "RadtorqueError"],
     "io.inputs.input_file": ["InputFile"],
-    "errors": ["RadtorqueError"],
     "settings.conditions": ["Environment", "Physics"],
 }
 

@@ -1,18 +1,31 @@
 """The checked configuration, and the few helpers that all rules share."""
 
+from contextlib import contextmanager
 from dataclasses import asdict
 
-from radtorque.dynamics.starts import METHODS, Stepping
-from radtorque.errors import RadtorqueError
+from radtorque.settings.dynamics import METHODS, Stepping
+from radtorque.errors import RadtorqueError, front
 from radtorque.studies.planning import costs
 from radtorque.studies.planning.names import NUMBER
-from radtorque.studies.planning.study import Study, pick
+from radtorque.studies.planning.study import Study
+from radtorque.settings.declaration import picked
 from support import session, sources
 from support.resources import Needs, quick_to_call
 
 session.hasten_planning()
 session.show_notices(workflow)
-try:
+
+@contextmanager
+def planning():
+    """Within this, a stage's refusal stops the run before any job, in the words of a study."""
+    try:
+        with front("study"):
+            yield
+    except RadtorqueError as error:
+        raise WorkflowError(str(error)) from None
+
+
+with planning():
     config = session.checked_configuration(workflow, config)
     study = Study(config)
     BACKEND = config["scattering"]["backend"]
@@ -24,8 +37,8 @@ try:
         from radtorque.studies.planning.ddscat import DdscatPlan
 
         ddscat = DdscatPlan(study)
-except RadtorqueError as error:
-    raise WorkflowError(str(error)) from None
+    if "alignment" in config["outputs"]:
+        study.check_alignments()
 session.safeguard(workflow)
 
 

@@ -6,7 +6,7 @@ serve costly maps, whose batches then run side by side, and any file that is ask
 
 import math
 
-STEPPING = pick(Stepping, config["evolution"])
+STEPPING = picked(Stepping, config["evolution"])
 SEEDS_PER_JOB = config["evolution"]["seeds_per_job"]
 LONGEST_SHARED_JOB_S = 900
 
@@ -205,7 +205,7 @@ rule assemble_map:
             allow_missing=True,
         ),
     output:
-        chart="<results>/dynamics/{grain}/{spectrum}/{environment}/psi{psi}/{method}.nc",
+        spin_map="<results>/dynamics/{grain}/{spectrum}/{environment}/psi{psi}/{method}.nc",
     params:
         suprathermal_j=config["ensemble"]["suprathermal_j"],
         code_sha256=code("assemble_map.py"),

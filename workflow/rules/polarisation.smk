@@ -4,10 +4,8 @@ from radtorque.studies.planning.polarisation import PolarisationPlan
 
 dust = PolarisationPlan(study)
 if {"polarisation", "polaris_catalogues"} & set(config["outputs"]):
-    try:
+    with planning():
         dust.check()
-    except RadtorqueError as error:
-        raise WorkflowError(str(error)) from None
 
 SOLVE_SIZES = Needs(lambda w: dust.cost(w.shape))
 SOLVE_RANGE = Needs(lambda w: dust.added_cost(w.shape))
@@ -65,6 +63,7 @@ rule sum_sizes:
         sizes=unrecorded(config["polarisation"]["sizes"]),
         prescribed=unrecorded(dust.prescribed),
         computed=dust.computed,
+        psi_deg=dust.choice["psi_deg"],
         content_sha256=lambda _: dust.content,
         code_sha256=code("sum_sizes.py"),
     resources:
@@ -88,6 +87,7 @@ rule average_shapes:
         spectrum_table=report("<results>/spectrum.csv", caption="../report/spectrum_table.rst", category="Tables"),
         serkowski_table=report("<results>/serkowski.csv", caption="../report/serkowski.rst", category="Tables"),
     params:
+        choice=dust.choice,
         compare_with_astrodust=config["polarisation"]["compare_with_astrodust"],
         code_sha256=code("average_shapes.py"),
     localrule: True
@@ -162,6 +162,7 @@ rule export_polaris:
     params:
         sizes=unrecorded(config["polarisation"]["sizes"]),
         share=unrecorded(lambda w: dust.prescribed.get(w.environment)),
+        choice=dust.choice,
         density_g_cm3=lambda w: dust.density(w.environment),
         content_sha256=lambda _: dust.content,
         code_sha256=code("export_polaris.py"),

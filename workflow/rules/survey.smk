@@ -76,7 +76,7 @@ rule map_atlas_row:
     input:
         torques=f"<results>/torques/{{grain}}/{atlas.shown_light(study)['spectrum']}.nc",
     output:
-        charts=expand("<results>/atlas/{{grain}}/psi{psi}.nc", psi=study.angles),
+        spin_maps=expand("<results>/atlas/{{grain}}/psi{psi}.nc", psi=study.angles),
     params:
         conditions=study.conditions(atlas.shown_light(study)["environment"]),
         psi_deg=config["light"]["psi_deg"],

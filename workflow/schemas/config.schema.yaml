@@ -1,17 +1,13 @@
 $schema: https://json-schema.org/draft/2020-12/schema
 description: >-
-  A radtorque study. config/paper.yaml holds the defaults. Each other schema in this folder adds a
-  section, with its defaults, or an output.
-
+  A radtorque study. support/configuration.py adds the keys that radtorque/settings/ declares.
+  config/paper.yaml holds the defaults that neither gives. Another schema here may add a section.
 $defs:
-  switch: &switch {type: boolean}
   positive: &positive {type: number, exclusiveMinimum: 0}
   not_negative: &not_negative {type: number, minimum: 0}
-  share: &share {type: number, minimum: 0, maximum: 1}
   count: &count {type: integer, minimum: 1}
   whole: &whole {type: integer, minimum: 0}
   name: &name {type: string, minLength: 1}
-  step_fraction: &step_fraction {type: number, exclusiveMinimum: 0, maximum: 0.2}
   section: &section {type: object, additionalProperties: false}
   list: &list {type: array, minItems: 1, uniqueItems: true}
   starts: &starts
@@ -37,7 +33,7 @@ properties:
   outputs:
     description: What to make
     <<: *list
-    items: {enum: [paper_figures, comparison, torques, maps, survey]}
+    items: {enum: [paper_figures, comparison, torques, maps, survey, alignment]}
   seed: {<<: *whole, description: The seed of every random stream}
 
   grains:
@@ -75,68 +71,15 @@ properties:
   environment:
     description: The gas, the field, the light's strength and the grain's own properties
     <<: *section
-    properties: &environment
-      gas_density_cm3: {<<: *positive, description: "n_H, the density of hydrogen nuclei"}
-      gas_temperature_k: {<<: *positive, description: The gas's temperature}
-      dust_temperature_k: {<<: *positive, description: The grain's temperature}
-      magnetic_field_ug: {<<: *not_negative, description: The magnetic field's strength}
-      light_intensity:
-        <<: *not_negative
-        description: The light's energy density over the local starlight's, 8.64e-13 erg/cm³
-      anisotropy: {<<: *share, description: "γ_rad, the share of the light that is directed"}
-      grain_density_g_cm3: {<<: *positive, description: The density of the grain's material}
-      susceptibility: {<<: *positive, description: χ0 of eq. 51}
-      superparamagnetic_factor:
-        <<: *positive
-        description: Multiplies the electrons' χ0 in eqs. 43, 51 and 71
-      drag_shape_factor: {<<: *positive, description: "Multiplies the sphere's drag time, eq. 56"}
-      h2_efficiency: {<<: *share, description: "f of eq. 66, the share of atoms that leave as H2"}
-      h2_site_spacing_angstrom:
-        <<: *positive
-        description: l of eq. 66, the spacing of the sites that form H2
-      h2_energy_ev: {<<: *positive, description: "E of eq. 66, a new molecule's kinetic energy"}
-      atomic_fraction: {<<: *share, description: n(H)/n_H of eq. 66}
-      h2_axis_cosine:
-        {type: number, minimum: -1, maximum: 1, description: Of the angle from a1 to the H2 torque}
-
   physics:
     description: Which torques and processes act
     <<: *section
-    properties: &physics
-      directed_torque: {<<: *switch, description: "The torque of the directed light, eq. 79"}
-      isotropic_torque: {<<: *switch, description: "The torque of the isotropic light, eq. 86"}
-      omit_isotropic_in_positive_state:
-        <<: *switch
-        description: Leave that torque out of eq. 109 in the positive flip state
-      gas_drag: {<<: *switch, description: "Drag by the gas, eq. 56"}
-      infrared_drag: {<<: *switch, description: "Drag by infrared emission, eq. 57"}
-      drag_scales_with_q:
-        <<: *switch
-        description: A drag of -<q>J/τ as in §4.2, in place of eq. 109's -J/τ
-      h2_torque: {<<: *switch, description: "The steady torque of H2 formation, eq. 65"}
-      paramagnetic_dissipation: {<<: *switch, description: "The Davis-Greenstein torque, eq. 70"}
-      barnett_precession: {<<: *switch, description: "Precession about the field, eq. 51"}
-      electron_relaxation:
-        <<: *switch
-        description: The electrons' term of eq. 43, which sets the rate of flipping
-      nuclear_relaxation: {<<: *switch, description: The nuclei's term of eq. 43}
-      flip_rate_factor: {<<: *not_negative, description: "Multiplies the rate of flips, eq. 113"}
-      flip_sampler:
-        enum: [paper, exact]
-        description: How a step's flips are drawn, by Table 1's three branches or exactly
-      gas_noise: {<<: *switch, description: Random torques from gas impacts}
-      h2_noise: {<<: *switch, description: Random torques from H2 formation}
-      infrared_noise: {<<: *switch, description: Random torques from infrared emission}
-      paramagnetic_noise: {<<: *switch, description: The random torques that go with eq. 70}
-
   environments:
     description: Named sets of changes to `environment` and `physics`
     type: object
     minProperties: 1
     propertyNames: {type: string, pattern: "^[A-Za-z0-9_-]+$", title: "a name of letters, digits, _ and -"}
-    additionalProperties:
-      <<: *section
-      properties: {<<: [*environment, *physics]}
+    additionalProperties: {<<: *section}
 
   scattering:
     description: How the light's scattering is solved
@@ -145,30 +88,6 @@ properties:
       backend:
         enum: [builtin, ddscat, tmatrix]
         description: The built-in solver, the user's DDSCAT, or T-matrices in tmat.h5 files
-      resolution:
-        {type: [integer, "null"], minimum: 1, description: "Dipoles along a block's edge; null: as `accuracy` needs"}
-      accuracy:
-        description: The error allowed to the lattice and the spectrum, over the largest torque
-        type: number
-        minimum: 0.0001
-        maximum: 0.5
-      tolerance:
-        description: The error allowed to one solve on one lattice, over the largest torque
-        type: number
-        minimum: 0.0000001
-        maximum: 0.3
-      order:
-        description: "The highest order of multipoles; null: as `tolerance` needs"
-        type: [integer, "null"]
-        minimum: 1
-        maximum: 60
-      polarizability:
-        enum: [filtered, filtered_ddscat, lattice_dispersion]
-        description: The dipoles' polarizability
-      surface:
-        enum: [smooth, staircase]
-        description: Whether cells that a smooth surface cuts are partly filled, or whole or empty
-      max_iterations: {<<: *count, description: "The most iterations of one solve, after which it fails"}
       spectrum_effort:
         description: With DDSCAT, a spectrum's wavelengths are planned for `accuracy` over this
         type: number
@@ -177,20 +96,6 @@ properties:
       ddscat:
         description: For the back end `ddscat`
         <<: *section
-        properties:
-          executable: {<<: *name, description: "A path, or a name on PATH"}
-          polarizability: {enum: [FLTRCD, GKDLDR, LATTDR], description: DDSCAT's CALPHA}
-          etasca: {<<: *positive, description: "DDSCAT's ETASCA, which spaces the scattering directions"}
-          tolerance: {type: number, exclusiveMinimum: 0, maximum: 0.1, description: DDSCAT's TOL}
-          max_iterations: {<<: *count, description: DDSCAT's MXITER}
-          cos_theta_nodes:
-            description: Values of Θ; odd, so that both poles are among them
-            type: integer
-            minimum: 3
-            not: {multipleOf: 2}
-            title: an odd number
-          beta_nodes: {type: integer, minimum: 3, description: Values of β}
-          minutes_per_job: {<<: *positive, description: The values of β are split into runs of about this length}
       tmatrix:
         description: For the back end `tmatrix`
         <<: *section
@@ -202,26 +107,10 @@ properties:
   averaging:
     description: The table of averaged torques for each ψ
     <<: *section
-    properties:
-      j_nodes: {type: integer, minimum: 17, maximum: 4097, description: Values of J}
-      cos_xi_nodes: {type: integer, minimum: 17, maximum: 2049, description: Values of cos ξ}
-      phi_nodes:
-        {type: integer, minimum: 8, maximum: 1024, description: The fewest values of φ in a mean over precession}
-      interpolation:
-        enum: [exact, linear]
-        description: The torques themselves, or linear between the paper's 33 × 32 orientations
-
   evolution:
     description: How a map's trajectories are integrated
     <<: *section
     properties:
-      time_step_yr:
-        {type: [number, "null"], exclusiveMinimum: 0, description: "The time step; null: from `step_fraction`"}
-      step_fraction:
-        <<: *step_fraction
-        description: The step over the shortest time in which the torques change J
-      duration_drag_times: {<<: *positive, description: How long a trajectory lasts}
-      samples: {type: integer, minimum: 2, description: Points kept of each trajectory}
       seeds_per_job: {<<: *count, description: A map with more trajectories is split into batches}
 
   maps:
@@ -245,13 +134,12 @@ properties:
   ensemble:
     description: Grains that are followed from thermal starts
     <<: *section
+  alignment:
+    description: The Fokker-Planck solver, for the outputs `alignment`, `survey` and `polarisation`
+    <<: *section
+  survey:
+    description: The output `survey`
+    <<: *section
     properties:
-      grains: {type: integer, minimum: 2, description: How many}
-      duration_drag_times: {<<: *positive, description: For how long}
-      step_fraction:
-        <<: *step_fraction
-        description: The step over the shortest time in which the torques change J
-      samples: {type: integer, minimum: 5, description: Times kept of each history}
-      suprathermal_j:
-        <<: *positive
-        description: In maps, the comparison and the survey, a J above this is high
+      atlas_rows:
+        {<<: *count, maximum: 100, default: 8, description: "How many grains the atlas shows, the largest first"}

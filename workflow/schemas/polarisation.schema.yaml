@@ -63,23 +63,6 @@ properties:
             half_radius_um: {type: number, exclusiveMinimum: 0}
             exponent: {type: number}
             largest_share: {type: number, minimum: 0, maximum: 1}
-      accuracy:
-        description: The error allowed in the sums, from the lattices of dipoles
-        default: 0.02
-        type: number
-        minimum: 0.001
-        maximum: 0.3
-      radii_per_octave:
-        description: Sizes solved in each factor of 2, where grains are not small beside λ
-        default: 3
-        type: integer
-        minimum: 1
-        maximum: 24
-      largest_size_parameter:
-        description: The largest 2πa/λ to solve; larger grains get the last one's efficiencies
-        default: 10
-        type: number
-        minimum: 1
       compare_with_astrodust:
         description: Whether to show the spectrum of Hensley & Draine (2023) beside ours
         default: false

@@ -3,12 +3,13 @@
 from pathlib import Path
 
 import job
-from radtorque.dynamics.alignment import stage
-from radtorque.dynamics.averaging.table import Averaging
-from radtorque.errors import log
-from radtorque.optics import torque_file
-from radtorque.settings.conditions import Environment, Physics
-from radtorque.settings.dynamics import AlignmentSettings
+from radtorque.settings.conditions import Conditions
+from radtorque.settings.dynamics import (
+    AlignmentSettings,
+    Averaging,
+)
+from radtorque.stages import alignment as stage
+from radtorque.stages.maps import tumbling_grain
 
 
 def align(
@@ -20,21 +21,16 @@ def align(
     averaging: job.Settings,
     alignment: Path,
 ) -> None:
-    """Where φ locks this warns, and keeps the result, so that one size does not stop a study."""
-    field = torque_file.to_field(job.load(torques, torque_file.KIND))
-    request = AlignmentSettings(
-        psi_deg=tuple(psi_deg),
-        time_yr=tuple(sorted(settings["time_yr"])),
-        accuracy=settings["accuracy"],
-        tensile_strength_erg_cm3=settings["tensile_strength_erg_cm3"],
+    grain = tumbling_grain(job.load(torques), Averaging(**averaging))
+    result = stage.align(
+        grain,
+        Conditions.of(conditions),
+        AlignmentSettings(**settings),
+        psi_deg,
+        when_locked="keep",
         suprathermal_j=suprathermal_j,
     )
-    result = stage.Aligner(field, Averaging(**averaging)).align(
-        Environment(**conditions["environment"]), Physics(**conditions["physics"]), request
-    )
-    for caveat in (caveats := stage.caveats(result, request)):
-        log.warning(f"{alignment}: {caveat}")
-    job.save(result.assign_attrs(caveats=" ".join(caveats)), alignment)
+    job.save(result, alignment)
 
 
 if __name__ == "__main__":

@@ -4,23 +4,18 @@ from pathlib import Path
 from typing import Any
 
 import job
-from radtorque.grain.light import panels
 from radtorque.io.inputs.spectra import load_spectrum
-from radtorque.optics import spectral_average, torque_file
+from radtorque.stages.torques import over_fixed_nodes
 
 
 def average_spectrum(
     nodes: list[Path], spectrum: Any, accuracy: float, effort: float, torques: Path
 ) -> None:
-    loaded = [job.load(node, torque_file.KIND) for node in nodes]
+    loaded = [job.load(node, "torques") for node in nodes]
     if isinstance(spectrum, int | float):
         job.save(loaded[0], torques)  # monochromatic light is its own average
-        return
-    fields = [torque_file.to_field(node) for node in loaded]
-    rule = panels.plan(load_spectrum(spectrum), fields[0].radius_um, accuracy / effort)
-    mean = spectral_average.average(rule, fields)
-    spectral_average.require_converged(mean, accuracy, "Double scattering.spectrum_effort.")
-    job.save(torque_file.from_fields([mean]), torques)
+    else:
+        job.save(over_fixed_nodes(loaded, load_spectrum(spectrum), accuracy, effort), torques)
 
 
 if __name__ == "__main__":

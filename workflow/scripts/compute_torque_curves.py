@@ -3,13 +3,14 @@
 from pathlib import Path
 
 import job
-from radtorque.optics import torque_file
+from radtorque.dynamics.table import AveragedTorques
+from radtorque.stages.torques import field_in
 from radtorque.studies.paper import torque_curves
 
 
 def compute_torque_curves(torques: Path, table: Path, curves: Path) -> None:
-    field = torque_file.to_field(job.load(torques, torque_file.KIND))
-    job.save(torque_curves.compute(field, job.load(table, "averages")), curves)
+    averages = AveragedTorques.from_dataset(job.load(table, "averages"))
+    job.save(torque_curves.compute(field_in(job.load(torques)), averages), curves)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 import job
-from radtorque.optics import tmatrix_file, torque_fields
+from radtorque.optics import tmatrix_file
+from radtorque.stages.torques import from_tmatrices
 
 
 def derive_torques(
@@ -15,7 +16,7 @@ def derive_torques(
     """
     for source, result in zip(job.listed(tmatrices), job.listed(torques), strict=True):
         matrices = tmatrix_file.from_dataset(job.load(source, tmatrix_file.KIND))
-        job.save(torque_fields.torque_dataset(matrices), result)
+        job.save(from_tmatrices(matrices), result)
 
 
 if __name__ == "__main__":

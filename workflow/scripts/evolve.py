@@ -3,8 +3,12 @@
 from pathlib import Path
 
 import job
-from radtorque.dynamics.starts import Seed, SeedGrid, Stepping
-from radtorque.dynamics.trajectories import run
+from radtorque.dynamics.starts import Seed, SeedGrid
+from radtorque.dynamics.table import AveragedTorques
+from radtorque.settings.dynamics import (
+    Stepping,
+)
+from radtorque.stages import maps
 
 
 def evolve(
@@ -20,8 +24,8 @@ def evolve(
         seeds = SeedGrid(**starts["grid"]).seeds(starts["first"], starts["count"])
     else:
         seeds = [Seed(**starts)]
-    batch = run(job.load(table, "averages"), method, seeds, Stepping(**stepping), seed)
-    job.save(batch, trajectories)
+    averages = AveragedTorques.from_dataset(job.load(table, "averages"))
+    job.save(maps.evolve(averages, method, seeds, Stepping(**stepping), seed), trajectories)
 
 
 if __name__ == "__main__":

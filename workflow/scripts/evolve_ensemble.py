@@ -3,12 +3,16 @@
 from pathlib import Path
 
 import job
-from radtorque.dynamics.alignment import ensemble
-from radtorque.settings.dynamics import Ensemble
+from radtorque.dynamics.table import AveragedTorques
+from radtorque.settings.dynamics import (
+    Ensemble,
+)
+from radtorque.stages.alignment import sample
 
 
 def evolve_ensemble(table: Path, settings: job.Settings, seed: int, histories: Path) -> None:
-    job.save(ensemble.run(job.load(table, "averages"), Ensemble(**settings), seed), histories)
+    averages = AveragedTorques.from_dataset(job.load(table, "averages"))
+    job.save(sample(averages, Ensemble(**settings), seed), histories)
 
 
 if __name__ == "__main__":

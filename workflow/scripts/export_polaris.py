@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import job
-from radtorque.io import polaris
+from radtorque.errors import show_caveats
 from radtorque.io.inputs.distributions import ShareSpec, SizesSpec, load_share, load_sizes
 from radtorque.polarisation.size_alignment import Computed, Prescribed
 from radtorque.polarisation.size_table import SizeTable
+from radtorque.stages import polarisation as stage
 
 
 def export_polaris(
@@ -16,6 +17,7 @@ def export_polaris(
     share: ShareSpec | None,
     sizes: SizesSpec,
     density_g_cm3: float,
+    choice: job.Settings,
     catalogue: Path,
     settings: Path,
     added: Sequence[Path] = (),
@@ -23,11 +25,16 @@ def export_polaris(
     """The alignment is a prescribed `share`, or else that of the `alignments` at some radii.
 
     `added` holds the folder of T-matrices beyond the study's wavelengths, if any were needed.
+    `settings` is written beside the catalogue.
     """
     results = [job.load(path, "alignment") for path in alignments]
-    alignment = Prescribed(load_share(share)) if share else Computed.of(results)
+    alignment = Prescribed(load_share(share)) if share else Computed.of(results, choice["psi_deg"])
     table, distribution = SizeTable.from_folder(tmatrices, *added), load_sizes(sizes)
-    polaris.write(catalogue, settings, table, distribution, alignment, density_g_cm3)
+    show_caveats(
+        stage.export_polaris(
+            catalogue, table, distribution, alignment, density_g_cm3, choice["time_yr"]
+        )
+    )
 
 
 if __name__ == "__main__":

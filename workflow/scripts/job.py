@@ -31,9 +31,10 @@ atexit.register(gc.freeze)
 
 import xarray as xr  # noqa: E402
 
-from radtorque.errors import RadtorqueError, log  # noqa: E402
+from radtorque.errors import RadtorqueError, front, log, mark_as_shown, show_caveats  # noqa: E402
 from radtorque.io.inputs.input_file import files_among  # noqa: E402
 from radtorque.results import netcdf  # noqa: E402
+from radtorque.results.origin import caveats_of  # noqa: E402
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,7 +66,8 @@ def run(work: Callable[..., None]) -> None:
     log.setLevel(logging.INFO)
     if snakemake:
         _log_to(snakemake.log[0])
-    work(**arguments)
+    with front("study"):
+        work(**arguments)
 
 
 def provenance() -> dict[str, str]:
@@ -86,20 +88,25 @@ def provenance() -> dict[str, str]:
 
 def load(path: Path, kind: str | None = None) -> xr.Dataset:
     """Read a result of this kind, or of any."""
-    return netcdf.load(path, kind)
+    result = netcdf.load(path, kind)
+    mark_as_shown(caveats_of(result))
+    return result
 
 
 def save(result: xr.Dataset, path: Path) -> None:
-    """Write a result, with the job's provenance."""
+    """Write a result, with the job's provenance, and show the caveats that are new in it."""
+    show_caveats(caveats_of(result), f"{path}: ")
     netcdf.save(result.assign_attrs(provenance()), path)
 
 
 def draw(paths: Iterable[Path], drawing: Callable[..., "Figure"], *results: xr.Dataset) -> None:
-    """Draw results in the project's style, and write the figure under each of these names."""
+    """Draw results with their caveats, and write the figure under each of these names."""
     from radtorque.figures import style  # Matplotlib is slow to import
 
     with style.styled():
         figure = drawing(*results)
+        if results[0].attrs["radtorque_kind"] != "map":  # a map has them above its legend
+            style.add_cautions(figure, caveats_of(results[0]))
         for path in paths:
             style.save(figure, path, provenance())
 
@@ -138,7 +145,9 @@ def _log_to(name: str) -> None:
     notices = logging.StreamHandler(console)
     notices.setLevel(logging.WARNING)
     # What the readers have to say was shown when the study was planned.
-    notices.addFilter(lambda record: not Path(record.pathname).is_relative_to(_PACKAGE / "inputs"))
+    notices.addFilter(
+        lambda record: not Path(record.pathname).is_relative_to(_PACKAGE / "io" / "inputs")
+    )
     log.addHandler(notices)
 
     def report(kind: type[BaseException], error: BaseException, _: object) -> None:

@@ -3,11 +3,13 @@
 from pathlib import Path
 
 import job
-from radtorque.dynamics import maps, trajectories
-from radtorque.dynamics.averaging.table import Averaging, tabulate, thermal_averages
-from radtorque.dynamics.starts import SeedGrid, Stepping
-from radtorque.optics import torque_file
-from radtorque.settings.conditions import Environment, Physics
+from radtorque.dynamics.starts import SeedGrid
+from radtorque.settings.conditions import Conditions
+from radtorque.settings.dynamics import (
+    Averaging,
+    Stepping,
+)
+from radtorque.stages.maps import trajectory_map, tumbling_grain
 
 
 def map_atlas_row(
@@ -21,14 +23,17 @@ def map_atlas_row(
     suprathermal_j: float,
     spin_maps: list[Path],
 ) -> None:
-    field, settings = torque_file.to_field(job.load(torques, "torques")), Averaging(**averaging)
-    environment = Environment(**conditions["environment"])
-    physics = Physics(**conditions["physics"])
-    averages, seeds = thermal_averages(field, settings), SeedGrid(**starts).seeds()
-    for psi, spin_map in zip(psi_deg, spin_maps, strict=True):
-        table = tabulate(field, psi, environment, physics, settings, averages)
-        batch = trajectories.run(table, "flips", seeds, Stepping(**stepping), seed)
-        job.save(maps.collect(table, [batch], suprathermal_j), spin_map)
+    grain, seeds = (
+        tumbling_grain(job.load(torques), Averaging(**averaging)),
+        SeedGrid(**starts).seeds(),
+    )
+    for psi, path in zip(psi_deg, spin_maps, strict=True):
+        table = grain.table(Conditions.of(conditions), psi)
+        steps = Stepping(**stepping)
+        job.save(
+            trajectory_map(table, "flips", seeds, steps, seed, suprathermal_j, with_basins=False),
+            path,
+        )
 
 
 if __name__ == "__main__":

@@ -4,12 +4,13 @@ import itertools
 from pathlib import Path
 
 import job
-from radtorque.dynamics import maps as mapping
-from radtorque.dynamics import trajectories
-from radtorque.dynamics.averaging.table import Averaging, tabulate, thermal_averages
-from radtorque.dynamics.starts import SeedGrid, Stepping
-from radtorque.optics import torque_file
-from radtorque.settings.conditions import Environment, Physics
+from radtorque.dynamics.starts import SeedGrid
+from radtorque.settings.conditions import Conditions
+from radtorque.settings.dynamics import (
+    Averaging,
+    Stepping,
+)
+from radtorque.stages.maps import trajectory_map, tumbling_grain
 
 
 def map_grain(
@@ -25,22 +26,16 @@ def map_grain(
     tables: list[Path],
 ) -> None:
     """`maps` go by environment, then ψ, then method. `tables` may be empty."""
-    field = torque_file.to_field(job.load(torques, torque_file.KIND))
-    table_size = Averaging(**averaging)
-    shared = thermal_averages(field, table_size)
-    map_paths = iter(maps)
+    grain, map_paths = tumbling_grain(job.load(torques), Averaging(**averaging)), iter(maps)
     for number, (sections, psi) in enumerate(itertools.product(conditions, psi_deg)):
-        environment, physics = (
-            Environment(**sections["environment"]),
-            Physics(**sections["physics"]),
-        )
-        table = tabulate(field, psi, environment, physics, table_size, shared)
+        table = grain.table(Conditions.of(sections), psi)
         if tables:
-            job.save(table, tables[number])
+            job.save(table.to_dataset(), tables[number])
         for method, grid in starts.items():
-            seeds = SeedGrid(**grid).seeds()
-            batch = trajectories.run(table, method, seeds, Stepping(**stepping), seed)
-            job.save(mapping.assemble(table, [batch], suprathermal_j), next(map_paths))
+            seeds, steps = SeedGrid(**grid).seeds(), Stepping(**stepping)
+            job.save(
+                trajectory_map(table, method, seeds, steps, seed, suprathermal_j), next(map_paths)
+            )
 
 
 if __name__ == "__main__":

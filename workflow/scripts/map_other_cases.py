@@ -4,8 +4,10 @@ from pathlib import Path
 
 import job
 from radtorque.dynamics.starts import SeedGrid
+from radtorque.dynamics.table import AveragedTorques
+from radtorque.stages.maps import trajectory_map
 from radtorque.studies.paper import inferred, other_cases
-from radtorque.studies.paper.claims import Case
+from radtorque.studies.paper.claims import PaperCase
 
 
 def map_other_cases(
@@ -17,14 +19,17 @@ def map_other_cases(
     inferred_no_flips: Path,
     inferred_flips: Path,
 ) -> None:
-    case = Case.of(job.load(torques, "torques"), settings)
+    case = PaperCase.of(job.load(torques, "torques"), settings)
     for spin_map, path in zip(other_cases.spin_maps(case), others, strict=True):
         job.save(spin_map, path)
-    averages = job.load(table, "averages")
+    averages = inferred.with_omission(AveragedTorques.from_dataset(job.load(table, "averages")))
     for method, path in {"no_flips": inferred_no_flips, "flips": inferred_flips}.items():
-        grid, high_j = SeedGrid(**starts[method]), settings["suprathermal_j"]
+        seeds, high_j = SeedGrid(**starts[method]).seeds(), case.suprathermal_j
         job.save(
-            inferred.spin_map(averages, method, grid, case.stepping, case.study_seed, high_j), path
+            trajectory_map(
+                averages, method, seeds, case.stepping, case.study_seed, high_j, with_basins=False
+            ),
+            path,
         )
 
 

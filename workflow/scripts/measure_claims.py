@@ -7,7 +7,7 @@ import job
 from radtorque.io.inputs.grains import load_grain
 from radtorque.settings.solving import Solver
 from radtorque.studies.paper import variations
-from radtorque.studies.paper.claims import Case
+from radtorque.studies.paper.claims import PaperCase
 from radtorque.studies.paper.comparison import to_dataset
 
 
@@ -20,7 +20,7 @@ def measure_claims(
     solver: job.Settings,
     measured: Path,
 ) -> None:
-    case = Case.of(job.load(torques, "torques"), settings)
+    case = PaperCase.of(job.load(torques, "torques"), settings)
     problem = variations.Scattering(load_grain(**grain), spectrum, Solver(**solver))
     job.save(to_dataset(variations.RUNS[runs](case, problem)), measured)
 

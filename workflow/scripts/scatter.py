@@ -10,10 +10,10 @@ from radtorque.io.inputs.grains import load_grain
 from radtorque.io.inputs.spectra import load_spectrum
 from radtorque.numerics import machine
 from radtorque.optics import tmatrix_file
-from radtorque.scattering import stage
 from radtorque.scattering.dipoles.checkpoints import Checkpoints
-from radtorque.scattering.dipoles.response import Resources
+from radtorque.scattering.dipoles.resources import Resources
 from radtorque.settings.solving import Solver
+from radtorque.stages.solve import solve
 
 SOLVE_KEY = "solve_sha256"  # the attribute that holds `solve_key`
 
@@ -32,7 +32,7 @@ def scatter(
     checkpoints = Checkpoints(Path(f"{tmatrices}.checkpoint"), 60 * checkpoint_minutes, code_sha256)
     resources = Resources(machine.usable_threads(threads), True, checkpoints)
     light = [spectrum] if isinstance(spectrum, int | float) else load_spectrum(spectrum)
-    solved = stage.solve(load_grain(**grain), light, Solver(**solver), resources)
+    solved = solve(load_grain(**grain), light, Solver(**solver), resources)
     key = solve_key(content_sha256, solver, code_sha256)
     job.save(tmatrix_file.to_dataset(solved).assign_attrs({SOLVE_KEY: key}), tmatrices)
     checkpoints.clear()

@@ -7,11 +7,10 @@ from radtorque.io.inputs.distributions import SizesSpec, load_sizes
 from radtorque.io.inputs.grains import load_grain
 from radtorque.numerics import machine
 from radtorque.optics import tmatrix_file
-from radtorque.polarisation.settings import SizeSampling
-from radtorque.scattering import size_plan
 from radtorque.scattering.dipoles.checkpoints import Checkpoints
-from radtorque.scattering.dipoles.response import Resources
-from radtorque.settings.solving import Solver
+from radtorque.scattering.dipoles.resources import Resources
+from radtorque.settings.solving import SizeSampling, Solver
+from radtorque.stages import solve
 
 
 def solve_sizes(
@@ -28,17 +27,11 @@ def solve_sizes(
     """`grain` has a shape and a material. The folder `tmatrices` gets a file for each size."""
     checkpoints = Checkpoints(Path(f"{tmatrices}.checkpoint"), 60 * checkpoint_minutes, code_sha256)
     resources = Resources(machine.usable_threads(threads), False, checkpoints)
-    solves = size_plan.plan(
-        load_grain(**grain, radius_um=1.0),
-        load_sizes(sizes),
-        wavelengths_um,
-        SizeSampling(**sampling),
-        Solver(**solver),
-    )
-    for solved in size_plan.solve(solves, resources):
-        job.save(
-            tmatrix_file.to_dataset(solved), tmatrices / f"a{solved.members[0].radius_um:g}.nc"
-        )
+    population = load_grain(**grain, radius_um=1.0), load_sizes(sizes)
+    settings = SizeSampling(**sampling), Solver(**solver)
+    for solved in solve.solve_sizes(*population, wavelengths_um, *settings, resources):
+        path = tmatrices / f"a{solved.members[0].radius_um:g}.nc"
+        job.save(tmatrix_file.to_dataset(solved), path)
     checkpoints.clear()
 
 

@@ -3,9 +3,12 @@
 from pathlib import Path
 
 import job
-from radtorque.dynamics.averaging.table import Averaging
-from radtorque.settings.conditions import Environment, Physics
-from radtorque.settings.dynamics import AlignmentSettings, Ensemble
+from radtorque.settings.conditions import Conditions
+from radtorque.settings.dynamics import (
+    AlignmentSettings,
+    Averaging,
+    Ensemble,
+)
 from radtorque.studies.survey import cases
 
 
@@ -23,17 +26,11 @@ def survey_shape(
     part: Path,
 ) -> None:
     """`spectra` names the light of each torque file."""
-    conditions = {
-        name: (Environment(**own["environment"]), Physics(**own["physics"]))
-        for name, own in environments
-    }
-    request = AlignmentSettings(
-        psi_deg=tuple(psi_deg),
-        accuracy=accuracy,
-        suprathermal_j=ensemble["suprathermal_j"],
-        tensile_strength_erg_cm3=tensile_strength_erg_cm3,
+    conditions = {name: Conditions.of(sections) for name, sections in environments}
+    settings = AlignmentSettings(accuracy, tensile_strength_erg_cm3=tensile_strength_erg_cm3)
+    plan = cases.SurveyPlan(
+        conditions, psi_deg, settings, Ensemble(**ensemble), Averaging(**averaging), seed
     )
-    plan = cases.Plan(conditions, request, Ensemble(**ensemble), Averaging(**averaging), seed)
     loaded = [
         (name, job.load(path, "torques")) for name, path in zip(spectra, torques, strict=True)
     ]

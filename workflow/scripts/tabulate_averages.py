@@ -3,20 +3,18 @@
 from pathlib import Path
 
 import job
-from radtorque.dynamics.averaging.table import Averaging, tabulate
-from radtorque.optics import torque_file
-from radtorque.settings.conditions import Environment, Physics
+from radtorque.settings.conditions import Conditions
+from radtorque.settings.dynamics import (
+    Averaging,
+)
+from radtorque.stages.maps import tumbling_grain
 
 
 def tabulate_averages(
     torques: Path, conditions: job.Settings, psi_deg: float, averaging: job.Settings, table: Path
 ) -> None:
-    field = torque_file.to_field(job.load(torques, torque_file.KIND))
-    environment, physics = (
-        Environment(**conditions["environment"]),
-        Physics(**conditions["physics"]),
-    )
-    job.save(tabulate(field, psi_deg, environment, physics, Averaging(**averaging)), table)
+    grain = tumbling_grain(job.load(torques), Averaging(**averaging))
+    job.save(grain.table(Conditions.of(conditions), psi_deg).to_dataset(), table)
 
 
 if __name__ == "__main__":

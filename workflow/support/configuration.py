@@ -14,6 +14,16 @@ import yaml
 
 from radtorque.errors import RadtorqueError, log
 from radtorque.io.text.lines import read_text
+from radtorque.settings.conditions import Environment, Physics
+from radtorque.settings.declaration import declarations
+from radtorque.settings.dynamics import (
+    AlignmentChoice,
+    AlignmentSettings,
+    Averaging,
+    Ensemble,
+    Stepping,
+)
+from radtorque.settings.solving import DdscatSettings, SizeSampling, Solver
 from support import locating
 
 Config = dict[str, Any]
@@ -21,6 +31,22 @@ Config = dict[str, Any]
 ROOT = Path(__file__).resolve().parents[2]
 DEFAULTS = ROOT / "config" / "paper.yaml"
 SCHEMAS = ROOT / "workflow" / "schemas"
+
+# The section that holds each class of settings. A star stands for any name.
+_DECLARED = [
+    ("environment", Environment),
+    ("physics", Physics),
+    ("environments.*", Environment),
+    ("environments.*", Physics),
+    ("scattering", Solver),
+    ("scattering.ddscat", DdscatSettings),
+    ("averaging", Averaging),
+    ("evolution", Stepping),
+    ("ensemble", Ensemble),
+    ("alignment", AlignmentSettings),
+    ("polarisation", SizeSampling),
+    ("polarisation", AlignmentChoice),
+]
 
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eEdD][-+]?\d+)?")
 _TYPES = {
@@ -35,7 +61,12 @@ _TYPES = {
 _SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NULLS = ("null", "none", "~", "")
 _FAST_LOADER = yaml.CSafeLoader if yaml.__with_libyaml__ else yaml.SafeLoader
-_LIMITS = {"minimum": "at least", "maximum": "at most", "exclusiveMinimum": "above"}
+_LIMITS = {
+    "minimum": "at least",
+    "maximum": "at most",
+    "exclusiveMinimum": "above",
+    "exclusiveMaximum": "below",
+}
 
 
 class _Loader(yaml.SafeLoader):
@@ -143,7 +174,7 @@ def merged(base: Config, changes: Mapping[str, Any]) -> Config:
 
 @cache
 def schema() -> Config:
-    """config.schema.yaml, with the sections and outputs that the other schemas add to it."""
+    """config.schema.yaml, with what the other schemas and the declared settings add to it."""
 
     def joined(one: Any, other: Any) -> Any:
         if isinstance(one, dict) and isinstance(other, dict):
@@ -152,7 +183,15 @@ def schema() -> Config:
 
     main = SCHEMAS / "config.schema.yaml"
     files = [main, *sorted(set(SCHEMAS.glob("*.schema.yaml")) - {main})]
-    return reduce(joined, (yaml.load(file.read_bytes(), _FAST_LOADER) for file in files))
+    whole = reduce(joined, (yaml.load(file.read_bytes(), _FAST_LOADER) for file in files))
+    for place, kind in _DECLARED:
+        keys: Config = {
+            "properties": {name: one.schema for name, one in declarations(kind).items()}
+        }
+        for name in reversed(place.split(".")):
+            keys = {"additionalProperties": keys} if name == "*" else {"properties": {name: keys}}
+        whole = joined(whole, keys)
+    return whole
 
 
 def keys_of(section: Config) -> Iterator[tuple[str, Config]]:
@@ -227,7 +266,7 @@ def _explain(error: jsonschema.ValidationError, files: Sequence[Path]) -> str:
         keys.append(str(next(key for key in error.instance if key not in schema["properties"])))
         near = difflib.get_close_matches(keys[-1], schema["properties"], 1)
         problem = "is not a known key. " + (
-            f"Did you mean {near[0]}?" if near else "config/paper.yaml lists them all."
+            f"Did you mean {near[0]}?" if near else "The manual's page Settings lists them all."
         )
     else:
         if rule in _LIMITS:

@@ -1,7 +1,7 @@
 """A checksum of the code that a script runs. Snakemake itself does not follow imports.
 
-Code that only reads and writes files is left out, and so is the wording of messages. What a reader
-makes of a user's file enters a rule by its content instead: see radtorque/planning/content.py.
+Code that only reads and writes files is left out, and so are comments, docstrings and the wording
+of messages. Settings, and what a reader makes of a user's file, enter a rule as params instead.
 """
 
 import ast
@@ -17,7 +17,16 @@ PACKAGE = ROOT / "src" / "radtorque"
 SCRIPTS = ROOT / "workflow" / "scripts"
 
 # Imports are followed through these, since a reader may call on code that builds a shape.
-_UNCOUNTED = ("files", "inputs", "planning", "compile_cache.py", "errors.py", "machine.py")
+_UNCOUNTED = (
+    "errors.py",
+    "settings",
+    "results",
+    "io/text",
+    "io/inputs",
+    "studies/planning",
+    "numerics/compile_cache.py",
+    "numerics/machine.py",
+)
 _MESSENGERS = {"RadtorqueError", "log.debug", "log.info", "log.warning"}
 _DATA_SUFFIXES = (".mplstyle", ".csv")
 
@@ -46,7 +55,8 @@ def counted_files(script: Path) -> set[Path]:
 
 @cache
 def _is_counted(file: Path) -> bool:
-    return not any(file.is_relative_to(PACKAGE / name) for name in _UNCOUNTED)
+    is_listed = any(file.is_relative_to(PACKAGE / name) for name in _UNCOUNTED)
+    return not is_listed or file == PACKAGE / "results" / "estimate.py"
 
 
 @cache
@@ -54,10 +64,11 @@ def _read(file: Path) -> _Source:
     content = file.read_bytes()
     if file.suffix != ".py":
         return _Source(hashlib.sha256(content).hexdigest(), [])
-    nodes = list(ast.walk(ast.parse(content, str(file))))
+    tree = ast.parse(content, str(file))
+    nodes = list(ast.walk(tree))
     uses = [path for node in nodes for name in _imports(node, file) for path in _files_of(name)]
     uses += [path for node in nodes for path in _data_named(node, file)]
-    return _Source(hashlib.sha256(_without_messages(content, nodes)).hexdigest(), uses)
+    return _Source(hashlib.sha256(_without_words(tree, nodes)).hexdigest(), uses)
 
 
 def _imports(node: ast.AST, file: Path) -> Iterator[str]:
@@ -107,11 +118,13 @@ def _called(call: ast.Call) -> str:
     return function.id if isinstance(function, ast.Name) else ""
 
 
-def _without_messages(content: bytes, nodes: list[ast.AST]) -> bytes:
-    lines = content.splitlines(keepends=True)
-    calls = [node for node in nodes if isinstance(node, ast.Call) and _called(node) in _MESSENGERS]
-    for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset), reverse=True):
-        first, last = call.lineno - 1, (call.end_lineno or call.lineno) - 1
-        kept = lines[first][: call.col_offset] + lines[last][call.end_col_offset :]
-        lines[first : last + 1] = [kept]
-    return b"".join(lines)
+def _without_words(tree: ast.Module, nodes: list[ast.AST]) -> bytes:
+    """The code as Python would print it: without comments, layout, docstrings or messages."""
+    for node in nodes:
+        if isinstance(node, ast.Call) and _called(node) in _MESSENGERS:
+            node.args, node.keywords = [], []
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(
+            node
+        ):
+            del node.body[0]
+    return ast.unparse(tree).encode()

@@ -1,4 +1,5 @@
-"""The public functions. Results are xarray datasets, described in docs/outputs.md.
+"""The public objects and functions. Each loads its inputs, calls a stage, and records what it did.
 
-Each imports its own stage, so that a command pays only for the libraries that it uses.
+Results are xarray datasets, described in docs/outputs.md. A function imports its own stage, so that
+a command pays only for the libraries that it uses.
 """

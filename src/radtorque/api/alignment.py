@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
-from radtorque.errors import RadtorqueError, log
-from radtorque.settings.conditions import Environment, Physics
-from radtorque.settings.dynamics import KIND, NOISY_PHYSICS, AlignmentSettings, Ensemble
+from radtorque.api import common
+from radtorque.errors import RadtorqueError
+from radtorque.settings.conditions import Conditions, Environment, Physics
+from radtorque.settings.dynamics import AlignmentSettings, Case, Ensemble
 
 if TYPE_CHECKING:
     import xarray as xr
-    from matplotlib.figure import Figure
-
-    from radtorque.optics.torque_field import TorqueField
 
 
 def compute_alignment(
@@ -49,13 +47,12 @@ def compute_alignment(
     environment : Environment, optional
         By default the paper's.
     physics : Physics, optional
-        By default the paper's, with infrared drag and all four random torques. A `Physics` that
-        you pass is used as it is, so switch its random torques on.
+        By default `Physics.with_noise()`. Change that one, since `Physics()` has no random torques.
     accuracy : float, default 0.003
         The error allowed in the three measures of alignment; the high-J share may err three times
         as much. Without `psi_deg` it applies to the means. It leaves out the torques' own error.
     tensile_strength_erg_cm3 : float, default 1e7
-        Sets `disruption_spin`, and nothing else.
+        Sets `disruption_spin`, and the caveat for an attractor that spins faster.
     wavelength_um, radius_um : float, optional
         Which to use, if `torques` holds several.
     progress : bool, default False
@@ -82,25 +79,19 @@ def compute_alignment(
     >>> alignment["rayleigh_reduction"].dims
     ('psi', 'time')
     """
-    from radtorque.dynamics.alignment import stage
-    from radtorque.results import netcdf
+    from radtorque.stages import alignment, maps
 
-    request = AlignmentSettings(
-        psi_deg=() if psi_deg is None else _numbers(psi_deg, "psi_deg"),
-        mean=psi_deg is None,
-        time_yr=AlignmentSettings.time_yr if time_yr is None else _numbers(time_yr, "time_yr"),
-        accuracy=_number(accuracy, "accuracy"),
-        tensile_strength_erg_cm3=_number(tensile_strength_erg_cm3, "tensile_strength_erg_cm3"),
-    )
-    aligner = stage.Aligner(_field(torques, wavelength_um, radius_um))
-    with tqdm(total=len(request.psi_deg), unit=" ψ", leave=False, disable=not progress) as bar:
-        result = aligner.align(
-            environment or Environment(), physics or NOISY_PHYSICS, request, on_each_psi=bar.update
+    times: Any = AlignmentSettings.time_yr if time_yr is None else time_yr
+    settings = AlignmentSettings(accuracy, times, tensile_strength_erg_cm3)
+    angles = [] if psi_deg is None else sorted(set(common.numbers(psi_deg, "angles ψ")))
+    grain = maps.tumbling_grain(torques, None, wavelength_um, radius_um)
+    conditions = Conditions(environment or Environment(), physics or Physics.with_noise())
+    with tqdm(total=len(angles), unit=" ψ", leave=False, disable=not progress) as bar:
+        result = alignment.align(
+            grain, conditions, settings, angles, not angles, on_each_psi=bar.update
         )
-    stage.refuse_if_locked(result)
-    for caveat in (caveats := stage.caveats(result, request)):
-        log.warning(caveat)
-    return result.assign_attrs(netcdf.provenance(asdict(request)), caveats=" ".join(caveats))
+    asked = {"psi_deg": angles, "mean": not angles} | asdict(settings)
+    return common.delivered(result, common.record(asked))
 
 
 def compute_ensemble(
@@ -136,7 +127,7 @@ def compute_ensemble(
     environment : Environment, optional
         By default the paper's.
     physics : Physics, optional
-        By default the paper's, with infrared drag and all four random torques.
+        By default `Physics.with_noise()`. Change that one, since `Physics()` has no random torques.
     duration_drag_times : float, default 100
         The length of the run, if `time_yr` is not given.
     step_fraction : float, default 0.02
@@ -168,39 +159,23 @@ def compute_ensemble(
     >>> ensemble["J"].shape
     (100, 2)
     """
-    from radtorque.dynamics.alignment import ensemble
-    from radtorque.dynamics.averaging.table import Averaging, tabulate
-    from radtorque.results import netcdf
+    from radtorque.stages import alignment, maps
 
-    for name, value, least in (("seed", seed, 0), ("number of grains", grains, 2)):
-        if not (isinstance(value, int | np.integer) and value >= least):
-            raise RadtorqueError(f"The {name} is {value!r}. Give a whole number, {least} or more.")
     if time_yr is not None and duration_drag_times is not None:
         raise RadtorqueError("Both times and a duration are given. Give one or the other.")
     duration = Ensemble.duration_drag_times if duration_drag_times is None else duration_drag_times
-    if not 0 < _number(duration, "duration_drag_times") < np.inf:
-        raise RadtorqueError(f"The duration is {duration}. Give a number above 0.")
-    if not 0 < _number(step_fraction, "step_fraction") <= 0.5:
-        raise RadtorqueError(f"step_fraction is {step_fraction}. Give a number above 0, up to 0.5.")
-    times = None if time_yr is None else np.array(_numbers(time_yr, "time_yr"))
-    if times is not None and not 0 <= times[0] <= times[-1] < np.inf:
-        raise RadtorqueError(f"The times are {times.tolist()}. Give finite times, 0 or more.")
-    table = tabulate(
-        _field(torques, wavelength_um, radius_um),
-        _number(psi_deg, "psi_deg"),
-        environment or Environment(),
-        physics or NOISY_PHYSICS,
-        Averaging(),
+    case, settings = Case(psi_deg, seed), Ensemble(grains, duration, step_fraction)
+    asked: Any = time_yr
+    times = None if time_yr is None else np.array(AlignmentSettings(time_yr=asked).time_yr)
+    grain = maps.tumbling_grain(torques, None, wavelength_um, radius_um)
+    conditions = Conditions(environment or Environment(), physics or Physics.with_noise())
+    counted = functools.partial(tqdm, unit="grain", leave=False, disable=not progress)
+    result = alignment.sample(
+        grain.table(conditions, case.psi_deg), settings, case.seed, times, counted
     )
-    settings = Ensemble(int(grains), duration, step_fraction)
-    result = ensemble.run(
-        table,
-        settings,
-        int(seed),
-        times,
-        lambda paths: tqdm(paths, unit="grain", leave=False, disable=not progress),
+    return common.delivered(
+        result, common.record({"ensemble": asdict(settings), "seed": case.seed})
     )
-    return result.assign_attrs(netcdf.provenance({"ensemble": asdict(settings), "seed": int(seed)}))
 
 
 def compare_sizes(alignments: Sequence[xr.Dataset]) -> xr.Dataset:
@@ -233,92 +208,8 @@ def compare_sizes(alignments: Sequence[xr.Dataset]) -> xr.Dataset:
     >>> sizes["steady_rayleigh_reduction"].dims
     ('radius',)
     """
-    from radtorque.dynamics.alignment import against_size, belonging
-    from radtorque.results import layouts, netcdf
+    from radtorque.stages import alignment
 
     if not isinstance(alignments, Sequence) or not alignments:
         raise RadtorqueError("There is nothing to compare. Give a list of alignments.")
-    held = [netcdf.checked(one, KIND, "A dataset") for one in alignments]
-    if not all("psi_weight" in one for one in held):
-        raise RadtorqueError("An alignment has no mean over directions. Compute it without ψ.")
-    belonging.require_one_grain(held)
-    belonging.require_one_cloud(held)
-    if len({one.attrs["radius_um"] for one in held}) < len(held):
-        raise RadtorqueError("Two alignments are for the same radius. Give one for each.")
-    if not all(np.array_equal(one["time"], held[0]["time"]) for one in held):
-        raise RadtorqueError("The alignments are for different times. Give all the same time_yr.")
-    with layouts.needing("An alignment"):
-        return netcdf.stamped(
-            against_size.against_size(held).drop_attrs(deep=False), against_size.KIND
-        )
-
-
-def draw_alignment(alignment: xr.Dataset, path: str | Path | None = None) -> Figure:
-    """Draw the steady distribution and the measures against time and ψ; or an ensemble's history.
-
-    Parameters
-    ----------
-    alignment : xarray.Dataset
-        From `compute_alignment`, `compute_ensemble` or `load`.
-    path : str or pathlib.Path, optional
-        Where to save the figure too, as .pdf, .png or .svg.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-
-    Raises
-    ------
-    RadtorqueError
-        If the dataset is of another kind, or the file cannot be written.
-
-    Examples
-    --------
-    >>> torques = compute_torques("shape1", "silicate", 0.2, wavelength_um=1.2, resolution=4)
-    >>> figure = draw_alignment(compute_alignment(torques, 70), "alignment.png")
-    """
-    from radtorque.figures import alignment as solved
-    from radtorque.figures import ensemble as sampled
-    from radtorque.figures import style
-    from radtorque.results import layouts, netcdf
-
-    alignment = netcdf.checked(alignment, None, "The dataset")
-    with style.styled(), layouts.needing("The dataset"):
-        if alignment.radtorque_kind == "ensemble":
-            figure = sampled.draw(alignment)
-        else:
-            figure = solved.draw(netcdf.checked(alignment, KIND, "The dataset"))
-        if path is not None:
-            record = {name: str(value) for name, value in alignment.attrs.items()}
-            style.save(figure, Path(path), record)
-    return figure
-
-
-def _field(
-    torques: xr.Dataset, wavelength_um: float | None, radius_um: float | None
-) -> TorqueField:
-    from radtorque.optics import torque_file
-    from radtorque.results import netcdf
-
-    field = torque_file.to_field(
-        netcdf.checked(torques, torque_file.KIND, "The dataset"), wavelength_um, radius_um
-    )
-    torque_file.report_coarse_fit(field)
-    return field
-
-
-def _numbers(given: ArrayLike, name: str) -> tuple[float, ...]:
-    """One number or several, in rising order and without repeats."""
-    try:
-        values = np.unique(np.asarray(given, float))
-    except (TypeError, ValueError):
-        values = np.array([])
-    if not values.size:
-        raise RadtorqueError(f"{name} is {given!r}. Give a number, or a list of numbers.")
-    return tuple(values.tolist())
-
-
-def _number(given: float, name: str) -> float:
-    if not isinstance(given, int | float | np.integer | np.floating):
-        raise RadtorqueError(f"{name} is {given!r}. Give one number.")
-    return float(given)
+    return common.delivered(alignment.compare_sizes(alignments), {})

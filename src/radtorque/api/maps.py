@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Iterable
-from numbers import Real
-from pathlib import Path
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from tqdm import tqdm
 
-from radtorque.dynamics.starts import SUPRATHERMAL_J, Seed, SeedGrid, Stepping
+from radtorque.api import common
+from radtorque.dynamics.starts import Seed, SeedGrid
 from radtorque.errors import RadtorqueError
-from radtorque.settings.conditions import Environment, Physics
+from radtorque.settings.conditions import Conditions, Environment, Physics
+from radtorque.settings.dynamics import SUPRATHERMAL_J, Case, Ensemble, Stepping
 
 if TYPE_CHECKING:
     import xarray as xr
-    from matplotlib.figure import Figure
 
 _HIGHEST_START = 1e8  # in I₁ ω_T; no grain could hold together there
 
@@ -78,7 +76,7 @@ def compute_map(
         trajectories are `time` (years), `J`, `cos_xi` and `flip`, along the dimensions `seed` (one
         for each start) and `sample`. `end_point` is the index of the attractor that each one
         reaches, or -1, and `basin` is the same for a fine grid of starts. The attribute
-        `map_class` is cyclic, semi-cyclic or non-cyclic, and `caveats` repeats any warnings.
+        `map_class` is cyclic, semi-cyclic or non-cyclic, and `caveats` holds any caveats.
 
     Raises
     ------
@@ -96,38 +94,19 @@ def compute_map(
     >>> chart.attrs["map_class"], round(chart["J"].values[0, -1].item(), 1)
     ('non-cyclic', 1.4)
     """
-    from radtorque.dynamics import maps, trajectories
-    from radtorque.dynamics.averaging.table import Averaging, tabulate
-    from radtorque.optics import torque_file
-    from radtorque.results import netcdf
+    from radtorque.stages import maps
 
-    if not (isinstance(seed, int | np.integer) and seed >= 0):
-        raise RadtorqueError(f"The seed is {seed!r}. Give a whole number, 0 or more.")
-    for name, value in {
-        "The duration": duration_drag_times,
-        "suprathermal_j": suprathermal_j,
-    }.items():
-        if not (isinstance(value, Real) and 0 < value < math.inf):
-            raise RadtorqueError(f"{name} is {value!r}. Give a number above 0.")
+    case, stepping = Case(psi_deg, seed), Stepping(duration_drag_times=duration_drag_times)
+    suprathermal_j = Ensemble(suprathermal_j=suprathermal_j).suprathermal_j
     seeds = SeedGrid().seeds() if starts is None else _seeds(starts)
-    stepping = Stepping(duration_drag_times=duration_drag_times)
-    field = torque_file.to_field(
-        netcdf.checked(torques, torque_file.KIND, "The dataset"), wavelength_um, radius_um
-    )
-    torque_file.report_coarse_fit(field)
-    table = tabulate(
-        field, psi_deg, environment or Environment(), physics or Physics(), Averaging()
+    grain = maps.tumbling_grain(torques, None, wavelength_um, radius_um)
+    table = grain.table(
+        Conditions(environment or Environment(), physics or Physics()), case.psi_deg
     )
     counted = tqdm(seeds, unit="trajectory", leave=False, disable=not progress)
-    batch = trajectories.run(table, method, counted, stepping, seed)
-    settings = {
-        "psi_deg": psi_deg,
-        "method": method,
-        "seed": seed,
-        **vars(Averaging()),
-        **vars(stepping),
-    }
-    return maps.assemble(table, [batch], suprathermal_j).assign_attrs(netcdf.provenance(settings))
+    result = maps.trajectory_map(table, method, counted, stepping, case.seed, suprathermal_j)
+    settings = {"method": method} | asdict(case) | asdict(grain.averaging) | asdict(stepping)
+    return common.delivered(result, common.record(settings))
 
 
 def _seeds(starts: Any) -> list[Seed]:
@@ -152,44 +131,3 @@ def _seeds(starts: Any) -> list[Seed]:
             seeds.append(Seed(*place, repeats[place]))
             repeats[place] += 1
     return seeds
-
-
-def draw_map(chart: xr.Dataset, path: str | Path | None = None) -> Figure:
-    """Draw a map: its trajectories, its stationary points and the basin of each attractor.
-
-    Parameters
-    ----------
-    chart : xarray.Dataset
-        A map, from `compute_map` or `load`. One saved by release 1.0.0 has no basins to shade.
-    path : str or pathlib.Path, optional
-        Also save the figure there. The name must end in .pdf, .png or .svg.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        The whole map, and beside it the part at low J. The upper half-plane is the positive flip
-        state, and the lower the negative.
-
-    Raises
-    ------
-    RadtorqueError
-        If `chart` is not a map, or if `path` has another ending or cannot be written.
-
-    Examples
-    --------
-    >>> import radtorque
-    >>> torques = radtorque.compute_torques(
-    ...     "shape1", "silicate", 0.2, wavelength_um=1.2, resolution=4
-    ... )
-    >>> figure = radtorque.draw_map(radtorque.compute_map(torques, 70), "map.png")
-    """
-    from radtorque.figures import maps, style
-    from radtorque.results import layouts, netcdf
-
-    with style.styled(), layouts.needing("The map"):
-        figure = maps.titled(netcdf.checked(chart, "map", "The dataset"))
-        if path is not None:
-            style.save(
-                figure, Path(path), {name: str(value) for name, value in chart.attrs.items()}
-            )
-    return figure

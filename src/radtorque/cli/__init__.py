@@ -9,10 +9,10 @@ import sys
 import click
 
 from radtorque import __version__
-from radtorque.cli import alignment, cross_sections, exchange, inputs, maps, polarisation, torques
+from radtorque.cli import dynamics, inputs, polarisation, torques
 from radtorque.errors import RadtorqueError, log
 
-_MODULES = (inputs, torques, exchange, maps, alignment, cross_sections, polarisation)
+_MODULES = (inputs, torques, dynamics, polarisation)
 
 
 @click.group(

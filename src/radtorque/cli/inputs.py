@@ -1,18 +1,15 @@
 """The options that name a shape, a material or a spectrum, and the commands that show one."""
 
 import functools
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
-from radtorque.cli.options import PATH, check_outputs
-from radtorque.errors import RadtorqueError
+from radtorque.cli.options import PATH, Action, Command, check_outputs, wavelengths_option
+from radtorque.errors import RadtorqueError, log
 from radtorque.io.inputs.input_file import STATEMENTS, InputFile
-
-Command = Callable[..., None]
 
 SHAPES = (
     "shape1, shape2, spheroid-R (R > 1 is oblate), ellipsoid-SEED, aggregate-SEED, or a file of "
@@ -44,25 +41,10 @@ _figure_option = click.option(
 )
 
 
-class ManyWavelengths(click.Command):
-    """Reads `--wavelength 1 2 3` as the option given three times."""
-
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        spelled: list[str] = []
-        for word in args:
-            follows_value = spelled[-2:-1] == ["--wavelength"] or (
-                spelled and spelled[-1].startswith("--wavelength=")
-            )
-            if follows_value and re.fullmatch(r"\+?[\d.,]+([eE][-+]?\d+)?", word):
-                spelled.append("--wavelength")
-            spelled.append(word)
-        return super().parse_args(ctx, spelled)
-
-
-def _statement_options(kind: str, several: bool = False) -> Callable[[Command], Command]:
+def _statement_options(kind: str, several: bool = False) -> Callable[[Action], Action]:
     """Options such as --spectrum-unit. The command gets them within its argument `kind`."""
 
-    def decorate(command: Command) -> Command:
+    def decorate(command: Action) -> Action:
         @functools.wraps(command)
         def with_statements(**arguments: Any) -> None:
             stated = {name: arguments.pop(f"{kind}_{name}") for name in STATEMENTS[kind]}
@@ -111,31 +93,33 @@ def _each_with_statements(
     return tuple(joined)
 
 
-def shape_options(command: Command) -> Command:
+def shape_options(required: bool = True, several: bool = False) -> Callable[[Action], Action]:
     """--shape, and what may be stated about its file."""
-    return click.option("--shape", required=True, help=SHAPES)(_statement_options("shape")(command))
+    text = SHAPES + " Repeat it for several shapes." * several
+    option = click.option("--shape", required=required, multiple=several, help=text)
+    return lambda command: option(_statement_options("shape", several)(command))
 
 
-def material_options(command: Command) -> Command:
+def material_options(required: bool = True) -> Callable[[Action], Action]:
     """--material, once or more, and what may be stated about its files."""
     text = f"{_MATERIALS} Repeat it for several materials."
-    option = click.option("--material", required=True, multiple=True, help=text)
-    return option(_statement_options("material", several=True)(command))
+    option = click.option("--material", required=required, multiple=True, help=text)
+    return lambda command: option(_statement_options("material", several=True)(command))
 
 
-def spectrum_options(command: Command) -> Command:
+def spectrum_options(command: Action) -> Action:
     """--spectrum, and what may be stated about its file."""
     option = click.option("--spectrum", help=f"To average over: {_SPECTRA}")
     return option(_statement_options("spectrum")(command))
 
 
-def sizes_options(command: Command) -> Command:
+def sizes_options(command: Action) -> Action:
     """--sizes, and what may be stated about its file."""
     text = "astrodust, or a table of radius and dn/dlna, dn/da or the like."
     return click.option("--sizes", help=text)(_statement_options("sizes")(command))
 
 
-def alignment_options(command: Command) -> Command:
+def alignment_options(command: Action) -> Action:
     """--alignment, once or more, and what may be stated about a table of aligned shares."""
     text = (
         "perfect, random, astrodust, or a table of radius and aligned share. Or repeat it, with a "
@@ -145,10 +129,10 @@ def alignment_options(command: Command) -> Command:
     return option(_statement_options("alignment", several=True)(command))
 
 
-def _subject(kind: str, choices: str) -> Callable[[Command], Command]:
+def _subject(kind: str, choices: str) -> Callable[[Action], Action]:
     """What a command shows, as its argument or under the option that other commands use."""
 
-    def decorate(command: Command) -> Command:
+    def decorate(command: Action) -> Action:
         stating = _statement_options(kind)(command)
 
         @functools.wraps(stating)
@@ -158,6 +142,10 @@ def _subject(kind: str, choices: str) -> Callable[[Command], Command]:
                     f"Both '{named}' and '{arguments[kind]}' are given as the {kind}. Name one."
                 )
             arguments[kind] = arguments[kind] or named
+            if not arguments[kind] and len(numbers := arguments.get("wavelength", ())) > 1:
+                *arguments["wavelength"], index = numbers
+                arguments[kind] = f"{index:.12g}"
+                log.warning("No material is named, so the last number is taken for its index.")
             if not arguments[kind]:
                 raise RadtorqueError(f"Name a {kind}: {choices}")
             check_outputs([arguments["figure"]], [arguments[kind]])
@@ -171,7 +159,7 @@ def _subject(kind: str, choices: str) -> Callable[[Command], Command]:
     return decorate
 
 
-@click.command("shape")
+@click.command("shape", cls=Command)
 @_subject("shape", SHAPES)
 @_figure_option
 @click.option(
@@ -191,17 +179,10 @@ def shape_command(shape: str | InputFile, figure: Path | None, resolution: int |
         click.echo(f"a{number} = " + " ".join(f"{round(value, 5) + 0:8.5f}" for value in axis))
 
 
-@click.command("material", cls=ManyWavelengths)
+@click.command("material", cls=Command)
 @_subject("material", _MATERIALS)
 @_figure_option
-@click.option(
-    "--wavelength",
-    multiple=True,
-    type=float,
-    metavar="FLOAT...",
-    help="One or more wavelengths at which to give the index, in µm. "
-    "Default: a few rows of the table.",
-)
+@wavelengths_option(text="Where to give the index, in µm. Default: a few rows of the table.")
 def material_command(
     material: str | InputFile, figure: Path | None, wavelength: tuple[float, ...]
 ) -> None:
@@ -220,7 +201,7 @@ def material_command(
         )
 
 
-@click.command("spectrum")
+@click.command("spectrum", cls=Command)
 @_subject("spectrum", _SPECTRA)
 @_figure_option
 def spectrum_command(spectrum: str | InputFile, figure: Path | None) -> None:

@@ -1,102 +1,132 @@
 """The commands that make a torque file."""
 
-import sys
+from __future__ import annotations
+
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
-from radtorque.cli.inputs import ManyWavelengths, material_options, shape_options, spectrum_options
-from radtorque.cli.options import PATH, accuracy_options, check_outputs, output_option
-from radtorque.errors import RadtorqueError
+from radtorque.cli import options
+from radtorque.cli.inputs import material_options, shape_options, spectrum_options
+from radtorque.cli.options import PATH, Command, Given, check_outputs
+from radtorque.settings.solving import Solver
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# With no accuracy and no resolution, a file of dipoles is used as it is.
+solver_options = options.settings_options(
+    "solver", Solver(), accuracy={"default": None, "show_default": str(Solver.accuracy)}
+)
 
 
-@click.command(cls=ManyWavelengths)
-@shape_options
-@material_options
-@click.option(
-    "--radius", required=True, type=float, help="Radius of the sphere of equal volume, in µm."
-)
-@click.option(
-    "--wavelength",
-    multiple=True,
-    type=float,
-    metavar="FLOAT...",
-    help="One or more wavelengths, in µm.",
-)
+@click.command(cls=Command)
+@shape_options()
+@material_options()
+@options.radius_option()
+@options.wavelengths_option()
 @spectrum_options
-@accuracy_options
+@solver_options
+@options.threads_option
 @click.option(
     "--tmatrix",
-    "tmatrix_file",
     type=PATH,
     help="Also write the T-matrix: NAME.tmat.h5 for other codes, or NAME.nc for radtorque.",
 )
-@output_option
+@options.output_option
+@options.figure_option
 def torques(
     shape: str,
     material: tuple[str, ...],
     radius: float,
     wavelength: tuple[float, ...],
+    spectrum: str | None,
+    solver: Given,
+    threads: int | None,
+    tmatrix: Path | None,
     output: Path,
-    **options: Any,
+    figure: Path | None,
 ) -> None:
     """Compute a grain's torque at every orientation.
 
     A run that is stopped resumes from OUTPUT.checkpoint when you repeat the command.
     """
-    if bool(wavelength) == bool(options["spectrum"]):
-        raise RadtorqueError("Give either --wavelength or --spectrum.")
-    check_outputs([output, options["tmatrix_file"]], [shape, *material, options["spectrum"]])
-    from radtorque.api.results import save
-    from radtorque.api.torques import compute_torques
-    from radtorque.scattering.dipoles.checkpoints import Checkpoints
+    check_outputs([output, tmatrix], [shape, *material, spectrum], figure)
+    from radtorque.api.grains import Grain, solved
 
-    folder = output.with_name(output.name + ".checkpoint")
-    result = compute_torques(
-        shape,
-        material,
-        radius,
-        wavelength_um=wavelength or None,
-        progress=sys.stderr.isatty(),
-        checkpoint_folder=folder,
-        **options,
-    )
-    save(result, output)
-    Checkpoints(folder).clear()
-    error = (
-        f", estimated error {result['relative_error'].values.max():.2%} of it"
-        if "relative_error" in result
-        else ""
-    )
-    click.echo(
-        f"Wrote {output}: largest torque efficiency "
-        f"{abs(result['Q_gamma'].values).max():.4g}{error}."
-    )
+    with options.solving_for(output, threads) as running:
+        matrices = solved(
+            Grain(shape, material, radius),
+            with_partner=bool(tmatrix),
+            wavelength_um=wavelength or None,
+            spectrum=spectrum,
+            **running,
+            **solver,
+        )
+        if tmatrix:
+            matrices.save(tmatrix)
+        options.write(result := matrices.torques(), output, figure)
+    click.echo(f"Wrote {output}: {_summary(result)}.")
 
 
-@click.command("import-ddscat")
+def _summary(torques: xr.Dataset) -> str:
+    summary = f"largest torque efficiency {abs(torques['Q_gamma'].values).max():.4g}"
+    if "relative_error" in torques:
+        summary += f", estimated error {torques['relative_error'].values.max():.2%} of it"
+    return summary
+
+
+@click.command("import-ddscat", cls=Command)
 @click.argument("folder", type=PATH)
-@output_option
+@options.output_option
 @click.option(
     "--shape", help="The target's shape file, if the folder has no target.out or shape.dat."
 )
 def import_ddscat(folder: Path, output: Path, shape: str | None) -> None:
     """Make a torque file from a DDSCAT run, made with DOTORQ, IORTH = 2 and IWRKSC = 1."""
     check_outputs([output], [shape])
-    from radtorque.io.ddscat.importing import import_run
-    from radtorque.results import netcdf
+    from radtorque.api import shortcuts
 
-    result = import_run(folder, shape)
-    netcdf.save(result, output)
-    click.echo(
-        f"Wrote {output}: "
-        + ", ".join(
-            f"{result.sizes.get(name, 1)} {name}"
-            for name in ("radius", "wavelength", "cos_theta", "beta")
-        )
-        + "."
+    options.write(result := shortcuts.import_ddscat(folder, shape), output)
+    sizes = (
+        f"{result.sizes.get(name, 1)} {name}"
+        for name in ("radius", "wavelength", "cos_theta", "beta")
     )
+    click.echo(f"Wrote {output}: {', '.join(sizes)}.")
 
 
-COMMANDS = [torques, import_ddscat]
+@click.command("import-tmatrix", cls=Command)
+@click.argument("tmatrix_file", metavar="IN.tmat.h5", type=PATH)
+@shape_options()
+@options.radius_option()
+@spectrum_options
+@options.threads_option
+@options.output_option
+def import_tmatrix(
+    tmatrix_file: Path,
+    shape: str,
+    radius: float,
+    spectrum: str | None,
+    threads: int | None,
+    output: Path,
+) -> None:
+    """Make a torque file from a T-matrix in the tmat.h5 format.
+
+    The matrix must be in vacuum. Unless the file says how its grain lies, it must be about the
+    shape's centroid and in the shape's own axes.
+    """
+    check_outputs([output], [tmatrix_file, shape, spectrum])
+    from radtorque.api import shortcuts
+
+    result = shortcuts.import_tmatrix(
+        tmatrix_file, shape, radius, spectrum=spectrum, threads=threads
+    )
+    options.write(result, output)
+    light = (
+        f"averaged over {spectrum}" if spectrum else f"{result.sizes['wavelength']} wavelength(s)"
+    )
+    click.echo(f"Wrote {output}: {light}, {_summary(result)}.")
+
+
+COMMANDS = [torques, import_ddscat, import_tmatrix]

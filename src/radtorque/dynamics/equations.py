@@ -3,21 +3,21 @@
 from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from radtorque.dynamics.averaging.table import Z_SCALE, rates_of
-from radtorque.dynamics.starts import METHODS
+from radtorque.dynamics.model import SpinModel
+from radtorque.dynamics.table import AveragedTorques
 from radtorque.errors import RadtorqueError
 from radtorque.grain.lattice import EQUAL_MOMENTS
 from radtorque.numerics import frames
 from radtorque.numerics.harmonics import Floats
+from radtorque.settings.dynamics import METHODS
 
 NEVER = -700.0  # the logarithm of a flip rate of zero
 
 
 class Equations(NamedTuple):
-    """Torques in I₁ ω_T a year. Rows are even in t = J/(J + halfway), and columns in cos ξ."""
+    """Torques in I₁ ω_T a year. Rows are even in t = J/(J + j_scale), and columns in cos ξ."""
 
     averaged: Floats  # (flip, row, column, 3): the ξ torque over sin ξ, the J torque, and τ_φ
     series: Floats  # (flip, row, 3, degree): H, U and V, for motion that follows φ
@@ -34,50 +34,54 @@ class Equations(NamedTuple):
     exact_flips: bool
 
 
-def equations(table: xr.Dataset, method: str) -> Equations:
-    """The torques fixed in the grain are folded into H."""
+def equations_of(model: SpinModel, psi_deg: float) -> Equations:
+    """With flips, and before any average over φ. The torques fixed in the grain are part of H."""
+    rates, averages, total = model.rates, model.averages, model.rates.total
+    series = total.directed * averages.series
+    series[:, :, 0, 0] += rates.along_a1_by_flip[:, None] * averages.c1
+    return Equations(
+        averaged=np.empty((2, 0, 0, 3)),
+        series=series,
+        pole=np.empty((2, 0, 2)),
+        drag=total.drag * averages.q_mean**rates.physics.drag_scales_with_q,
+        precession=total.precession * averages.q_mean,
+        log_flip_rate=np.maximum(rates.log_flip_rate(np.maximum(model.j, model.j[1])), NEVER),
+        light=frames.scattering_in_alignment(np.radians(psi_deg))[0].copy(),
+        j_scale=model.j_scale,
+        paramagnetic=float(total.dissipation),
+        diffusion=float(total.diffusion),
+        paramagnetic_diffusion=float(total.diffusion_across),
+        along_a1=False,
+        exact_flips=rates.physics.flip_sampler == "exact",
+    )
+
+
+def equations(table: AveragedTorques, method: str) -> Equations:
+    """With a table's averages over φ, by one of METHODS."""
     if method not in METHODS:
         raise RadtorqueError(f"The method is '{method}'. Give one of {', '.join(METHODS)}.")
-    rates, j, q_mean = rates_of(table), table["J"].values, table["q_mean"].values
-    body = rates.body_torque_by_flip[:, None] * table["C1"].values
-    series = rates.directed * table["series"].values
-    series[:, :, 0, 0] += body
+    rates, total = table.model.rates, table.model.rates.total
+    found = equations_of(table.model, table.psi_deg)
+    f, h, period = table.f_over_sin_xi, table.h, table.period
+    along_a1 = rates.along_a1_by_flip[:, None] * table.model.averages.c1
     if method == "paper2":
         if rates.alpha[0] / rates.alpha[1] - 1 <= EQUAL_MOMENTS:
             raise RadtorqueError(
                 "Paper II's method needs one axis of largest moment of inertia, and this grain's "
                 "two largest moments are equal. Use the method flips or no_flips."
             )
+        rows = np.ones(4)  # nothing depends on J, but a cubic spline needs four rows
         f, h = (
-            table[f"aligned_{name}"].values[:, None].repeat(4, axis=1)
-            for name in ("F_over_sin_xi", "H")
+            part[:, None] * rows[:, None] for part in (table.aligned_f_over_sin_xi, table.aligned_h)
         )
-        period, q_mean = np.zeros_like(f), np.ones(4)
-        body = rates.body_torque * table["flip"].values[:, None]
-    else:
-        f, h, period = (table[name].values for name in ("F_over_sin_xi", "H", "tau_phi"))
-    flipping = (
-        rates.log_flip_rate(np.maximum(j, j[1]))
-        if method == "flips"
-        else np.full_like(q_mean, NEVER)
-    )
-    return Equations(
-        averaged=np.stack(
-            [rates.directed * f, rates.directed * h + body[..., None], period], axis=-1
-        ),
-        series=series,
-        pole=rates.directed * table["F0"].values,
-        drag=rates.drag * q_mean**rates.physics.drag_scales_with_q,
-        precession=rates.precession * q_mean,
-        log_flip_rate=np.maximum(flipping, NEVER),
-        light=frames.scattering_in_alignment(np.radians(table.attrs["psi_deg"]))[0].copy(),
-        j_scale=float(rates.dust_momentum * np.sqrt(Z_SCALE)),
-        paramagnetic=float(rates.paramagnetic),
-        diffusion=float(rates.diffusion),
-        paramagnetic_diffusion=float(rates.paramagnetic_diffusion),
-        along_a1=method == "paper2",
-        exact_flips=rates.physics.flip_sampler == "exact",
-    )
+        period, along_a1 = np.zeros_like(f), total.along_a1 * np.array([[1], [-1]])
+        found = found._replace(
+            drag=total.drag * rows, precession=total.precession * rows, along_a1=True
+        )
+    if method != "flips":
+        found = found._replace(log_flip_rate=np.full_like(found.drag, NEVER))
+    torques = [total.directed * f, total.directed * h + along_a1[..., None], period]
+    return found._replace(averaged=np.stack(torques, axis=-1), pole=total.directed * table.pole)
 
 
 def flip_rate(model: Equations, j: ArrayLike) -> Floats:

@@ -7,6 +7,7 @@ import xarray as xr
 
 from radtorque.dynamics.equations import Equations, flip_rate
 from radtorque.dynamics.stationary import ARRIVED, Flow, Point, separation
+from radtorque.errors import named
 
 # Flips are rapid, or rare, if they are this many times faster, or slower, than a grain settles.
 _CLEAR_MARGIN = 100
@@ -75,8 +76,8 @@ def about_strays(spin_map: xr.Dataset, model: Equations) -> list[str]:
         "Random torques scatter them about the attractors.": noisy,
         "They stay on an unstable point at a pole, where no torque pushes them off.": balanced,
         "Flips, neither rapid nor rare where they end, keep moving them.": disturbed,
-        "They have not settled yet, or they circle for ever: a longer duration_drag_times "
-        "(--duration-drag-times) tells which.": np.ones(len(flips), bool),
+        "They have not settled yet, or they circle for ever: a longer "
+        f"{named('duration_drag_times')} tells which.": np.ones(len(flips), bool),
     }
     counts = np.bincount(np.argmax(list(causes.values()), axis=0), minlength=len(causes))
     return [

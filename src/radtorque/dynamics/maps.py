@@ -6,22 +6,20 @@ import numpy as np
 import xarray as xr
 
 from radtorque.dynamics import basins, map_caveats, stationary
-from radtorque.dynamics.averaging.table import rates_of
 from radtorque.dynamics.basins import NOWHERE
 from radtorque.dynamics.equations import equations
-from radtorque.dynamics.starts import SUPRATHERMAL_J
 from radtorque.dynamics.stationary import ARRIVED, RAPID, separation
-from radtorque.errors import log
+from radtorque.dynamics.table import AveragedTorques
 from radtorque.numerics.harmonics import Floats
-from radtorque.optics.torque_field import LABELS
-from radtorque.results.netcdf import described, stamped
+from radtorque.results.origin import Origin, described
+from radtorque.settings.dynamics import SUPRATHERMAL_J
 
 KIND = "map"
 
 
-def features(table: xr.Dataset, method: str) -> xr.Dataset:
+def features(table: AveragedTorques, method: str) -> xr.Dataset:
     """A map without trajectories."""
-    model, drag_time = equations(table, method), rates_of(table).drag_time
+    model, drag_time = equations(table, method), table.model.rates.drag_time
     flows = stationary.flows_of(model, method)
     candidates = [point for flow in flows.values() for point in flow.points()]
     points = [point for point in candidates if stationary.applies(model, point, drag_time)]
@@ -60,23 +58,21 @@ def features(table: xr.Dataset, method: str) -> xr.Dataset:
             "1 if neighbouring trajectories enter it",
         ),
     }
-    kept = ("psi_deg", "radius_um", "wavelength_um", "environment", "physics", *LABELS)
-    spin_map = stamped(
+    doubts = map_caveats.about_locking(flows, points)
+    doubts += map_caveats.about_flips(model, candidates, drag_time)
+    return table.model.origin.noting(*doubts).stamp(
         xr.Dataset(variables),
         KIND,
         method=method,
         map_class=stationary.map_class(points, crossovers),
         drag_time_yr=drag_time,
-        **{name: table.attrs[name] for name in kept if name in table.attrs},
+        psi_deg=table.psi_deg,
+        **table.model.attributes,
     )
-    doubts = map_caveats.about_locking(flows, points) + map_caveats.about_flips(
-        model, candidates, drag_time
-    )
-    return _warned(spin_map, doubts)
 
 
 def collect(
-    table: xr.Dataset, batches: Sequence[xr.Dataset], suprathermal_j: float = SUPRATHERMAL_J
+    table: AveragedTorques, batches: Sequence[xr.Dataset], suprathermal_j: float = SUPRATHERMAL_J
 ) -> xr.Dataset:
     """The points and these batches of trajectories, with the attractor that each one reaches."""
     first = batches[0].attrs
@@ -95,18 +91,17 @@ def collect(
 
 
 def assemble(
-    table: xr.Dataset, batches: Sequence[xr.Dataset], suprathermal_j: float = SUPRATHERMAL_J
+    table: AveragedTorques, batches: Sequence[xr.Dataset], suprathermal_j: float = SUPRATHERMAL_J
 ) -> xr.Dataset:
-    """The whole map: `collect`, the basins, and a warning if trajectories reach no attractor."""
+    """The whole map: `collect`, the basins, and a caveat if trajectories reach no attractor."""
     spin_map = collect(table, batches, suprathermal_j)
-    spin_map = _warned(
-        spin_map, map_caveats.about_strays(spin_map, equations(table, spin_map.attrs["method"]))
-    )
+    strays = map_caveats.about_strays(spin_map, equations(table, spin_map.attrs["method"]))
     top = 1.05 * max([float(spin_map["J"].max()), *spin_map["point_J"].values])
-    return spin_map.merge(basins_of(table, spin_map, basins.spread_over(top)))
+    spin_map = spin_map.merge(basins_of(table, spin_map, basins.spread_over(top)))
+    return Origin.of(spin_map).noting(*strays).stamp(spin_map, KIND, {"border_.*": ""})
 
 
-def basins_of(table: xr.Dataset, spin_map: xr.Dataset, j: Floats) -> xr.Dataset:
+def basins_of(table: AveragedTorques, spin_map: xr.Dataset, j: Floats) -> xr.Dataset:
     """The attractor that each start leads to, at `basins.NODES` values of J, and the borders."""
     points = [
         stationary.Point(*point, tuple(growth))
@@ -131,15 +126,6 @@ def basins_of(table: xr.Dataset, spin_map: xr.Dataset, j: Floats) -> xr.Dataset:
         "basin_cos_xi": described("basin_cos_xi", cos_xi, "cos xi at the start"),
     }
     return xr.Dataset(variables, coordinates)
-
-
-def _warned(spin_map: xr.Dataset, warnings: list[str]) -> xr.Dataset:
-    """Give these warnings, and keep them in the map, one a line."""
-    case = f"At ψ = {spin_map.attrs['psi_deg']:g}° and a = {spin_map.attrs['radius_um']:g} µm"
-    for warning in warnings:
-        log.warning(f"{case}, by the method {spin_map.attrs['method']}: {warning}")
-    earlier = spin_map.attrs.get("caveats", "").splitlines()
-    return spin_map.assign_attrs(caveats="\n".join(earlier + warnings))
 
 
 def points_of(spin_map: xr.Dataset, *kinds: str) -> list[tuple[float, float, int, str]]:

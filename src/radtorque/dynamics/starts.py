@@ -1,25 +1,7 @@
-"""The methods, the time stepping, and the starting points of a map."""
+"""The starting points of a map."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
-
-SUPRATHERMAL_J = 5.0  # in I₁ ω_T: by default, a J above this counts as high
-
-METHODS = {
-    "paper2": "Paper II's method: J along a1",
-    "no_flips": "thermal averages, no flips",
-    "flips": "thermal averages and flips",
-}
-
-
-@dataclass(frozen=True)
-class Stepping:
-    """How a trajectory is integrated and kept."""
-
-    time_step_yr: float | None = None  # None: from `step_fraction`
-    step_fraction: float = 0.005  # of the shortest time in which the averaged torques change J
-    duration_drag_times: float = 40.0
-    samples: int = 200
 
 
 class Seed(NamedTuple):

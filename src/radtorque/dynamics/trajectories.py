@@ -7,13 +7,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from radtorque.dynamics.averaging.table import rates_of
 from radtorque.dynamics.equations import Equations, equations, highest_j
 from radtorque.dynamics.integrator import integrate
-from radtorque.dynamics.starts import Seed, Stepping
-from radtorque.errors import RadtorqueError
+from radtorque.dynamics.starts import Seed
+from radtorque.dynamics.table import AveragedTorques
+from radtorque.errors import RadtorqueError, named
 from radtorque.numerics.harmonics import Floats
-from radtorque.results.netcdf import described, stamped
+from radtorque.results.origin import described
+from radtorque.settings.dynamics import Stepping
 
 KIND = "trajectories"
 
@@ -40,12 +41,12 @@ def time_steps(model: Equations, drag_time: float, stepping: Stepping) -> tuple[
     if step * model.drag.max() > 0.5:
         raise RadtorqueError(
             f"The time step of {step:.3g} yr is too long for a drag time of {drag_time:.3g} yr. "
-            "Lower time_step_yr, or set it to null."
+            f"Lower {named('time_step_yr')}, or leave it unset."
         )
     if count * (1 if step > period or model.along_a1 else _FOLLOWING_PHI_COST) > MOST_STEPS:
         raise RadtorqueError(
             f"A trajectory would take {count:.1e} steps of {step:.2g} yr, which is many minutes. "
-            "Shorten duration_drag_times (--duration-drag-times), or weaken the light."
+            f"Shorten {named('duration_drag_times')}, or weaken the light."
         )
     return float(step), count
 
@@ -69,11 +70,11 @@ def _fastest_rate(model: Equations) -> float:
 
 
 def run(
-    table: xr.Dataset, method: str, seeds: Iterable[Seed], stepping: Stepping, study_seed: int
+    table: AveragedTorques, method: str, seeds: Iterable[Seed], stepping: Stepping, study_seed: int
 ) -> xr.Dataset:
     """Evolve each seed, and keep samples at even distances along its curve on the map."""
-    model, psi = equations(table, method), table.attrs["psi_deg"]
-    step, count = time_steps(model, rates_of(table).drag_time, stepping)
+    model, psi = equations(table, method), table.psi_deg
+    step, count = time_steps(model, table.model.rates.drag_time, stepping)
     kept_steps = np.unique(np.rint(count * np.linspace(0, 1, _KEPT_STEPS) ** 2).astype(np.int64))
     high = float(f"{np.clip(1.3 * highest_j(model), 30, 1e6):.2g}")
     path = np.empty((kept_steps.size, 3))
@@ -102,7 +103,7 @@ def run(
             "seed", realisation.astype(np.int64), "number of the random stream"
         ),
     }
-    return stamped(
+    return table.model.origin.stamp(
         xr.Dataset(variables),
         KIND,
         method=method,

@@ -35,8 +35,7 @@ def draw(alignment: xr.Dataset) -> Figure:
     for panel, name in zip(axes[1], ("rayleigh_reduction", "high_J_share"), strict=True):
         _against_psi(panel, alignment, name)
     figure.legend(*axes[1, 0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
-    held = alignment.attrs
-    figure.suptitle(f"{style.plain(held.get('shape', 'The grain'))}, $a={held['radius_um']:g}$ µm")
+    figure.suptitle(style.subject(alignment))
     return figure
 
 

@@ -9,8 +9,16 @@ import xarray as xr
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from radtorque.dynamics.starts import SUPRATHERMAL_J
-from radtorque.figures.style import COLUMN, COS_XI_LABEL, GUIDE, J_LABEL, PAGE, panels, plain
+from radtorque.figures.style import (
+    COLUMN,
+    COS_XI_LABEL,
+    GUIDE,
+    J_LABEL,
+    PAGE,
+    panels,
+    subject,
+)
+from radtorque.settings.dynamics import SUPRATHERMAL_J
 
 _MOST_CURVES = 400
 _ARROW_SPACING = 0.11  # the least distance between arrowheads, where the axes are 2 × 2
@@ -228,10 +236,10 @@ def add_legend(figure: Figure, columns: int = 7, caveats: str = "") -> None:
 
 def heading(spin_map: xr.Dataset) -> str:
     """ψ, the method and the class, and whether the equations are not the printed ones."""
-    facts = spin_map.attrs
-    text = rf"$\psi={facts['psi_deg']:g}^\circ$, {_METHODS[facts['method']]}: {facts['map_class']}"
-    omitted = json.loads(facts["physics"]).get("omit_isotropic_in_positive_state")
-    if omitted and facts["method"] != "paper2":
+    recorded = spin_map.attrs
+    text = rf"$\psi={recorded['psi_deg']:g}^\circ$, {_METHODS[recorded['method']]}: {recorded['map_class']}"
+    omitted = json.loads(recorded["physics"]).get("omit_isotropic_in_positive_state")
+    if omitted and recorded["method"] != "paper2":
         text += "\nno isotropic torque in the + state"
     return text
 
@@ -259,9 +267,6 @@ def titled(spin_map: xr.Dataset) -> Figure:
         shade_basins(axes, spin_map)
     _with_detail(whole, detail, spin_map, detail_j=4)
     whole.set_xlabel(COS_XI_LABEL)
-    facts = spin_map.attrs
-    light = facts.get("spectrum") or f"λ = {facts['wavelength_um']:g} µm"
-    names = [facts.get("shape"), facts.get("material"), f"a = {facts['radius_um']:g} µm", light]
-    figure.suptitle(", ".join(plain(name) for name in names if name))
-    add_legend(figure, 4, facts.get("caveats", ""))
+    figure.suptitle(subject(spin_map))
+    add_legend(figure, 4, spin_map.attrs.get("caveats", ""))
     return figure

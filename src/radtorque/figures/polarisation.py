@@ -8,6 +8,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from radtorque.figures import style
+from radtorque.polarisation.spectrum import shown_time, with_cases
 
 _WAVELENGTH = r"$\lambda$ (µm)"
 _STARLIGHT_UM = 2.3  # the first panel ends here
@@ -30,10 +31,10 @@ def _band(panel: Any, x: Any, value: Any, error: Any, line: dict[str, Any]) -> N
 
 
 def draw_spectrum(result: xr.Dataset) -> Figure:
-    """p and τ in the steady state, with B across the line of sight."""
+    """p and τ at the time that the result shows, with B across the line of sight."""
     figure, axes = style.panels(2, 2, (style.PAGE, 5.2))
     (starlight, whole), (extinction, emission) = axes
-    result = result.sel(theta=90, time=np.inf)
+    result = with_cases(result).sel(theta=90, time=shown_time(result))
     x = result["wavelength"].values
     near, far = x <= max(_STARLIGHT_UM, x[0]), x >= min(_EMISSION_UM, x[-1])
     if "published_p" in result:
@@ -50,7 +51,7 @@ def draw_spectrum(result: xr.Dataset) -> Figure:
         _band(whole, x, p / tau, error / tau, line)
         share, error = (own[f"emission_polarisation{end}"].values for end in ("", "_error"))
         _band(emission, x[far], share[far], error[far], line)
-    _band(extinction, x, result["tau"].values, result["tau_error"].values, {"color": "black"})
+    _band(extinction, x, tau, own["tau_error"].values, {"color": "black"})
     starlight.set(ylabel=r"$p$ ($10^{-23}$ cm$^2$ per H)")
     whole.set(xscale="log", ylabel=r"$p\,/\,\tau$")
     extinction.set(xscale="log", yscale="log", ylabel=r"$\tau$ (cm$^2$ per H)")

@@ -2,11 +2,13 @@
 
 import contextlib
 import json
-from collections.abc import Iterator, Mapping
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+import xarray as xr
 from matplotlib.figure import Figure
 
 from radtorque.errors import RadtorqueError
@@ -17,6 +19,8 @@ DASHES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (7
 MARKERS = "os^Dv<>"
 GUIDE: dict[str, Any] = {"color": "0.6", "linewidth": 0.5, "zorder": 0}
 FORMATS = (".pdf", ".png", ".svg")
+
+_MOST_CAUTIONS, _CHARACTERS_PER_INCH = 6, 21
 
 J_LABEL = r"$J\,/\,I_1\omega_\mathrm{T}$"
 Z_LABEL = r"$J^2\,/\,2I_1kT_d$"
@@ -43,9 +47,35 @@ def legend_above(figure: Figure, axes: Any, columns: int) -> None:
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=columns)
 
 
+def subject(result: xr.Dataset, radius_um: float | None = None) -> str:
+    """The grain and the light of a result, for its title."""
+    labels = result.attrs
+    radius_um = radius_um or labels.get("radius_um")
+    light = labels.get("spectrum") or (
+        labels.get("wavelength_um") and f"λ = {labels['wavelength_um']:g} µm"
+    )
+    parts = [
+        labels.get("shape"),
+        labels.get("material"),
+        radius_um and f"a = {radius_um:g} µm",
+        light,
+    ]
+    return plain(", ".join(str(part) for part in parts if part))
+
+
 def plain(text: object) -> str:
     """A user's name, safe from being read as mathematics."""
     return str(text).replace("$", r"\$")
+
+
+def add_cautions(figure: Figure, caveats: Sequence[str]) -> None:
+    """The first sentence of each caveat, under the figure. `save` makes room for them."""
+    lines = [f"Caution: {caveat.split('. ')[0].rstrip('.')}." for caveat in caveats]
+    if len(lines) > _MOST_CAUTIONS:
+        lines[_MOST_CAUTIONS - 1 :] = ["The result's attribute caveats has more."]
+    width = int(_CHARACTERS_PER_INCH * figure.get_figwidth())
+    if text := "\n".join(textwrap.fill(plain(line), width) for line in lines):
+        figure.text(0.01, 0, text, va="top", fontsize=6, color="0.3", gid="cautions")
 
 
 def check_format(path: Path) -> None:
@@ -65,5 +95,6 @@ def save(figure: Figure, path: Path, provenance: Mapping[str, str] | None = None
         "svg": {"Description": record, "Date": None},
     }[kind]
     with atomic.writing(path) as stream:
-        figure.savefig(stream, format=kind, metadata=metadata)
+        box = "tight" if any(text.get_gid() == "cautions" for text in figure.texts) else None
+        figure.savefig(stream, format=kind, metadata=metadata, bbox_inches=box)
     figure.set_layout_engine("none")  # so another format has the same layout, at no cost

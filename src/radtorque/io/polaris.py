@@ -15,7 +15,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from radtorque import __version__
-from radtorque.errors import RadtorqueError, log
+from radtorque.errors import RadtorqueError
 from radtorque.grain.distributions import Sizes
 from radtorque.grain.particle import Particle
 from radtorque.numerics.harmonics import Floats
@@ -24,6 +24,7 @@ from radtorque.polarisation import spectrum, sums
 from radtorque.polarisation.size_alignment import SizeAlignment
 from radtorque.polarisation.size_table import SizeTable
 from radtorque.results import atomic
+from radtorque.results.origin import caveats_of
 
 # POLARIS's runs for temperature and alignment always use this range (src/Typedefs.h), and continue
 # the last cubic of a catalogue that ends sooner, without a bound.
@@ -82,23 +83,23 @@ def check(path: Path, wavelengths_um: Floats, density_g_cm3: float) -> None:
 
 def write(
     path: Path,
-    settings: Path,
     table: SizeTable,
     sizes: Sizes,
     alignment: SizeAlignment,
     density_g_cm3: float,
-) -> None:
-    """Write the catalogue, with the steady alignment built in, and POLARIS's settings for it."""
+    time_yr: float = np.inf,
+) -> list[str]:
+    """Write the catalogue, with the alignment built in, and its settings. Returns their caveats."""
     check(path, table.wavelengths_um, density_g_cm3)
     radii = np.geomspace(sizes.radii_um[0], sizes.radii_um[-1], _RADII)
-    wavelengths, rows = _efficiencies(table, radii, alignment)
+    wavelengths, rows = _efficiencies(
+        table, radii, alignment.at(radii, table.degree, time_yr).value
+    )
     second_moments = table.inertia.alpha.sum() / 2 - table.inertia.alpha  # ∝ semi-axes squared
     aspect_ratio = math.sqrt(second_moments[0] / math.sqrt(np.prod(second_moments[1:])))
     sizes_of_table = [radii.size, wavelengths.size, 1]
     material = [aspect_ratio, 1e3 * density_g_cm3, _SUBLIMATION_K, table.inertia.alpha[0], 1]
-    caveats = _caveats(table, sizes, alignment)
-    for caveat in caveats:
-        log.warning("%s: %s", path.name, caveat)
+    caveats = _caveats(table, sizes, alignment, time_yr)
     cautions = [f"# Caution: {caveat}" for caveat in caveats]
     lines = [
         f"# Made by radtorque {__version__}, in SI units. Use it with ALIG_PA.",
@@ -107,7 +108,7 @@ def write(
         + _line(np.array([one.radii_um[-1] for one in table.series])),
         *cautions,
         "# Name",
-        "{shape} of {material}".format(**table.labels).replace("#", "").replace("!", ""),
+        "{shape} of {material}".format(**table.origin.labels).replace("#", "").replace("!", ""),
         "# Radii, wavelengths, angles, aspect ratio, density, sublimation point, delta, aligns",
         _line(np.array([*sizes_of_table, *material])),
         "# Radii of the sphere of equal volume",
@@ -119,13 +120,14 @@ def write(
         *map(_line, rows.reshape(-1, rows.shape[-1])),
     ]
     atomic.write(path, "\n".join(lines) + "\n")
-    atomic.write(settings, "\n".join([*cautions, _settings(path, sizes, density_g_cm3)]))
+    atomic.write(settings_path(path), "\n".join([*cautions, _settings(path, sizes, density_g_cm3)]))
+    return caveats
 
 
-def _caveats(table: SizeTable, sizes: Sizes, alignment: SizeAlignment) -> list[str]:
+def _caveats(table: SizeTable, sizes: Sizes, alignment: SizeAlignment, time_yr: float) -> list[str]:
     """What a user of the catalogue must know, since the catalogue itself holds no errors."""
-    summed = sums.over_sizes(table, sizes, {"exported": alignment})
-    found = [*table.caveats, *spectrum.about_unsolved_sizes(summed, _MUCH_UNSOLVED)]
+    summed = sums.over_sizes(table, sizes, {"": alignment}, [time_yr])
+    found = [*caveats_of(summed), *spectrum.about_unsolved_sizes(summed, _MUCH_UNSOLVED)]
     solved = table.wavelengths_um
     if solved[0] > RANGE_UM[0] or solved[-1] < RANGE_UM[1]:
         found.append(
@@ -147,12 +149,11 @@ def _line(values: Floats) -> str:
     return "\t".join(f"{value:.7g}" for value in values)
 
 
-def _efficiencies(
-    table: SizeTable, radii_um: Floats, alignment: SizeAlignment
-) -> tuple[Floats, Floats]:
+def _efficiencies(table: SizeTable, radii_um: Floats, means: Floats) -> tuple[Floats, Floats]:
     """The catalogue's wavelengths, and its rows as (wavelength, radius, column)."""
-    means = alignment.at(radii_um, table.degree, np.inf)[0]
-    across = np.array([efficiencies(one.at(radii_um), means, 90)[:, 0] for one in table.series])
+    across = np.array(
+        [efficiencies(one.at(radii_um).value, means, 90)[:, 0] for one in table.series]
+    )
     ext, pol, circ, absorbed, abs_pol = np.moveaxis(across, -1, 0)
     known = np.log(table.wavelengths_um)
     steps = [

@@ -118,3 +118,10 @@ def in_real_basis(operator: sparse.csr_array) -> sparse.csr_array:
     """An operator on complex harmonics that keeps real functions real, on real harmonics."""
     change = complex_from_real(degree_of(operator.shape[0]))
     return (change.conj().T @ operator @ change).real.tocsr()
+
+
+def resized(values: Floats, count: int) -> Floats:
+    """Values (harmonic, ...) cut to this many harmonics, or padded with zeros."""
+    result = np.zeros((count, *values.shape[1:]))
+    result[: len(values)] = values[:count]
+    return result

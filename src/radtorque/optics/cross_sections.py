@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from radtorque.numerics.harmonics import Floats
-from radtorque.optics.orientations import Orientations, partly_perfect
+from radtorque.optics.orientations import partly_perfect, rayleigh_reduction
 from radtorque.optics.polarised_expansion import (
     ABS,
     ABS_POL,
@@ -18,11 +17,10 @@ from radtorque.optics.polarised_expansion import (
     degree_of,
     efficiencies,
     expand,
-    resized,
 )
 from radtorque.optics.tmatrix import TMatrix, TMatrixSet
-from radtorque.polarisation import caveats
-from radtorque.scattering import doubts
+from radtorque.results.estimate import Estimate, variables_of
+from radtorque.results.origin import described
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -42,34 +40,22 @@ MEANINGS = {
 # of Q_ext.
 _LEAST_SIGNAL = 0.05
 
+NO_EMISSION = (
+    "The emission's polarised share is NaN where absorption is under 0.1% of the extinction, "
+    "which is within the error of the solve."
+)
 _NO_ESTIMATE = (
-    "The errors are NaN where there is no coarser lattice to compare with, as for an imported "
-    "T-matrix or the coarsest resolutions. For an estimate, solve the shape to an accuracy."
+    "The errors are NaN where there is no coarser lattice to compare with, as for the coarsest "
+    "resolutions and a study's stated one. For an estimate, solve the shape to an accuracy."
 )
 
-# The solver needs each matrix's expansion to judge it, and its caller then asks for it again.
-_EXPANDED: WeakKeyDictionary[TMatrix, Floats] = WeakKeyDictionary()
 
-
-@dataclass(frozen=True, eq=False)
-class Expansion:
-    """The c_lm of one T-matrix as (harmonic, quantity), and their estimated lattice errors."""
-
-    coefficients: Floats
-    error: Floats  # with its sign; NaN if it is not known
-
-    @classmethod
-    def of(cls, member: TMatrix) -> Expansion:
-        """From a T-matrix and its coarser partner."""
-        count = len(_expanded(member))
-        value, error = member.with_error(lambda one: resized(_expanded(one), count))
-        return cls(value, np.full_like(value, np.nan) if error is None else error)
-
-
-def _expanded(member: TMatrix) -> Floats:
-    if member not in _EXPANDED:
-        _EXPANDED[member] = expand(member)
-    return _EXPANDED[member]
+def expansion_of(member: TMatrix) -> Estimate:
+    """The c_lm as (harmonic, quantity), with the errors of the lattice and of small inclusions."""
+    found = member.expansion("cross sections", expand)
+    lattice = found.terms.get("lattice", np.full_like(found.value, np.nan))
+    inclusions = (member.solve.inclusion_error or 0.0) * found.value
+    return Estimate(found.value, {"lattice": lattice, "inclusions": inclusions})
 
 
 def relative_error(member: TMatrix) -> float:
@@ -78,29 +64,24 @@ def relative_error(member: TMatrix) -> float:
     It is the largest error of any efficiency in perfect alignment, over that efficiency's own
     largest value.
     """
-    expansion = Expansion.of(member)
-    means = partly_perfect(1.0, degree_of(len(expansion.coefficients))).means
-    largest, error = (
-        abs(efficiencies(series, means, THETA_DEG)).max(axis=0)
-        for series in (expansion.coefficients, expansion.error)
-    )
-    return float((error / np.maximum(largest, _LEAST_SIGNAL * largest[EXT])).max())
+    expansion = expansion_of(member)
+    means = partly_perfect(1.0, degree_of(len(expansion.value)))
+    sizes = expansion.through(lambda one: abs(efficiencies(one, means, THETA_DEG)).max(axis=0))
+    scale = np.maximum(sizes.value, _LEAST_SIGNAL * sizes.value[EXT])
+    return float((sizes.terms["lattice"] / scale).max())
 
 
-def _with_errors(member: TMatrix, orientations: Orientations) -> tuple[Floats, Floats]:
+def _with_errors(member: TMatrix, orientations: Estimate) -> tuple[Floats, Floats]:
     """Q as (θ, quantity), and its error from the lattice, the alignment and the linear solve.
 
     An estimate passes through zero at angles where the true error does not, so each is taken at
     its largest over θ.
     """
-    expansion = Expansion.of(member)
-    values = efficiencies(expansion.coefficients, orientations.means, THETA_DEG)
-    lattice = efficiencies(expansion.error, orientations.means, THETA_DEG)
-    alignment = efficiencies(expansion.coefficients, orientations.error, THETA_DEG)
-    scale = np.maximum(abs(values), values[:, [EXT]])
-    inclusions = member.facts.get("inclusion_error", 0.0) * values
-    terms = (lattice, alignment, inclusions, member.facts.get("tolerance", 0.0) * scale)
-    return values, np.broadcast_to(sum(abs(term).max(axis=0) for term in terms), values.shape)
+    found = expansion_of(member).times(orientations, lambda c, y: efficiencies(c, y, THETA_DEG))
+    scale = np.maximum(abs(found.value), found.value[:, [EXT]])
+    terms = [*found.terms.values(), (member.solve.tolerance or 0.0) * scale]
+    error = sum(abs(term).max(axis=0) for term in terms)
+    return found.value, np.broadcast_to(error, found.value.shape)
 
 
 def degree_needed(matrices: TMatrixSet) -> int:
@@ -108,11 +89,11 @@ def degree_needed(matrices: TMatrixSet) -> int:
     return 2 * max(member.order for member in matrices.members)
 
 
-def dataset(matrices: TMatrixSet, orientations: Orientations, alignment: str) -> xr.Dataset:
+def dataset(
+    matrices: TMatrixSet, orientations: Estimate, alignment: str, caveats: Sequence[str] = ()
+) -> xr.Dataset:
     """The file's content, for the orientations of the named `alignment`."""
     import xarray as xr  # slow to import, and a solve needs only `relative_error`
-
-    from radtorque.results.netcdf import described, stamped
 
     members, grid = matrices.members, "wavelength theta"
     values, errors = np.swapaxes([_with_errors(member, orientations) for member in members], 0, 1)
@@ -123,21 +104,19 @@ def dataset(matrices: TMatrixSet, orientations: Orientations, alignment: str) ->
     # A grain that absorbs no more than the error of the solve emits nothing that we can describe.
     absorbed = np.where(values[..., ABS] > 1e-3 * values[..., EXT], values[..., ABS], np.nan)
     share = values[..., ABS_POL] / absorbed
+    reduction = orientations.through(rayleigh_reduction)
     variables |= {
         "emission_polarisation": described(grid, share, "polarised share of the thermal emission"),
         "emission_polarisation_error": described(
             grid, (errors[..., ABS_POL] + abs(share) * errors[..., ABS]) / absorbed, "its error"
         ),
         "rayleigh_reduction": described(
-            "", orientations.rayleigh_reduction, "mean of P2 of the cosine between a1 and B"
+            "", reduction.value, "mean of P2 of the cosine between a1 and B"
         ),
-        "rayleigh_reduction_error": described(
-            "", orientations.rayleigh_reduction_error, "its error"
-        ),
+        "rayleigh_reduction_error": described("", reduction.error, "its error"),
     }
-    for name in ("resolution", "dipoles"):
-        if all(name in member.facts for member in members):
-            variables[name] = described("wavelength", [one.facts[name] for one in members], name)
+    solves = variables_of([member.solve for member in members], "wavelength")
+    variables |= {name: solves[name] for name in ("resolution", "dipoles") if name in solves}
     first = members[0]
     coordinates = {
         "wavelength": described("wavelength", matrices.wavelengths_um, "wavelength", "um"),
@@ -146,12 +125,11 @@ def dataset(matrices: TMatrixSet, orientations: Orientations, alignment: str) ->
             "", float(first.radius_um), "radius of the sphere of equal volume", "um"
         ),
     }
-    labels = {name: first.facts[name] for name in ("shape", "material") if name in first.facts}
-    result = stamped(xr.Dataset(variables, coordinates), KIND, alignment=alignment, **labels)
-    reasons = {}
+    origin = matrices.origin.noting(*caveats)
     if any(member.coarser is None for member in members):
-        reasons = {f"{name}_error": _NO_ESTIMATE for name in (*QUANTITIES, "emission_polarisation")}
-    if np.isnan(absorbed).any():
-        names = ("emission_polarisation", "emission_polarisation_error")
-        reasons |= dict.fromkeys(names, caveats.NO_EMISSION)
-    return caveats.attached(result, doubts.caveats([doubts.record(m) for m in members]), reasons)
+        origin = origin.noting(_NO_ESTIMATE)
+    reasons = {
+        "Q_.*_error": "",
+        "emission_polarisation(_error)?": NO_EMISSION * int(np.isnan(absorbed).any()),
+    }
+    return origin.stamp(xr.Dataset(variables, coordinates), KIND, reasons, alignment=alignment)

@@ -19,10 +19,9 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike, NDArray
 
-from radtorque.numerics import harmonics
+from radtorque.numerics import harmonics, vector_waves
 from radtorque.numerics.harmonics import Floats
 from radtorque.optics.tmatrix import TMatrix
-from radtorque.scattering.dipoles import waves
 
 QUANTITIES = ("Q_ext", "Q_pol", "Q_circ", "Q_abs", "Q_abs_pol")
 EXT, POL, CIRC, ABS, ABS_POL = range(len(QUANTITIES))
@@ -44,17 +43,10 @@ def degree_of(count: int) -> int:
     return round(np.sqrt(8 * count + 1)) - 3
 
 
-def resized(values: Floats, count: int) -> Floats:
-    """Values (harmonic, ...) cut to this many harmonics, or padded with zeros."""
-    result = np.zeros((count, *values.shape[1:]))
-    result[: len(values)] = values[:count]
-    return result
-
-
 def expand(t_matrix: TMatrix) -> Floats:
     """The c_lm, as (mirror-symmetric harmonic, quantity)."""
     degree = 2 * t_matrix.order
-    amplitudes = waves.amplitudes(t_matrix.order)
+    amplitudes = vector_waves.amplitudes(t_matrix.order)
     parts = np.vstack([t_matrix.matrix.real, t_matrix.matrix.imag])
     # The tensors' Cartesian components reach degree + 2, and we need them up to `degree`.
     rings = [_on_ring(parts, amplitudes, ring) for ring in harmonics.gauss_grid(degree + 1)]
@@ -124,7 +116,7 @@ def asymmetry(t_matrix: TMatrix) -> float:
 
     With K the matrix of the light's direction between two waves, it is Σ tr(K T K T†) / tr(T T†).
     """
-    amplitudes, t = waves.amplitudes(t_matrix.order), t_matrix.matrix
+    amplitudes, t = vector_waves.amplitudes(t_matrix.order), t_matrix.matrix
     forward = 0.0
     for component in harmonics.direction(t_matrix.order + 1):
         k = sum(part.T @ harmonics.in_real_basis(component) @ part for part in amplitudes)

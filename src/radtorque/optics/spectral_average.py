@@ -1,22 +1,20 @@
 """The spectral average of torque fields (eqs. 73-75), and its error."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from radtorque.errors import RadtorqueError
 from radtorque.grain.light.quadrature import Quadrature
 from radtorque.numerics.harmonics import Floats
 from radtorque.optics import torque_errors
 from radtorque.optics.torque_field import (
-    LABELS,
     QUANTITIES,
     TORQUE,
+    NodeRecord,
     TorqueField,
     on_grid,
     stacked,
     torque_scale,
 )
+from radtorque.results.estimate import Estimate
 
 _ALONG_A1 = np.array([[1.0, 0.0, 0.0], [-1.0, 0.0, 0.0]])  # in both senses
 
@@ -28,34 +26,28 @@ def average(rule: Quadrature, fields: list[TorqueField]) -> TorqueField:
         return np.einsum("nq,nhq->hq", weights(rule), stacked(expansions))
 
     coefficients = [field.coefficients for field in fields]
-    mean = weighted(coefficients)
-    known = [field.lattice_error for field in fields if field.lattice_error is not None]
-    lattice_error = weighted(known) if len(known) == len(fields) else None
-    facts = error_parts(
+    terms = {}
+    if all("lattice" in field.estimate.terms for field in fields):
+        terms["lattice"] = weighted([field.estimate.terms["lattice"] for field in fields])
+    mean = Estimate(weighted(coefficients), terms)
+    parts = error_parts(
         rule,
         np.array([on_grid(expansion) for expansion in coefficients]),
         np.array([field.error_on_grid() for field in fields]),
-        [field.facts.get("tolerance", 0) for field in fields],
-    ).facts()
+        [field.solve.tolerance or 0 for field in fields],
+    )
     # The mean torques need only the first four harmonics.
-    terms = list(np.tensordot(rule.error_weights, [one[:4] for one in coefficients], 1))
-    terms += [] if lattice_error is None else [lattice_error]
-    facts |= torque_errors.of_means(mean, terms, facts["relative_error"])
+    from_rule = np.tensordot(rule.error_weights, [one[:4] for one in coefficients], 1)
     forward, backward = np.array([field.torque(_ALONG_A1)[:, 0] for field in fields]).T
-    facts |= {name: fields[0].facts[name] for name in LABELS if name in fields[0].facts}
-    facts |= {
-        "spectrum": rule.spectrum,
-        "node_wavelength": rule.wavelengths_um,
-        "node_weight": rule.weights,
-        "node_torque": forward,
-        "node_torque_reversed": backward,
-    }
-    return replace(
-        fields[0],
-        coefficients=mean,
-        wavelength_um=rule.mean_wavelength_um,
-        lattice_error=lattice_error,
-        facts=facts,
+    caveats = [caveat for field in fields for caveat in field.origin.caveats]
+    return TorqueField(
+        mean,
+        fields[0].inertia,
+        fields[0].radius_um,
+        rule.mean_wavelength_um,
+        fields[0].origin.noting(*caveats, spectrum=rule.spectrum),
+        parts.summary(mean.value, [*from_rule, *terms.values()]),
+        nodes=NodeRecord(rule.wavelengths_um, rule.weights, forward, backward),
     )
 
 
@@ -83,12 +75,3 @@ def error_parts(
     solves = abs(rule.weights) * tolerances @ [torque_scale(node) for node in values]
     others[..., TORQUE] += solves**2
     return torque_errors.Parts(mean, lattice, others, terms)
-
-
-def require_converged(field: TorqueField, accuracy: float, cure: str) -> None:
-    """Refuse an average whose estimated error is above the accuracy."""
-    if (error := field.facts["relative_error"]) > accuracy:
-        raise RadtorqueError(
-            f"The spectral average did not converge: its estimated error is {error:.1%} of the "
-            f"largest torque, and {accuracy:.1%} was asked for. {cure}"
-        )

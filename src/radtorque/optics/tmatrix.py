@@ -1,33 +1,41 @@
 """T-matrices: all that a grain does to light of one wavelength.
 
 Light with coefficients a in the regular vector spherical waves scatters into p = T a in the
-outgoing ones. The waves are those of `scattering/dipoles/waves.py`: built on real harmonics, about the grain's
+outgoing ones. The waves are those of `numerics/vector_waves.py`: built on real harmonics, about the grain's
 centroid and in its principal axes, the magnetic ones for 1 ≤ l ≤ order and then the electric ones.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from radtorque.numerics import harmonics
+from radtorque.numerics.harmonics import Floats
+from radtorque.results.estimate import Estimate, recorded
+from radtorque.results.origin import Origin
 
 if TYPE_CHECKING:
     from radtorque.grain.lattice import Inertia
     from radtorque.grain.light.quadrature import Quadrature
 
-FACTS = {
-    "resolution": "dipoles along a block's edge",
-    "dipoles": "number of dipoles",
-    "partly_filled": "number of them whose cells are only partly filled",
-    "tolerance": "error allowed in the solve, over the largest torque",
-    "metal": "1 where a material is a metal, on which dipoles converge slowly",
-    "inclusion_error": "relative error that small inclusions and thin layers add to cross sections",
-}
+
+@dataclass(frozen=True)
+class SolveRecord:
+    """How a matrix was solved. Another code's matrix has none of these."""
+
+    resolution: int | None = recorded("dipoles along a block's edge")
+    dipoles: int | None = recorded("number of dipoles")
+    partly_filled: int | None = recorded("number of them whose cells are only partly filled")
+    tolerance: float | None = recorded("error allowed in the solve, over the largest torque")
+    inclusion_error: float | None = recorded(
+        "relative error that small inclusions and thin layers add to cross sections"
+    )
+    stated_resolution: int | None = recorded("1 if the lattice was stated, and not refined")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +50,11 @@ class TMatrix:
     wavelength_um: float
     radius_um: float  # of the sphere of equal volume
     inertia: Inertia
-    facts: dict[str, Any] = field(default_factory=dict)  # such as the number of dipoles
+    solve: SolveRecord = SolveRecord()
     coarser: TMatrix | None = None
     error_factor: float = 0.0
+    # The solver derives things from a matrix to judge it, and its caller then asks for them again.
+    _derived: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def order(self) -> int:
@@ -56,12 +66,21 @@ class TMatrix:
         """x = 2πa/λ."""
         return 2 * np.pi * self.radius_um / self.wavelength_um
 
-    def with_error(self, derive: Callable[[TMatrix], Any]) -> tuple[Any, Any]:
-        """A derived array, and its estimated lattice error with its sign (None if unknown)."""
-        value = derive(self)
+    def paired(self, coarser: TMatrix | None, error_factor: float = 0.0) -> TMatrix:
+        """With another partner, or with none."""
+        pair = replace(self, coarser=coarser, error_factor=error_factor)
+        pair._derived.update(self._derived)
+        return pair
+
+    def expansion(self, name: str, expand: Callable[[TMatrix], Floats]) -> Estimate:
+        """Coefficients (harmonic, ...) that are derived once, and their lattice error if known."""
+        if name not in self._derived:
+            self._derived[name] = expand(self)
+        value = self._derived[name]
         if self.coarser is None:
-            return value, None
-        return value, self.error_factor * (derive(self.coarser) - value)
+            return Estimate(value)
+        coarser = harmonics.resized(self.coarser.expansion(name, expand).value, len(value))
+        return Estimate(value, {"lattice": self.error_factor * (coarser - value)})
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,14 +89,9 @@ class TMatrixSet:
 
     members: tuple[TMatrix, ...]
     rule: Quadrature | None = None
+    origin: Origin = field(default_factory=Origin)
 
     @property
     def wavelengths_um(self) -> list[float]:
         """Each member's wavelength."""
         return [member.wavelength_um for member in self.members]
-
-
-def phases(order: int) -> NDArray[np.complex128]:
-    """Each regular wave is 4π × this phase × a real field."""
-    ell = harmonics.indices(order)[0][1:]
-    return np.array([1, 1j, -1, -1j])[np.concatenate([ell, ell - 1]) % 4]

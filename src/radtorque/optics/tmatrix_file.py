@@ -5,7 +5,7 @@ unless the solve was tighter than that. A large grain's elements are also rounde
 below the solve's own error, which leaves most of their bits zero for the file's compression.
 """
 
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -14,9 +14,12 @@ from numpy.typing import NDArray
 from radtorque.errors import RadtorqueError, log
 from radtorque.grain.lattice import Inertia
 from radtorque.grain.light.quadrature import Quadrature
-from radtorque.optics.tmatrix import FACTS, TMatrix, TMatrixSet, phases
+from radtorque.numerics.vector_waves import phases
+from radtorque.optics.tmatrix import SolveRecord, TMatrix, TMatrixSet
 from radtorque.results import layouts, packed
-from radtorque.results.netcdf import checked, described, stamped
+from radtorque.results.estimate import record_in, variables_of
+from radtorque.results.netcdf import checked
+from radtorque.results.origin import Origin, described
 
 KIND = "tmatrix"
 
@@ -24,7 +27,6 @@ _SINGLE_PRECISION_TOLERANCE = 1e-5  # tighter solves are stored in double precis
 _ROUNDING_SHARE = 0.01  # of the tolerance
 _LARGE_GRAIN = 2.0  # size parameter above which T is of order 1, and no small element matters
 
-_LABELS = ("shape", "material", "shape_sha256", "material_sha256")
 _RULE = {
     "weights": ("wavelength", "weight in the torque's spectral average"),
     "energy_weights": ("wavelength", "weight in the cross sections' spectral average"),
@@ -48,15 +50,12 @@ def to_dataset(matrices: TMatrixSet) -> xr.Dataset:
         **_matrix_variables("", list(members)),
         **_matrix_variables("coarser_", [member.coarser for member in members]),
     }
-    for name, meaning in FACTS.items():
-        if all(name in member.facts for member in members):
-            values = [member.facts[name] for member in members]
-            variables[name] = described("wavelength", values, meaning)
-    labels = {name: first.facts[name] for name in _LABELS if name in first.facts}
+    variables |= variables_of([member.solve for member in members], "wavelength")
+    origin, light = matrices.origin, dict[str, Any]()
     if rule := matrices.rule:
         for name, (dimensions, meaning) in _RULE.items():
             variables[name] = described(dimensions, getattr(rule, name), meaning)
-        labels |= {"spectrum": rule.spectrum, "mean_wavelength_um": rule.mean_wavelength_um}
+        light = {"spectrum": rule.spectrum, "mean_wavelength_um": rule.mean_wavelength_um}
     coordinates = {
         "wavelength": described("wavelength", matrices.wavelengths_um, "wavelength", "um"),
         "radius": described("", first.radius_um, "radius of the sphere of equal volume", "um"),
@@ -65,7 +64,7 @@ def to_dataset(matrices: TMatrixSet) -> xr.Dataset:
     for name in ("elements", "coarser_elements"):
         if dataset[name].size:
             dataset[name].encoding = {"zlib": True, "complevel": 1, "shuffle": True}
-    dataset = stamped(dataset, KIND, **labels)
+    dataset = origin.stamp(origin.with_grain_checksum(dataset), KIND, {}, **light)
     return packed.numbered(packed.with_places(dataset, np.arange(len(members))))
 
 
@@ -77,40 +76,38 @@ def from_dataset(dataset: xr.Dataset) -> TMatrixSet:
     if weighted := _has_whole_spectrum(dataset):
         dataset = dataset.sortby("wavelength")
     inertia = Inertia(dataset["alpha"].values, dataset["principal_axes"].values)
-    labels = {name: dataset.attrs[name] for name in _LABELS if name in dataset.attrs}
-    if not weighted:
-        labels.pop("spectrum_sha256", None)
-    if "material_name" in dataset and len(names := set(dataset["material_name"].values)) > 1:
-        labels["material"] = " or ".join(sorted(map(str, names)))
-        labels.pop("material_sha256", None)
-        log.warning("These T-matrices are of different materials: %s.", labels["material"])
+    origin = _origin_of(dataset, weighted)
     wavelengths, radius = dataset["wavelength"].values, dataset["radius"].item()
     with layouts.needing("The T-matrix"):
-        own, coarser = _matrices("", dataset), _matrices("coarser_", dataset)
+        finer, coarser = _matrices("", dataset), _matrices("coarser_", dataset)
         factors = dataset["error_factor"].values
-    known = {
-        name: np.broadcast_to(dataset[name], wavelengths.shape) for name in FACTS if name in dataset
-    }
     members = []
     for i, wavelength in enumerate(wavelengths.tolist()):
-        # A join fills with NaN the facts that only some of its parts had.
-        facts = labels | {
-            name: one[i].item() for name, one in known.items() if not np.isnan(one[i])
-        }
-        member = TMatrix(own[i], wavelength, radius, inertia, facts)
+        solve = record_in(SolveRecord, dataset.isel(wavelength=i))
+        member = TMatrix(finer[i], wavelength, radius, inertia, solve)
         if coarser[i].size:
-            partner = TMatrix(coarser[i], wavelength, radius, inertia)
-            member = replace(member, coarser=partner, error_factor=factors[i].item())
+            member = member.paired(
+                TMatrix(coarser[i], wavelength, radius, inertia), factors[i].item()
+            )
         members.append(member)
     if not weighted:
-        return TMatrixSet(tuple(members))
+        return TMatrixSet(tuple(members), None, origin)
     rule = Quadrature(
         spectrum=dataset.attrs["spectrum"],
         mean_wavelength_um=float(dataset.attrs["mean_wavelength_um"]),
         wavelengths_um=wavelengths,
         **{name: dataset[name].values for name in _RULE},
     )
-    return TMatrixSet(tuple(members), rule)
+    return TMatrixSet(tuple(members), rule, origin)
+
+
+def _origin_of(dataset: xr.Dataset, weighted: bool) -> Origin:
+    """A spectrum's labels go with its weights, and a join may hold several grains."""
+    origin = Origin.of(dataset)
+    labels = {
+        name: one for name, one in origin.labels.items() if weighted or "spectrum" not in name
+    }
+    return Origin(labels, origin.caveats).checked_against(dataset)
 
 
 def _has_whole_spectrum(dataset: xr.Dataset) -> bool:
@@ -149,7 +146,7 @@ def _matrix_variables(prefix: str, members: list[TMatrix | None]) -> dict[str, t
 
 
 def _pack(member: TMatrix) -> NDArray[np.floating]:
-    phase, tolerance = phases(member.order), member.facts.get("tolerance", 0.0)
+    phase, tolerance = phases(member.order), member.solve.tolerance or 0.0
     real_form = phase[:, None] * member.matrix * phase.conj()
     symmetric = np.array_equal(real_form, real_form.T)
     elements = real_form[np.triu_indices(len(phase))] if symmetric else real_form.ravel()

@@ -1,6 +1,6 @@
 """The estimated errors of a torque field, from their parts at each orientation."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from radtorque.optics.torque_field import (
     ABSORPTION,
     EXTINCTION,
     TORQUE,
+    TorqueErrors,
     along_light,
     isotropic,
     torque_scale,
@@ -42,33 +43,27 @@ class Parts(NamedTuple):
         """One figure for all of them."""
         return float(np.linalg.norm(self.relative().ravel(), norm))
 
-    def facts(self) -> dict[str, Any]:
-        """The errors as a torque file reports them."""
+    def summary(self, coefficients: Floats, terms: list[Floats]) -> TorqueErrors:
+        """The errors as a torque file reports them. `terms` are the expansions of independent ones.
+
+        The two mean torques are about a thousandth of the largest, so its error says little about
+        theirs. But two lattices can agree on one number by chance, so a mean is not taken to be
+        more accurate than the largest torque is.
+        """
         relative, largest = self.relative(), torque_scale(self.values)
         aligning = abs(self.values[..., _ALIGNING].mean(axis=1)).max()
         means = np.array([self.lattice, *self.terms])[..., _ALIGNING].mean(axis=2)
-        return {
-            "relative_error": float(relative[..., TORQUE].max()),
-            "cross_section_error": float(relative[..., _CROSS_SECTIONS].max()),
-            "aligning_error": float(
-                np.linalg.norm(means, axis=0).max() / max(aligning, _ROUNDING * largest)
-            ),
-        }
+        relative_error = float(relative[..., TORQUE].max())
+        terms = [*terms, relative_error * coefficients]
+        return TorqueErrors(
+            relative_error,
+            float(relative[..., _CROSS_SECTIONS].max()),
+            float(np.linalg.norm(means, axis=0).max() / max(aligning, _ROUNDING * largest)),
+            float(np.linalg.norm([along_light(term) for term in terms])),
+            np.linalg.norm([isotropic(term)[TORQUE] for term in terms], axis=0),
+        )
 
 
 def of_lattice(values: Floats, error: Floats) -> Parts:
     """The parts at one wavelength, where only the lattice's error counts."""
     return Parts(values, error, np.zeros_like(values), np.zeros((0, *values.shape)))
-
-
-def of_means(coefficients: Floats, terms: list[Floats], relative_error: float) -> dict[str, Any]:
-    """The errors of a field's two mean torques, from the expansions of independent errors.
-
-    Both are about a thousandth of the largest torque, so its error says little about theirs. But
-    two lattices can agree on one number by chance, so neither is taken to be the more accurate.
-    """
-    terms = [*terms, relative_error * coefficients]
-    return {
-        "Q_iso_error": np.linalg.norm([isotropic(term)[TORQUE] for term in terms], axis=0),
-        "Q_along_light_error": float(np.linalg.norm([along_light(term) for term in terms])),
-    }

@@ -9,11 +9,10 @@ from concurrent.futures import Executor
 import numpy as np
 from scipy import sparse
 
-from radtorque.numerics import harmonics
+from radtorque.numerics import harmonics, vector_waves
 from radtorque.numerics.harmonics import Floats
+from radtorque.numerics.vector_waves import Complexes
 from radtorque.optics.torque_field import QUANTITIES
-from radtorque.scattering.dipoles import waves
-from radtorque.scattering.dipoles.green import Complexes
 
 
 def expand(t_matrix: Complexes, size_parameter: float, pool: Executor) -> Floats:
@@ -62,5 +61,5 @@ def _on_modes(operator: sparse.csr_array) -> sparse.csr_array:
 def _plane_waves(order: int, directions: Floats) -> list[Floats]:
     """a as (mode, direction) for two linear polarisations, for directions in the first plane."""
     basis = 4 * np.pi * harmonics.evaluate(order + 1, directions)
-    x, y, z = (part.T @ basis for part in waves.amplitudes(order))
+    x, y, z = (part.T @ basis for part in vector_waves.amplitudes(order))
     return [x * directions[:, 2] - z * directions[:, 0], y]

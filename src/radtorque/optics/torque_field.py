@@ -1,16 +1,15 @@
 """A grain's response to unpolarised light from every direction."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from radtorque.grain.lattice import Inertia
 from radtorque.numerics import frames, harmonics
 from radtorque.numerics.harmonics import Floats
-
-# Facts that name a grain and its light.
-LABELS = ("shape", "material", "spectrum", "shape_sha256", "material_sha256")
+from radtorque.optics.tmatrix import SolveRecord
+from radtorque.results.estimate import Estimate, recorded
+from radtorque.results.origin import Origin
 
 # The places of the five quantities along a field's last axis.
 QUANTITIES = ("Q_a1", "Q_a2", "Q_a3", "Q_ext", "Q_abs")
@@ -81,17 +80,62 @@ def along_light(coefficients: Floats) -> float:
     return float(np.trace(coefficients[[3, 1, 2], TORQUE]) / np.sqrt(12 * np.pi))
 
 
+@dataclass(frozen=True)
+class TorqueErrors:
+    """Summaries of a field's estimated error."""
+
+    relative_error: float | None = recorded("estimated error, over the largest torque")
+    cross_section_error: float | None = recorded(
+        "estimated error of Q_ext and Q_abs, over the largest Q_ext"
+    )
+    aligning_error: float | None = recorded(
+        "estimated error of Q_e1 and Q_e2 averaged over beta, over their largest"
+    )
+    Q_along_light_error: float | None = recorded("estimated error of Q_along_light")
+    Q_iso_error: Floats | None = recorded("estimated error of Q_iso", "axis")
+
+
+@dataclass(frozen=True)
+class ExpansionRecord:
+    """How the harmonics were found: from a T-matrix, or by a fit to DDSCAT's orientations."""
+
+    order: int | None = recorded("highest multipole order")
+    fit_degree: int | None = recorded("degree of the harmonic fit to the orientations")
+    fit_degree_needed: int | None = recorded("degree that a grain of this size needs")
+    fit_residual: float | None = recorded("largest misfit, over the largest torque")
+
+
+@dataclass(frozen=True)
+class NodeRecord:
+    """The wavelengths behind an average over a spectrum."""
+
+    node_wavelength: Floats | None = recorded("wavelengths computed", "node", "um")
+    node_weight: Floats | None = recorded("their weights in the torque", "node")
+    node_torque: Floats | None = recorded("Q_a1 at each, with the light along a1", "node")
+    node_torque_reversed: Floats | None = recorded(
+        "Q_a1 at each, with the light against a1", "node"
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class TorqueField:
     """Harmonic coefficients, over the light's direction in body axes, of five quantities:
     Q_Γ along a1, a2 and a3, Q_ext and Q_abs."""
 
-    coefficients: Floats
+    estimate: Estimate  # of the coefficients, as (harmonic, quantity)
     inertia: Inertia
     radius_um: float
     wavelength_um: float  # λ̃, for a spectrum
-    lattice_error: Floats | None = None  # an estimate of the error in the coefficients
-    facts: dict[str, Any] = field(default_factory=dict)  # such as the number of dipoles
+    origin: Origin = field(default_factory=Origin)
+    errors: TorqueErrors = TorqueErrors()
+    solve: SolveRecord = SolveRecord()
+    expansion: ExpansionRecord = ExpansionRecord()
+    nodes: NodeRecord = NodeRecord()
+
+    @property
+    def coefficients(self) -> Floats:
+        """The estimate's value."""
+        return self.estimate.value
 
     def torque(self, light: Floats) -> Floats:
         """Q_Γ in body axes, for light (..., 3) in body axes."""
@@ -99,9 +143,7 @@ class TorqueField:
 
     def error_on_grid(self) -> Floats:
         """The lattice error on the paper's grid, or zeros where none was estimated."""
-        if self.lattice_error is None:
-            return on_grid(np.zeros((1, len(QUANTITIES))))
-        return on_grid(self.lattice_error)
+        return on_grid(self.estimate.terms.get("lattice", np.zeros((1, len(QUANTITIES)))))
 
     @property
     def isotropic(self) -> Floats:

@@ -1,40 +1,33 @@
 """The torque file, which every back end writes and everything downstream reads."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
-from radtorque.errors import RadtorqueError, log
+from radtorque.errors import RadtorqueError, named
 from radtorque.grain.lattice import Inertia
 from radtorque.numerics.harmonics import Floats
-from radtorque.optics.tmatrix import FACTS
+from radtorque.optics.tmatrix import SolveRecord
 from radtorque.optics.torque_field import (
     ABSORPTION,
     EXTINCTION,
-    LABELS,
     QUANTITIES,
     TORQUE,
+    ExpansionRecord,
+    NodeRecord,
     OrientationGrid,
+    TorqueErrors,
     TorqueField,
     along_light,
     on_grid,
     stacked,
 )
+from radtorque.results.estimate import Estimate, record_in, variables_of
 from radtorque.results.layouts import CURE
-from radtorque.results.netcdf import described, stamped
+from radtorque.results.origin import Origin, described
 
 KIND = "torques"
-
-_FACTS = {
-    **FACTS,
-    "order": "highest multipole order",
-    "relative_error": "estimated error, over the largest torque",
-    "cross_section_error": "estimated error of Q_ext and Q_abs, over the largest Q_ext",
-    "aligning_error": "estimated error of Q_e1 and Q_e2 averaged over beta, over their largest",
-    "Q_along_light_error": "estimated error of Q_along_light",
-    "fit_degree": "degree of the harmonic fit to the orientations",
-    "fit_degree_needed": "degree that a grain of this size needs",
-    "fit_residual": "largest misfit, over the largest torque",
-}
 
 
 def from_fields(fields: list[TorqueField]) -> xr.Dataset:
@@ -74,36 +67,16 @@ def from_samples(
             "axis xyz", first.inertia.axes, "body axes in the shape's frame"
         ),
     }
-    errors = [field.lattice_error for field in fields if field.lattice_error is not None]
-    if len(errors) == len(fields):
+    if all("lattice" in field.estimate.terms for field in fields):
         variables["lattice_error"] = described(
-            expansion, stacked(errors), "estimated error of the coefficients"
+            expansion,
+            stacked([field.estimate.terms["lattice"] for field in fields]),
+            "estimated error of the coefficients",
         )
-    for name, meaning in _FACTS.items():
-        if all(name in field.facts for field in fields):
-            variables[name] = described(
-                "wavelength", [field.facts[name] for field in fields], meaning
-            )
-    if all("Q_iso_error" in field.facts for field in fields):
-        variables["Q_iso_error"] = described(
-            "wavelength axis",
-            [field.facts["Q_iso_error"] for field in fields],
-            "estimated error of Q_iso",
-        )
-    if "node_weight" in first.facts:
-        variables["node_wavelength"] = described(
-            "node", first.facts["node_wavelength"], "wavelengths computed", "um"
-        )
-        variables["node_weight"] = described(
-            "node", first.facts["node_weight"], "their weights in the torque"
-        )
-        variables["node_torque"] = described(
-            "node", first.facts["node_torque"], "Q_a1 at each, with the light along a1"
-        )
-        variables["node_torque_reversed"] = described(
-            "node", first.facts["node_torque_reversed"], "Q_a1 at each, with the light against a1"
-        )
-    labels = {name: first.facts[name] for name in LABELS if name in first.facts}
+    for record in ("solve", "expansion", "errors"):
+        variables |= variables_of([getattr(field, record) for field in fields], "wavelength")
+    variables |= variables_of([first.nodes], "")
+    origin = first.origin.noting(*(line for field in fields for line in field.origin.caveats))
     coordinates = {
         "wavelength": described(
             "wavelength", [float(field.wavelength_um) for field in fields], "wavelength", "um"
@@ -117,23 +90,7 @@ def from_samples(
         "axis": ["a1", "a2", "a3"],
         "quantity": list(QUANTITIES),
     }
-    return stamped(xr.Dataset(variables, coordinates), KIND, **labels)
-
-
-def report_coarse_fit(field: TorqueField) -> None:
-    """Warn of a field fitted to too few orientations."""
-    held, needed = field.facts.get("fit_degree", 0), field.facts.get("fit_degree_needed", 0)
-    if held < needed:
-        log.warning(
-            "The grid of orientations at λ = %g µm, a = %g µm is too coarse: it fixes harmonics "
-            "up to degree %d, and this grain needs %d. Maps made from it are unreliable. Use at "
-            "least %d values of Θ and of β.",
-            field.wavelength_um,
-            field.radius_um,
-            held,
-            needed,
-            2 * needed + 1,
-        )
+    return origin.stamp(origin.with_grain_checksum(xr.Dataset(variables, coordinates)), KIND)
 
 
 def to_field(
@@ -146,7 +103,8 @@ def to_field(
         if held.size > 1 if wanted is None else not np.isclose(held[nearest], wanted, rtol=1e-3):
             listed = ", ".join(f"{value:g}" for value in held)
             raise RadtorqueError(
-                f"These torques are for {name} {listed} µm. Choose one with --{name}."
+                f"These torques are for {name} {listed} µm. Choose one with "
+                f"{named(f'{name}_um', f'--{name}')}."
             )
         if np.count_nonzero(held == held[nearest]) > 1:
             raise RadtorqueError(
@@ -158,12 +116,29 @@ def to_field(
         raise RadtorqueError(f"These torques have a gap at that wavelength and radius. {CURE}")
     # A join fills with NaN what only some of its parts had, such as an estimate of the error.
     torques = torques.drop_vars([key for key in torques if torques[key].isnull().all()])
-    return TorqueField(
-        torques["coefficients"].values,
+    terms = {"lattice": torques["lattice_error"].values} if "lattice_error" in torques else {}
+    field = TorqueField(
+        Estimate(torques["coefficients"].values, terms),
         Inertia(torques["alpha"].values, torques["principal_axes"].values),
         torques["radius"].item(),
         torques["wavelength"].item(),
-        torques["lattice_error"].values if "lattice_error" in torques else None,
-        {name: torques[name].item() for name in _FACTS if name in torques}
-        | {name: torques.attrs[name] for name in LABELS if name in torques.attrs},
+        Origin.of(torques).checked_against(torques),
+        record_in(TorqueErrors, torques),
+        record_in(SolveRecord, torques),
+        record_in(ExpansionRecord, torques),
+        record_in(NodeRecord, torques),
     )
+    return with_caveat_on_fit(field)  # files of release 1.1.0 lack that caveat
+
+
+def with_caveat_on_fit(field: TorqueField) -> TorqueField:
+    """The field, with a caveat if it was fitted to too few orientations."""
+    degree, needed = field.expansion.fit_degree or 0, field.expansion.fit_degree_needed or 0
+    if degree >= needed:
+        return field
+    caveat = (
+        f"The grid of orientations at λ = {field.wavelength_um:g} µm, a = {field.radius_um:g} µm "
+        f"is too coarse: it fixes harmonics up to degree {degree}, and this grain needs {needed}. "
+        f"Maps made from it are unreliable. Use at least {2 * needed + 1} values of Θ and of β."
+    )
+    return replace(field, origin=field.origin.noting(caveat))

@@ -7,10 +7,14 @@ import numpy as np
 import xarray as xr
 from scipy.interpolate import PchipInterpolator, make_interp_spline
 
+from radtorque.dynamics.alignment import moments
 from radtorque.errors import RadtorqueError
 from radtorque.grain.distributions import Share
 from radtorque.numerics.harmonics import Floats
 from radtorque.optics import orientations
+from radtorque.results.estimate import Estimate
+from radtorque.results.origin import caveats_of
+from radtorque.settings.dynamics import AlignmentChoice
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,9 +24,13 @@ class Prescribed:
     share: Share
     known_um = (0.0, np.inf)
 
-    def at(self, radii_um: Floats, degree: int, time_yr: float) -> tuple[Floats, list[Floats]]:
-        """⟨Y_lm⟩ as (radius, harmonic), and the terms of its error. No time matters."""
-        return orientations.partly_perfect(self.share(radii_um), degree).means, []
+    def at(self, radii_um: Floats, degree: int, time_yr: float) -> Estimate:
+        """⟨Y_lm⟩ as (radius, harmonic). No time matters."""
+        return Estimate(orientations.partly_perfect(self.share(radii_um), degree))
+
+    def caveats(self, time_yr: float) -> list[tuple[str, str]]:
+        """It has none."""
+        return []
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +42,12 @@ class Computed:
     """
 
     results: tuple[xr.Dataset, ...]
+    psi_deg: float | None = None  # None: the mean over directions, or the only ψ
 
     @classmethod
-    def of(cls, results: Sequence[xr.Dataset]) -> "Computed":
+    def of(cls, results: Sequence[xr.Dataset], psi_deg: float | None = None) -> "Computed":
         """From the files in any sequence."""
-        alignment = cls(tuple(sorted(results, key=lambda one: one.attrs["radius_um"])))
+        alignment = cls(tuple(sorted(results, key=lambda one: one.attrs["radius_um"])), psi_deg)
         if (repeated := np.diff(alignment.radii_um) == 0).any():
             raise RadtorqueError(
                 f"Two alignments of one shape are for a = {alignment.radii_um[1:][repeated][0]:g} "
@@ -56,29 +65,34 @@ class Computed:
         """The smallest and the largest of them."""
         return self.radii_um[0], self.radii_um[-1]
 
-    def at_nodes(self, degree: int, time_yr: float) -> orientations.Orientations:
-        """The orientations at those sizes. An infinite time is the steady state."""
-        time = None if np.isinf(time_yr) else time_yr
-        own = [orientations.computed(one, degree, time_yr=time) for one in self.results]
-        return orientations.Orientations(
-            np.array([one.means for one in own]), np.array([one.error for one in own])
+    def _choice(self, time_yr: float) -> AlignmentChoice:
+        """An infinite time is the steady state."""
+        return AlignmentChoice(self.psi_deg, None if np.isinf(time_yr) else time_yr)
+
+    def caveats(self, time_yr: float) -> list[tuple[str, str]]:
+        """Each size's name with each of its caveats."""
+        return [
+            (f"a = {one.attrs['radius_um']:g} µm", caveat)
+            for one in self.results
+            for caveat in caveats_of(one) + moments.about_steady_state(one, self._choice(time_yr))
+        ]
+
+    def at_nodes(self, degree: int, time_yr: float) -> Estimate:
+        """⟨Y_lm⟩ at those sizes, as (radius, harmonic)."""
+        choice = self._choice(time_yr)
+        return Estimate.stack(
+            [moments.orientations_of(one, degree, choice) for one in self.results]
         )
 
-    def at(self, radii_um: Floats, degree: int, time_yr: float) -> tuple[Floats, list[Floats]]:
-        """⟨Y_lm⟩ as (radius, harmonic), and the terms of its error, each with its sign.
-
-        They are the error of the alignment solver, and the change with a smooth curve in place of
-        the straight lines.
-        """
+    def at(self, radii_um: Floats, degree: int, time_yr: float) -> Estimate:
+        """⟨Y_lm⟩ at any radii. The change with a smooth curve in place of lines is an error too."""
         nodes, known = self.at_nodes(degree, time_yr), np.log(self.radii_um)
         if known.size == 1:
-            ones = np.ones((radii_um.size, 1))
-            return ones * nodes.means, [ones * nodes.error]
+            return nodes.through(lambda values: np.ones((radii_um.size, 1)) * values)
         places = np.log(radii_um).clip(known[0], known[-1])
-        means, error = (
-            make_interp_spline(known, values, 1)(places) for values in (nodes.means, nodes.error)
-        )
-        return means, [error, PchipInterpolator(known, nodes.means)(places) - means]
+        lines = nodes.through(lambda values: make_interp_spline(known, values, 1)(places))
+        curved = PchipInterpolator(known, nodes.value)(places)
+        return Estimate(lines.value, {**lines.terms, "joining alignments": curved - lines.value})
 
 
 SizeAlignment = Prescribed | Computed

@@ -5,6 +5,7 @@ A large grain's efficiencies level off. Each part is divided by a function with 
 what is left is a spline in ln a that is level beyond the solved sizes.
 """
 
+import functools
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,21 +16,14 @@ from scipy.interpolate import make_interp_spline
 
 from radtorque.errors import RadtorqueError
 from radtorque.grain.lattice import Inertia
-from radtorque.numerics.harmonics import Floats
+from radtorque.numerics.harmonics import Floats, resized
 from radtorque.optics import tmatrix_file
-from radtorque.optics.cross_sections import Expansion
-from radtorque.optics.polarised_expansion import (
-    ABS,
-    ABS_POL,
-    EXT,
-    POL,
-    asymmetry,
-    degree_of,
-    resized,
-)
+from radtorque.optics.cross_sections import expansion_of
+from radtorque.optics.polarised_expansion import ABS, ABS_POL, EXT, POL, asymmetry, degree_of
 from radtorque.optics.tmatrix import TMatrixSet
 from radtorque.results import netcdf
-from radtorque.scattering import doubts
+from radtorque.results.estimate import Estimate
+from radtorque.results.origin import Origin, by_case
 
 _SCATTERING_LEVELS_AT = 1.8  # x; about right for m near 1.6, and the spline takes up the rest
 # A large grain's efficiencies: their geometric limits, and their values at the first resonance.
@@ -63,29 +57,22 @@ class SizeSeries:
 
     wavelength_um: float
     radii_um: Floats
-    coefficients: Floats
-    error: Floats  # the lattices', with its sign
+    solved: Estimate
     asymmetry: Floats  # g = ⟨cos⟩ of the scattering angle, for random orientations
-    inclusion_error: Floats | float = 0.0  # relative, at each radius
 
-    def at(self, radii_um: Floats) -> Floats:
-        """The c_lm at any radii."""
-        return self._spline(self.coefficients, radii_um, np.arange(self.radii_um.size))
+    def at(self, radii_um: Floats) -> Estimate:
+        """The c_lm at any radii.
 
-    def errors_at(self, radii_um: Floats) -> list[Floats]:
-        """Terms of their error, each with its sign.
-
-        They are the lattices' error, that of small inclusions, and the change when either end is
-        left out, which tests what is taken for the sizes just beyond it.
+        The change when either end is left out tests what is taken for the sizes just beyond it.
         """
         every = np.arange(self.radii_um.size)
-        inclusions = np.reshape(self.inclusion_error, (-1, 1, 1)) * self.coefficients
-        terms = [self._spline(term, radii_um, every) for term in (self.error, inclusions)]
-        if every.size > 1:
-            best = self.at(radii_um)
-            for kept in (every[1:], every[:-1]):
-                terms.append(self._spline(self.coefficients, radii_um, kept) - best)
-        return terms
+        found = self.solved.through(lambda values: self._spline(values, radii_um, every))
+        ends = {"smallest size": every[1:], "largest size": every[:-1]} if every.size > 1 else {}
+        changes = {
+            end: self._spline(self.solved.value, radii_um, kept) - found.value
+            for end, kept in ends.items()
+        }
+        return Estimate(found.value, {**found.terms, **changes})
 
     def spline_error_at(self, radii_um: Floats) -> Floats:
         """A third of the change when every second size is left out, as for a rule of second order.
@@ -94,8 +81,8 @@ class SizeSeries:
         sizes are too few to follow that, the changes can cancel while the errors add.
         """
         every = np.arange(self.radii_um.size)
-        halved = self._spline(self.coefficients, radii_um, np.union1d(every[::2], every[-1:]))
-        return (halved - self.at(radii_um)) / 3
+        halved = self._spline(self.solved.value, radii_um, np.union1d(every[::2], every[-1:]))
+        return (halved - self._spline(self.solved.value, radii_um, every)) / 3
 
     def strangeness(self, radii_um: Floats) -> Floats:
         """How little the solved sizes say about these: 0 among them, and 1 far beyond them.
@@ -143,38 +130,31 @@ class SizeSeries:
 class SizeTable:
     """One shape and material: a series for each wavelength, shortest first."""
 
-    labels: dict[str, str]
+    origin: Origin
     inertia: Inertia
     series: tuple[SizeSeries, ...]
-    caveats: tuple[str, ...] = ()  # about the solves
 
     @classmethod
     def of(cls, solved: Iterable[TMatrixSet]) -> "SizeTable":
         """From each radius's T-matrices, of which only one set need be in memory at a time."""
-        found: dict[float, dict[float, tuple[Expansion, float, float]]] = defaultdict(dict)
-        records = []
+        found: dict[float, dict[float, tuple[Estimate, float]]] = defaultdict(dict)
+        caveats = []
         for matrices in solved:
             for member in matrices.members:
                 found[member.wavelength_um][member.radius_um] = (
-                    Expansion.of(member),
+                    expansion_of(member),
                     asymmetry(member),
-                    member.facts.get("inclusion_error", 0.0),
                 )
-                records.append(doubts.record(member))
+            caveats += [(f"a = {member.radius_um:g} µm", line) for line in matrices.origin.caveats]
         series = []
         for wavelength, by_radius in sorted(found.items()):
             radii = sorted(by_radius)
-            expansions, g, parts = zip(*(by_radius[radius] for radius in radii), strict=True)
-            count = max(len(one.coefficients) for one in expansions)
-            values = np.array([resized(one.coefficients, count) for one in expansions])
-            errors = np.array([resized(one.error, count) for one in expansions])
-            series.append(
-                SizeSeries(
-                    wavelength, np.array(radii), values, errors, np.array(g), np.array(parts)
-                )
-            )
-        labels = {name: member.facts[name] for name in ("shape", "material")}
-        return cls(labels, member.inertia, tuple(series), tuple(doubts.caveats(records)))
+            expansions, g = zip(*(by_radius[radius] for radius in radii), strict=True)
+            pad = functools.partial(resized, count=max(len(one.value) for one in expansions))
+            stack = Estimate.stack([one.through(pad) for one in expansions])
+            series.append(SizeSeries(wavelength, np.array(radii), stack, np.array(g)))
+        origin = Origin(matrices.origin.labels, tuple(by_case(caveats)))
+        return cls(origin, member.inertia, tuple(series))
 
     @classmethod
     def from_folder(cls, *folders: Path) -> "SizeTable":
@@ -196,4 +176,4 @@ class SizeTable:
     @property
     def degree(self) -> int:
         """The highest l of the orientations that these grains can feel."""
-        return degree_of(max(one.coefficients.shape[1] for one in self.series))
+        return degree_of(max(one.solved.value.shape[1] for one in self.series))

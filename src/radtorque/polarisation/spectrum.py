@@ -5,34 +5,35 @@ other is the standard error of the mean over the shapes, which are a sample of t
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import asdict
 
 import numpy as np
 import xarray as xr
 
+from radtorque.errors import named
 from radtorque.numerics.harmonics import Floats
-from radtorque.polarisation import caveats, serkowski
-from radtorque.polarisation.sums import ASSUMED, SUMS, UNIT, UNSOLVED
-from radtorque.results.netcdf import described, stamped
+from radtorque.optics.cross_sections import NO_EMISSION
+from radtorque.polarisation import serkowski
+from radtorque.polarisation.sums import ASSUMED, NAN_REASONS, SUMS, UNIT, UNSOLVED
+from radtorque.results.origin import Origin, caveats_of, described, without_numbers
+from radtorque.settings.dynamics import AlignmentChoice
 
 KIND = "polarisation"
 
 _MUCH_UNSOLVED = 0.1  # share of a sum
 _LEAST_P = 1e-4  # over τ; less is within the error of the solves
 _FIT_UNITS = (UNIT, "um", "1")
-_NAN_REASONS = {
-    **dict.fromkeys(("emission_polarisation", "emission_polarisation_error"), caveats.NO_EMISSION),
-    **dict.fromkeys(
-        ("computed_R", "computed_R_error", "computed_R_by_shape"),
-        "computed_R is NaN where no alignment was computed, as for a prescribed share.",
-    ),
-    **{
-        f"published_{name}": "The published p has no Serkowski fit at our wavelengths."
-        for name in serkowski.PARAMETERS
-    },
+_NAN_REASONS = NAN_REASONS | {
+    "emission_polarisation(_error)?": NO_EMISSION,
+    "published_.*": "The published p has no Serkowski fit at our wavelengths.",
 }
 
 
-def over_shapes(sums: Sequence[xr.Dataset], published: Floats | None = None) -> xr.Dataset:
+def over_shapes(
+    sums: Sequence[xr.Dataset],
+    published: Floats | None = None,
+    choice: AlignmentChoice = AlignmentChoice(),
+) -> xr.Dataset:
     """The mean of each shape's `sums.over_sizes`. `published` has rows of λ, τ and p."""
     shapes = xr.concat(
         sums, "shape", data_vars="all", join="outer", combine_attrs="drop_conflicts"
@@ -63,10 +64,40 @@ def over_shapes(sums: Sequence[xr.Dataset], published: Floats | None = None) -> 
     result = result.assign(_emission(shapes) | fits)
     if published is not None:
         result = result.assign(_published(published, result["wavelength"].values))
-    found = [line for one in sums for line in one.attrs.get("caveats", "").splitlines()]
+    found = _caveats_of_shapes(sums)
     found += about_unsolved_sizes(result) + _about_alignment(result)
-    result = caveats.attached(result, found, _NAN_REASONS | dict.fromkeys(fits, no_fit))
-    return stamped(result, KIND, shape=", ".join(shapes["shape"].values))
+    reasons, names = _NAN_REASONS | dict.fromkeys(fits, no_fit), ", ".join(shapes["shape"].values)
+    chosen = {name: value for name, value in asdict(choice).items() if value is not None}
+    return Origin(caveats=tuple(found)).stamp(result, KIND, reasons, shape=names, **chosen)
+
+
+def _caveats_of_shapes(sums: Sequence[xr.Dataset]) -> list[str]:
+    """Each kind of caveat once for each environment, with one of its shapes as the example."""
+    kinds: dict[str, dict[str, str]] = {}
+    for one in sums:
+        for line in caveats_of(one):
+            case, _, caveat = line.partition(": ")
+            environment, at, size = case.partition("a = ")
+            kind = environment + without_numbers(caveat.replace(one.attrs["shape"], ""))
+            example = f"{environment}{one.attrs['shape']} at {at}{size}"
+            kinds.setdefault(kind, {})[example] = caveat
+    lines = []
+    for cases in kinds.values():
+        (example, caveat), *others = cases.items()
+        lines.append(f"{example}{f', and {len(others)} more shapes' if others else ''}: {caveat}")
+    return lines
+
+
+def with_cases(result: xr.Dataset) -> xr.Dataset:
+    """A result for one alignment and time, with the dimensions of a study's."""
+    if "environment" in result.dims:
+        return result
+    return result.expand_dims(environment=["given"], time=[shown_time(result)])
+
+
+def shown_time(result: xr.Dataset) -> float:
+    """The time in years for a result's table and figure. Infinity is the steady state."""
+    return float(result.attrs.get("time_yr", np.inf))
 
 
 def _standard_error(values: xr.DataArray) -> xr.DataArray:
@@ -164,7 +195,8 @@ def about_unsolved_sizes(sums: xr.Dataset, limit: float = _MUCH_UNSOLVED) -> lis
         return []
     return [
         f"Grains larger than any that was solved give {', '.join(found)}. Their efficiencies are "
-        "guessed from the last one solved. Raise largest_size_parameter, or lower accuracy."
+        "guessed from the last one solved. Raise "
+        f"{named('largest_size_parameter')}, or lower {named('accuracy')}."
     ]
 
 

@@ -8,11 +8,12 @@ import xarray as xr
 from radtorque.grain.distributions import Sizes
 from radtorque.numerics.harmonics import Floats
 from radtorque.optics.cross_sections import THETA_DEG
-from radtorque.optics.orientations import Orientations, partly_perfect
+from radtorque.optics.orientations import partly_perfect, rayleigh_reduction
 from radtorque.optics.polarised_expansion import ABS, EXT, POL, efficiencies
 from radtorque.polarisation.size_alignment import Computed, SizeAlignment
 from radtorque.polarisation.size_table import SizeSeries, SizeTable
-from radtorque.results.netcdf import described, stamped
+from radtorque.results.estimate import Estimate
+from radtorque.results.origin import by_case, described
 
 KIND = "size_sums"
 UNIT = "cm2 per H"
@@ -35,6 +36,10 @@ UNSOLVED = {
     "absorption_share_unsolved": "share of the absorption from those sizes",
 }
 
+NAN_REASONS = {
+    "computed_R.*": "computed_R is NaN where no alignment was computed, as for a prescribed share."
+}
+
 _CASE = "environment time"
 _SHOWN_RADII = 80
 _LEAST_SHARE = 1e-3  # of τ; an absorption below this is within the error of the solves
@@ -45,35 +50,33 @@ def over_sizes(
     table: SizeTable,
     sizes: Sizes,
     alignments: Mapping[str, SizeAlignment],
-    times_yr: Sequence[float] = (),
+    times: Sequence[float] = (np.inf,),
 ) -> xr.Dataset:
-    """The sums for each named alignment, at these times and in the steady state."""
+    """The sums for each named alignment, at these times in years. Infinity is the steady state."""
     radii, areas = sizes.integration_rule()
-    times = [*sorted(set(times_yr)), np.inf]
     cases = [(one, time) for one in alignments.values() for time in times]
     spreads = [one.at(radii, table.degree, time) for one, time in cases]
     known = [one.known_um for one, _ in cases]
     by_wavelength = [_at_wavelength(one, radii, areas, spreads, known) for one in table.series]
     values, errors, shares, means = (np.array(part) for part in zip(*by_wavelength, strict=True))
 
-    def by_case(array: Floats) -> Floats:
+    def regrouped(array: Floats) -> Floats:
         """From (wavelength, case, ...) to (environment, time, wavelength, ...)."""
         return np.swapaxes(array, 0, 1).reshape(len(alignments), len(times), -1, *array.shape[2:])
 
     variables = {}
     for i, (name, meaning) in enumerate(SUMS.items()):
         grid = f"{_CASE} wavelength theta"
-        variables[name] = described(grid, by_case(values[..., i]), meaning, UNIT)
-        variables[f"{name}_error"] = described(grid, by_case(errors[..., i]), "its error", UNIT)
+        variables[name] = described(grid, regrouped(values[..., i]), meaning, UNIT)
+        variables[f"{name}_error"] = described(grid, regrouped(errors[..., i]), "its error", UNIT)
     for i, (name, meaning) in enumerate(ASSUMED.items()):
-        variables[name] = described(f"{_CASE} wavelength", by_case(shares[..., i]), meaning)
+        variables[name] = described(f"{_CASE} wavelength", regrouped(shares[..., i]), meaning)
     shown = np.geomspace(sizes.radii_um[0], sizes.radii_um[-1], _SHOWN_RADII)
-    curves = np.array([_reduction(one.at(shown, 2, time)[0]) for one, time in cases])
-    by_mass = [np.average(_reduction(one), weights=areas * radii) for one, _ in spreads]
-    by_mass_error = [
-        sum(abs(np.average(_reduction(term), weights=areas * radii)) for term in terms)
-        for _, terms in spreads
-    ]
+    curves = np.array([rayleigh_reduction(one.at(shown, 2, time).value) for one, time in cases])
+    masses = areas * radii / (areas @ radii)
+    by_mass = Estimate.stack([one.through(rayleigh_reduction) for one in spreads]).through(
+        lambda values: (values @ masses).reshape(len(alignments), -1)
+    )
     held = [np.average((radii < a) | (radii > b), weights=areas * radii) for a, b in known]
     for i, (name, meaning) in enumerate(UNSOLVED.items()):
         variables[name] = described("wavelength", means[:, 2 + i], meaning)
@@ -83,12 +86,8 @@ def over_sizes(
         "rayleigh_reduction": described(
             f"{_CASE} radius", curves.reshape(len(alignments), len(times), -1), "R at each size"
         ),
-        "mass_weighted_R": described(
-            _CASE, np.reshape(by_mass, (len(alignments), -1)), "R, averaged over the grains' mass"
-        ),
-        "mass_weighted_R_error": described(
-            _CASE, np.reshape(by_mass_error, (len(alignments), -1)).astype(float), "its error"
-        ),
+        "mass_weighted_R": described(_CASE, by_mass.value, "R, averaged over the grains' mass"),
+        "mass_weighted_R_error": described(_CASE, by_mass.error, "its error"),
         "mass_share_assumed": described(
             "environment",
             held[:: len(times)],
@@ -103,31 +102,36 @@ def over_sizes(
     }
     coordinates = {
         "environment": list(alignments),
-        "time": described("time", times, "time since thermal rotation; inf is steady", "yr"),
+        "time": described("time", list(times), "time since thermal rotation; inf is steady", "yr"),
         "wavelength": described("wavelength", table.wavelengths_um, "wavelength", "um"),
         "theta": described("theta", THETA_DEG, "angle from the line of sight to B", "degree"),
         "radius": described("radius", shown, "radius of the sphere of equal volume", "um"),
     }
-    notes = {"sizes": sizes.name, "caveats": "\n".join(table.caveats)}
-    return stamped(xr.Dataset(variables, coordinates), KIND, **notes, **table.labels)
+    origin = table.origin
+    for name, alignment in alignments.items():
+        caveats = by_case(pair for time in times for pair in alignment.caveats(time))
+        origin = origin.noting(*(in_environment(name) + line for line in caveats))
+    return origin.stamp(xr.Dataset(variables, coordinates), KIND, NAN_REASONS, sizes=sizes.name)
 
 
-def _reduction(means: Floats) -> Floats:
-    return Orientations(means, 0 * means).rayleigh_reduction
+def in_environment(name: str) -> str:
+    """What starts each caveat that holds in one named environment only."""
+    return f"In {name}, " if name else ""
 
 
 def _at_wavelength(
     series: SizeSeries,
     radii: Floats,
     areas: Floats,
-    spreads: list[tuple[Floats, list[Floats]]],
+    spreads: list[Estimate],
     known_um: list[tuple[float, float]],
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """For each case the sums and their errors (θ, quantity) and the `ASSUMED`.
 
     The last array holds τ, its error and the `UNSOLVED`.
     """
-    coefficients, table_errors = series.at(radii), series.errors_at(radii)
+    table = series.at(radii)
+    coefficients = table.value
     spline_error = series.spline_error_at(radii)
 
     def total(own: Floats, means: Floats) -> Floats:
@@ -135,31 +139,31 @@ def _at_wavelength(
         product = np.einsum("a,ahq,ah->hq", areas, own[:, :count], means[:, :count])
         return efficiencies(product, np.ones(count), THETA_DEG)
 
-    def error(means: Floats, others: list[Floats]) -> Floats:
-        terms = [*others, *(total(term, means) for term in table_errors)]
+    def error(summed: Estimate, means: Floats) -> Floats:
         by_size = abs(efficiencies(spline_error, means, THETA_DEG))
         by_size += series.unsolved_error(radii, efficiencies(coefficients, means, THETA_DEG))
-        return abs(np.array(terms)).sum(axis=0) + np.tensordot(areas, by_size, 1)
+        return summed.error + np.tensordot(areas, by_size, 1)
 
     x = 2 * np.pi * radii / series.wavelength_um
     unsolved = (radii > series.radii_um[-1]) & (x > _SCALES_BELOW)
     values, errors, shares = [], [], []
-    for (means, alignment_errors), (smallest, largest) in zip(spreads, known_um, strict=True):
-        values.append(total(coefficients, means))
-        errors.append(error(means, [total(coefficients, term) for term in alignment_errors]))
+    for spread, (smallest, largest) in zip(spreads, known_um, strict=True):
+        summed, means = table.times(spread, total), spread.value
+        values.append(summed.value)
+        errors.append(error(summed, means))
         # Large grains can polarise with either sign, so the shares are of the sum of |p|.
         each = abs(areas * efficiencies(coefficients, means, 90)[:, 0, POL])
         groups = np.array([radii < smallest, radii > largest, unsolved])
         shares.append(groups @ each / (each.sum() or 1))
-    random = partly_perfect(np.zeros(radii.size), 2).means
-    tau = total(coefficients, random)[0, EXT]
-    tau_error = error(random, [])[0, EXT]
+    random = partly_perfect(np.zeros(radii.size), 2)
+    summed = table.times(Estimate(random), total)
+    tau, tau_error = summed.value[0, EXT], error(summed, random)[0, EXT]
     each = abs(areas[:, None] * efficiencies(coefficients, random, 90)[:, 0, [EXT, ABS]])
     beyond = unsolved @ each / each.sum(axis=0).clip(_LEAST_SHARE * tau)
     return np.array(values), np.array(errors), np.array(shares), np.array([tau, tau_error, *beyond])
 
 
-def _computed_sizes(alignments: Mapping[str, SizeAlignment], times: list[float]) -> dict:
+def _computed_sizes(alignments: Mapping[str, SizeAlignment], times: Sequence[float]) -> dict:
     """R and its error at the sizes that were computed; NaN for a prescribed alignment."""
     computed = {i: one for i, one in enumerate(alignments.values()) if isinstance(one, Computed)}
     if not computed:
@@ -168,10 +172,10 @@ def _computed_sizes(alignments: Mapping[str, SizeAlignment], times: list[float])
     values = np.full((2, len(alignments), len(times), radii.size), np.nan)
     for i, one in computed.items():
         for j, time in enumerate(times):
-            nodes = one.at_nodes(2, time)
+            nodes = one.at_nodes(2, time).through(rayleigh_reduction)
             places = np.searchsorted(radii, one.radii_um)
-            values[0, i, j, places] = nodes.rayleigh_reduction
-            values[1, i, j, places] = nodes.rayleigh_reduction_error
+            values[0, i, j, places] = nodes.value
+            values[1, i, j, places] = nodes.error
     grid = f"{_CASE} computed_radius"
     return {
         "computed_radius": described("computed_radius", radii, "sizes that were aligned", "um"),

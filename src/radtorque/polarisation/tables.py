@@ -2,10 +2,11 @@
 
 import math
 
-import numpy as np
 import xarray as xr
 
-from radtorque.polarisation.sums import ASSUMED, UNSOLVED
+from radtorque.polarisation.spectrum import shown_time, with_cases
+from radtorque.polarisation.sums import ASSUMED, UNSOLVED, in_environment
+from radtorque.results.origin import caveats_of
 
 Rows = list[list[object]]
 
@@ -34,27 +35,44 @@ _SERKOWSKI = {
 
 
 def spectrum(result: xr.Dataset) -> Rows:
-    """A row for each environment and wavelength, in the steady state."""
-    steady = result.sel(theta=90, time=np.inf)
-    rows: Rows = [["environment", "wavelength_um", *_SPECTRUM, "alignment", *UNSOLVED]]
+    """A row for each environment and wavelength, at the time that the result shows."""
+    steady = with_cases(result).sel(theta=90, time=shown_time(result))
+    rows: Rows = [["environment", "wavelength_um", *_SPECTRUM, "alignment", *UNSOLVED, "caveats"]]
     for environment in steady["environment"].values.tolist():
         own = steady.sel(environment=environment)
         origin = "computed" if own["computed"] else "prescribed"
         columns = [own[name].values.tolist() for name in ("wavelength", *_SPECTRUM.values())]
         columns += [[origin] * len(columns[0]), *(own[name].values.tolist() for name in UNSOLVED)]
-        rows += [[environment, *values] for values in zip(*columns, strict=True)]
+        rows += [
+            [environment, *values, _caveats(result, environment)]
+            for values in zip(*columns, strict=True)
+        ]
     return rows
 
 
 def serkowski(result: xr.Dataset) -> Rows:
     """A row for each environment and time, and one for a published spectrum."""
-    rows: Rows = [["environment", "time_yr", *_SERKOWSKI]]
+    rows: Rows = [["environment", "time_yr", *_SERKOWSKI, "caveats"]]
     for environment in result["environment"].values.tolist():
         own = result.sel(environment=environment)
         for time in own["time"].values.tolist() if own["computed"] else [math.inf]:
             values = [own[name].sel(time=time).item() for name in _SERKOWSKI.values()]
-            rows.append([environment, "steady" if math.isinf(time) else time, *values])
+            rows.append(
+                [
+                    environment,
+                    "steady" if math.isinf(time) else time,
+                    *values,
+                    _caveats(result, environment),
+                ]
+            )
     if "published_p" in result:
         values = [float(result.get(f"published_{name}", math.nan)) for name in _SERKOWSKI.values()]
-        rows.append(["Hensley & Draine (2023)", "", *values])
+        rows.append(["Hensley & Draine (2023)", "", *values, ""])
     return rows
+
+
+def _caveats(result: xr.Dataset, environment: str) -> str:
+    """Those that hold in this environment."""
+    names = with_cases(result)["environment"].values
+    others = tuple(in_environment(name) for name in names if name != environment)
+    return " ".join(line for line in caveats_of(result) if not line.startswith(others))

@@ -53,3 +53,11 @@ def _refuse_special(path: Path) -> None:
     """The rename would replace a device or a pipe, such as /dev/null."""
     if os.path.exists(path) and not path.is_file():
         raise RadtorqueError(f"Cannot write {path}: it is not a plain file. Name a file.")
+
+
+def read_bytes(path: Path) -> bytes:
+    """A file's content, or a clear error."""
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise RadtorqueError(f"Cannot read {path}: {error.strerror}. Check the path.") from None

@@ -40,7 +40,7 @@ LAYOUTS = {
         {
             **_INERTIA,
             "radius": "",
-            "(coarser_)?(order|count|start|checksum)|error_factor|material_name": "wavelength",
+            "(coarser_)?(order|count|start|checksum)|error_factor|grain_checksum": "wavelength",
             "(energy_)?weights|nodes_checksum": "wavelength",
             "error_weights": "error_term wavelength",
         },
@@ -70,12 +70,13 @@ LAYOUTS = {
             "distribution": "psi time J cos_xi",
             "steady_distribution": "psi J cos_xi",
             "steady_moments(_coarser)?": "psi flip z degree",
+            "moments(_coarser)?": "psi time z even_degree",
             "mean_moments(_coarser)?": "time flip z degree",
             "mean_steady_moments(_coarser)?": "flip z degree",
         },
         required="psi time alpha",
         selectable="psi time",
-        rising="psi time history_time J J_edge cos_xi cos_xi_edge z degree",
+        rising="psi time history_time J J_edge cos_xi cos_xi_edge z degree even_degree",
         not_empty="psi history_time",
         labels={"flip": [1, -1]},
         sizes={"axis": 3, "flip": 2},
@@ -235,7 +236,7 @@ def _require_consistent(dataset: xr.Dataset, kind: str, name: str) -> None:
             if key in dataset and not np.isin(dataset[key], [-1, *attractors]).all():
                 raise _not_whole(name, "point")
     key = {"alignment": "rayleigh_reduction", "ensemble": "J"}.get(kind, "")
-    if key in dataset and dataset[key].isnull().any() and not dataset.attrs.get("caveats"):
+    if key in dataset and dataset[key].isnull().any():
         raise RadtorqueError(
             f"{name} has gaps in {key}, as after joining results for different times. "
             "Give each result by itself."

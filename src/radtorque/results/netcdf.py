@@ -17,19 +17,13 @@ import xarray as xr
 
 from radtorque import __version__
 from radtorque.errors import RadtorqueError, log
-from radtorque.io.text.lines import read_bytes
 from radtorque.results import atomic, layouts, packed
-
-FORMAT_VERSION = 1
+from radtorque.results.atomic import read_bytes
+from radtorque.results.origin import FORMAT_VERSION
 
 _LIBRARIES = ("numpy", "scipy", "numba", "xarray", "netCDF4", "matplotlib", "miepython", "trimesh")
 _COMPRESSION = ("zlib", "complevel", "shuffle")
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
-
-
-def described(dims: str, values: Any, name: str, units: str = "1") -> tuple[Any, ...]:
-    """A variable for xarray, with its dimensions separated by spaces."""
-    return dims.split(), values, {"long_name": name, "units": units}
 
 
 def provenance(configuration: Mapping[str, Any], inputs: Iterable[Path] = ()) -> dict[str, str]:
@@ -50,16 +44,6 @@ def _source_checksum() -> str:
     package = Path(__file__).parents[1]
     files = sorted([*package.rglob("*.py"), *package.rglob("*.csv")])
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
-
-
-def stamped(dataset: xr.Dataset, kind: str, **attributes: Any) -> xr.Dataset:
-    """Mark a dataset as one of our kinds of result."""
-    return dataset.assign_attrs(
-        radtorque_kind=kind,
-        format_version=FORMAT_VERSION,
-        radtorque_version=__version__,
-        **attributes,
-    )
 
 
 def save(dataset: xr.Dataset, path: Path) -> None:

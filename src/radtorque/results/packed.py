@@ -45,8 +45,6 @@ def with_places(dataset: xr.Dataset, sequence: ArrayLike) -> xr.Dataset:
     if all(name in dataset for name in WEIGHTS):
         meaning = "CRC-32 of all the spectrum's nodes and weights"
         added["nodes_checksum"] = np.full(sequence.size, nodes_checksum(dataset)), meaning
-    if "material" in dataset.attrs:
-        added["material_name"] = np.full(sequence.size, dataset.attrs["material"]), "material"
     return dataset.assign(
         {
             name: ("wavelength", values, {"long_name": meaning, "units": "1"})

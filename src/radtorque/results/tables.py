@@ -8,7 +8,8 @@ from pathlib import Path
 
 import xarray as xr
 
-from radtorque.results import atomic, netcdf
+from radtorque.results import atomic
+from radtorque.results.origin import stamped
 
 
 def write_csv(path: Path, rows: Iterable[Iterable[object]]) -> None:
@@ -26,6 +27,6 @@ def _cell(value: object) -> object:
 
 def to_dataset(rows: list[list[str]]) -> xr.Dataset:
     """A header and rows of text, in a form that can carry the table's provenance."""
-    return netcdf.stamped(
+    return stamped(
         xr.Dataset({"cells": (("row", "column"), rows[1:])}, {"column": rows[0]}), "table"
     )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from radtorque.errors import RadtorqueError, log
 from radtorque.grain.light.spectra import Spectrum
 from radtorque.grain.particle import Particle
-from radtorque.scattering import doubts, nodes, refinement
+from radtorque.scattering import nodes, refinement
 from radtorque.scattering.dipoles.problem_size import ProblemSize
 from radtorque.settings.solving import Solver
 
@@ -28,7 +28,7 @@ class SolveCost(NamedTuple):
 
 
 def estimate(grain: Particle, light: Light, solver: Solver, threads: int = 1) -> SolveCost:
-    """The cost of `stage.solve`."""
+    """The cost of all its solves."""
     room = _STAIRCASE_ROOM if refinement.is_staircase(grain, solver) else _ROOM
     memory, seconds, kept = 0.0, _START_S, 0.0
     for wavelength, settings in _cases(grain, light, solver):
@@ -43,8 +43,9 @@ def estimate(grain: Particle, light: Light, solver: Solver, threads: int = 1) ->
 
 def check(
     grain: Particle, light: Light, solver: Solver, threads: int = 1, memory: float | None = None
-) -> None:
-    """Refuse, before any work, a request whose first lattices are too large or too coarse."""
+) -> list[str]:
+    """Refuse a request whose first lattices are too large or too coarse; or give its caveats."""
+    caveats = []
     cases = _cases(grain, light, solver)
     first = nodes.first_resolution if isinstance(light, Spectrum) else refinement.first_resolution
     for wavelength, settings in cases:
@@ -54,9 +55,14 @@ def check(
     wavelengths = [wavelength for wavelength, _ in cases]
     if resolution := solver.resolution:
         worst = max(wavelengths, key=lambda one: refinement.phase_step(grain, one, resolution))
-        _check_resolution(grain, worst, resolution)
-    if metallic := [one for one in wavelengths if is_metal(grain, one)]:
-        log.warning(doubts.about_metal(refinement.describe(grain, metallic[0])))
+        caveats += _check_resolution(grain, worst, resolution)
+    for metallic in [one for one in wavelengths if is_metal(grain, one)][:1]:
+        caveats.append(
+            f"{refinement.describe(grain, metallic)} is a metal or nearly so. Dipoles converge "
+            "slowly on it, and the true error may be several times the estimate. Compare two "
+            "accuracies or resolutions before you trust it."
+        )
+    return caveats
 
 
 def announce(grain: Particle, light: Light, solver: Solver, threads: int) -> None:
@@ -111,7 +117,7 @@ def is_metal(grain: Particle, wavelength_um: float) -> bool:
     return bool(((permittivity.real < -permittivity.imag) | (abs(indices) > _METAL_INDEX)).any())
 
 
-def _check_resolution(grain: Particle, wavelength_um: float, resolution: int) -> None:
+def _check_resolution(grain: Particle, wavelength_um: float, resolution: int) -> list[str]:
     if (step := refinement.phase_step(grain, wavelength_um, resolution)) > 1:
         problem = (
             f"Resolution {resolution} is too coarse for {refinement.describe(grain, wavelength_um)}"
@@ -119,4 +125,5 @@ def _check_resolution(grain: Particle, wavelength_um: float, resolution: int) ->
         )
         if step >= refinement.LARGEST_PHASE_STEP:
             raise RadtorqueError(problem)
-        log.warning(problem)
+        return [problem]
+    return []

@@ -86,3 +86,15 @@ def _shares(volumes: Floats, permittivity: np.ndarray, x: float) -> Floats:
     scattering = 0.05 * 2 / 9 * min(x, 1) ** 3 * polarizability**2
     refracted = volumes * abs(permittivity - host) * field / polarizability
     return np.maximum(absorption / (absorption.sum() + scattering), refracted).clip(0, 1)
+
+
+def caveats(grain: Particle, wavelength_um: float, error: float) -> list[str]:
+    """For a part that the lattice barely resolves, given its `relative_error`."""
+    if error <= LEAST_SHARE:
+        return []
+    return [
+        f"{grain.shape.name} (λ = {wavelength_um:g} µm) has a small inclusion or a thin layer that "
+        f"the lattice does not resolve well. That adds about {error:.0%} to the errors of cross "
+        "sections, and the true error may be larger still if the part is thinner than a cell. A "
+        "torque's error leaves it out. Use a finer lattice, through the resolution or the accuracy."
+    ]

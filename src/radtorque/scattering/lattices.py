@@ -9,12 +9,12 @@ from radtorque.grain.particle import Particle
 from radtorque.grain.shapes import Solid
 from radtorque.numerics import machine
 from radtorque.optics import torque_fields
-from radtorque.optics.tmatrix import TMatrix
+from radtorque.optics.tmatrix import SolveRecord, TMatrix
 from radtorque.optics.torque_field import TorqueField
 from radtorque.scattering import costs, inclusions, refinement
 from radtorque.scattering.dipoles import response
 from radtorque.scattering.dipoles.problem_size import ProblemSize
-from radtorque.scattering.dipoles.response import Resources
+from radtorque.scattering.dipoles.resources import Resources
 from radtorque.scattering.dipoles.strategy import NotSolved
 from radtorque.settings.solving import Solver
 
@@ -32,6 +32,7 @@ class LatticePair:
     resources: Resources
     matrix: TMatrix
     refinements: int = 0
+    caveats: tuple[str, ...] = ()
 
     @classmethod
     def first(
@@ -50,20 +51,20 @@ class LatticePair:
         except NotSolved:
             if not isinstance(grain.shape, Solid) or solver.surface == "staircase":
                 raise
-            log.warning(
-                "%s did not converge with partly filled cells. Trying a staircase, which is less "
-                "accurate.",
-                refinement.describe(grain, wavelength_um),
+            caveat = (
+                f"{refinement.describe(grain, wavelength_um)} did not converge with partly filled "
+                "cells. It was solved on a staircase, which is less accurate."
             )
             staircase = replace(solver, surface="staircase")
-            return cls.first(grain, wavelength_um, resolutions, staircase, resources)
+            found = cls.first(grain, wavelength_um, resolutions, staircase, resources)
+            return replace(found, caveats=(caveat,))
         solution = cls(grain, solver, resources, both[0])
         return solution._with(both[1]) if both[1:] else solution
 
     @property
     def resolution(self) -> int:
         """Of the finest lattice."""
-        return int(self.matrix.facts["resolution"])
+        return self.matrix.solve.resolution or 0
 
     @property
     def order(self) -> float:
@@ -102,8 +103,8 @@ class LatticePair:
         )
 
     def _with(self, fine: TMatrix) -> "LatticePair":
-        factor = refinement.error_factor(self.order, self.resolution, fine.facts["resolution"])
-        both = replace(fine, coarser=replace(self.matrix, coarser=None), error_factor=factor)
+        factor = refinement.error_factor(self.order, self.resolution, fine.solve.resolution or 0)
+        both = fine.paired(self.matrix.paired(None), factor)
         return replace(self, matrix=both, refinements=self.refinements + 1)
 
 
@@ -113,22 +114,23 @@ def refined(
     solver: Solver,
     resources: Resources,
     measure: Measure | None = None,
-) -> TMatrix:
+    with_partner: bool = False,
+) -> LatticePair:
     """The T-matrix, refined until its error is under the accuracy, unless the resolution is stated.
 
-    That error is the torque's and the cross sections', or `measure`'s. A caller with a measure gets
-    a coarser matrix, and so an estimate, at a stated resolution too.
+    That error is the torque's and the cross sections', or `measure`'s. `with_partner` asks for a
+    coarser matrix at a stated resolution too, which gives cross sections their estimate.
     """
     if stated := solver.resolution:
         coarser = 2 * stated // 3
         fewest = 2 if isinstance(grain.shape, Solid) else 1
         paired = (
-            measure is not None
+            with_partner
             and coarser >= fewest
             and refinement.phase_step(grain, wavelength_um, coarser) < refinement.LARGEST_PHASE_STEP
         )
         resolutions = [coarser, stated] if paired else [stated]
-        return LatticePair.first(grain, wavelength_um, resolutions, solver, resources).matrix
+        return LatticePair.first(grain, wavelength_um, resolutions, solver, resources)
 
     first = refinement.first_resolution(grain, wavelength_um, solver)
     resolutions = [first, refinement.next_resolution(first)]
@@ -144,9 +146,9 @@ def refined(
                 continue
             except (NotSolved, MemoryError) as failure:
                 obstacle = why_unsolved(failure)
-        warn_of_shortfall(best.case, error, solver.accuracy, obstacle)
-        break
-    return best.matrix
+        missed = about_shortfall(best.case, error, solver.accuracy, obstacle)
+        return replace(best, caveats=(*best.caveats, missed))
+    return best
 
 
 def why_unsolved(failure: Exception) -> str:
@@ -156,20 +158,16 @@ def why_unsolved(failure: Exception) -> str:
     return "the next lattice's equations did not converge within max_iterations"
 
 
-def warn_of_shortfall(case: str, error: float, accuracy: float, obstacle: str) -> None:
-    """Say that the best result is kept, though it is not as accurate as was asked."""
-    log.warning(
-        "%s keeps an estimated error of %.1f%%, above the %.1f%% asked for: %s. The result holds "
-        "that error.",
-        case,
-        100 * error,
-        100 * accuracy,
-        obstacle,
+def about_shortfall(case: str, error: float, accuracy: float, obstacle: str) -> str:
+    """The caveat that the best result is kept, though it is not as accurate as was asked."""
+    return (
+        f"{case} keeps an estimated error of {error:.1%}, above the {accuracy:.1%} asked for: "
+        f"{obstacle}. The result holds that error."
     )
 
 
 def _error(field: TorqueField) -> float:
-    return float(max(field.facts["relative_error"], field.facts["cross_section_error"]))
+    return max(field.errors.relative_error or 0, field.errors.cross_section_error or 0)
 
 
 def _on_lattice(
@@ -186,15 +184,15 @@ def _on_lattice(
     )
     with machine.workers(resources.threads) as pool:
         matrix, products = response.t_matrix(lattice, axes, indices, k, tight, resources, pool)
-    facts = grain.labels | {
-        "resolution": resolution,
-        "dipoles": len(lattice),
-        "partly_filled": int((lattice.filled < 1).sum()),
-        "tolerance": solver.tolerance,
-    }
-    facts["metal"] = int(costs.is_metal(grain, wavelength_um))
-    facts["inclusion_error"] = inclusions.relative_error(grain, wavelength_um, resolution)
-    result = TMatrix(matrix, wavelength_um, grain.radius_um, shape.inertia, facts)
+    record = SolveRecord(
+        resolution,
+        len(lattice),
+        int((lattice.filled < 1).sum()),
+        solver.tolerance,
+        inclusions.relative_error(grain, wavelength_um, resolution),
+        int(bool(solver.resolution)),
+    )
+    result = TMatrix(matrix, wavelength_um, grain.radius_um, shape.inertia, record)
     log.info(
         "%s: %s dipoles, order %d, %d products, %.2f s",
         refinement.describe(grain, wavelength_um),

@@ -8,7 +8,7 @@ sections scale, and above it they are too few, or too costly.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -16,16 +16,11 @@ import numpy as np
 
 from radtorque.grain.distributions import Sizes
 from radtorque.grain.particle import Particle
-from radtorque.numerics import machine
 from radtorque.numerics.harmonics import Floats
-from radtorque.optics.cross_sections import relative_error
-from radtorque.optics.tmatrix import TMatrixSet
-from radtorque.polarisation.settings import LOOSEST_ACCURACY, SizeSampling
-from radtorque.scattering import costs
-from radtorque.settings.solving import Solver
+from radtorque.settings.solving import LOOSEST_SIZE_ACCURACY, SizeSampling, Solver
 
 if TYPE_CHECKING:
-    from radtorque.scattering.dipoles.response import Resources
+    pass
 
 _LADDER_ANCHOR_UM = 0.1
 _TAIL_SHARE = 0.5  # of the accuracy: the weight that may lie beyond each end
@@ -115,20 +110,4 @@ def _share_accuracy(x: Floats, shares: Floats, accuracy: float) -> list[float]:
     """The least total cost, where a solve costs about x⁵/ε^1.5 for a relative error ε."""
     allowed = (np.maximum(x, 2) ** 5 / np.maximum(shares, 1e-6)) ** 0.4
     allowed *= accuracy / (shares @ allowed)
-    return [float(f"{value:.2g}") for value in allowed.clip(accuracy / 2, LOOSEST_ACCURACY)]
-
-
-def solve(solves: Solves, resources: Resources) -> Iterator[TMatrixSet]:
-    """The T-matrices of each radius in turn."""
-    from radtorque.scattering import stage  # slow to import, and planning needs none of it
-
-    for grain, wavelength, solver in solves:
-        costs.check(grain, [wavelength], solver, resources.threads, machine.usable_memory())
-    for radius in dict.fromkeys(grain.radius_um for grain, *_ in solves):
-        yield TMatrixSet(
-            tuple(
-                stage.solve(grain, [wavelength], solver, resources, relative_error).members[0]
-                for grain, wavelength, solver in solves
-                if grain.radius_um == radius
-            )
-        )
+    return [float(f"{value:.2g}") for value in allowed.clip(accuracy / 2, LOOSEST_SIZE_ACCURACY)]

@@ -20,11 +20,12 @@ from radtorque.numerics.harmonics import Floats
 from radtorque.optics import spectral_average, torque_errors
 from radtorque.optics.tmatrix import TMatrixSet
 from radtorque.optics.torque_field import on_grid
+from radtorque.results.origin import Origin
 from radtorque.scattering import costs, nodes, refinement
 from radtorque.scattering.dipoles.problem_size import ProblemSize
-from radtorque.scattering.dipoles.response import Resources
+from radtorque.scattering.dipoles.resources import Resources
 from radtorque.scattering.dipoles.strategy import NotSolved
-from radtorque.scattering.lattices import LatticePair, warn_of_shortfall, why_unsolved
+from radtorque.scattering.lattices import LatticePair, about_shortfall, why_unsolved
 from radtorque.settings.solving import Solver
 
 _MOST_NODES = 400
@@ -73,15 +74,18 @@ class _Refinement:
 
     def run(self) -> TMatrixSet:
         case = f"{self.grain.shape.name} (a = {self.grain.radius_um:g} µm) in {self.rule.spectrum}"
+        caveats = []
         while (error := (parts := self._parts()).total()) > self.solver.accuracy:
             if (step := self._best_step(parts)) is None:
-                warn_of_shortfall(case, error, self.solver.accuracy, self.obstacle)
+                caveats.append(about_shortfall(case, error, self.solver.accuracy, self.obstacle))
                 break
             log.info("The average's estimated error is %.1f%%.", 100 * error)
             where = refinement.describe(self.grain, step.wavelength_um)
             costs.warn_if_costly(step.size, self.resources.threads, where, error)
             self._take(step)
-        return TMatrixSet(tuple(node.solution.matrix for node in self._in_order()), self.rule)
+        solutions = [node.solution for node in self._in_order()]
+        origin = Origin().noting(*caveats, *(line for one in solutions for line in one.caveats))
+        return TMatrixSet(tuple(one.matrix for one in solutions), self.rule, origin)
 
     def _best_step(self, parts: torque_errors.Parts) -> _Step | None:
         """The one that removes the most error for its cost, if any is of use."""

@@ -1,66 +1,105 @@
-"""What is asked of the alignment solver, and what it measures."""
+"""The settings of maps, ensembles and alignments."""
 
-import math
 from dataclasses import dataclass
 
-from radtorque.dynamics.starts import SUPRATHERMAL_J
-from radtorque.errors import RadtorqueError
-from radtorque.settings.conditions import Physics
+from radtorque.settings.declaration import Checked, setting
 
-KIND = "alignment"
-
-MEASURES = {
-    "rayleigh_reduction": "Rayleigh reduction factor",
-    "J_alignment": "alignment of J with B",
-    "axis_alignment": "alignment of a1 with J",
-    "high_J_share": "share of grains at a high-J attractor",
+METHODS = {
+    "paper2": "Paper II's method: J along a1",
+    "no_flips": "thermal averages, no flips",
+    "flips": "thermal averages and flips",
 }
 
-# A grain is at an attractor within this factor in J, and this difference in cos ξ.
-NEAR_IN_J, NEAR_IN_COS_XI = 2.0, 0.25
-
-NOISY_PHYSICS = Physics(
-    infrared_drag=True, gas_noise=True, h2_noise=True, infrared_noise=True, paramagnetic_noise=True
-)
-
-
-@dataclass(frozen=True, kw_only=True)
-class AlignmentSettings:
-    """The directions of the light, the times, and the error allowed."""
-
-    psi_deg: tuple[float, ...] = ()  # each is solved to the accuracy
-    mean: bool = True  # whether to take the mean over the light's direction
-    time_yr: tuple[float, ...] = (1e5, 1e6, 1e7, 1e8)
-    accuracy: float = 0.003
-    suprathermal_j: float = SUPRATHERMAL_J
-    tensile_strength_erg_cm3: float = 1e7
-
-    def __post_init__(self) -> None:
-        for psi in self.psi_deg:
-            if not 0 <= psi <= 180:
-                raise RadtorqueError(f"ψ is {psi:g}°. Give an angle from 0 to 180.")
-        for time in self.time_yr:
-            if not 0 <= time < math.inf:
-                raise RadtorqueError(
-                    f"A time is {time:g} yr. Give a finite time, 0 or more; the steady state is "
-                    "always included."
-                )
-        if not 1e-4 <= self.accuracy < 1:
-            raise RadtorqueError(
-                f"The accuracy is {self.accuracy:g}. Give an error from 0.0001 to below 1."
-            )
-        if not 0 < self.tensile_strength_erg_cm3 < math.inf:
-            raise RadtorqueError(
-                f"The tensile strength is {self.tensile_strength_erg_cm3:g}. Give a number above 0."
-            )
+_STEP_FRACTION = "The time step, over the shortest time in which the torques or the noise change J."
 
 
 @dataclass(frozen=True)
-class Ensemble:
+class Averaging(Checked):
+    """The table of averaged torques for each ψ."""
+
+    j_nodes: int = setting(257, "Values of J.", least=17, most=4097)
+    cos_xi_nodes: int = setting(257, "Values of cos ξ.", least=17, most=2049)
+    phi_nodes: int = setting(
+        32, "The fewest values of φ in a mean over precession.", least=8, most=1024
+    )
+    interpolation: str = setting(
+        "exact",
+        "The torques themselves, or linear between the paper's 33 × 32 orientations.",
+        choices=("exact", "linear"),
+    )
+
+
+@dataclass(frozen=True)
+class Stepping(Checked):
+    """How a map's trajectories are integrated and kept."""
+
+    time_step_yr: float | None = setting(
+        None, "The time step. Without it, step_fraction sets the step.", above=0
+    )
+    step_fraction: float = setting(0.005, _STEP_FRACTION, above=0, most=0.5)
+    duration_drag_times: float = setting(
+        40.0, "The length of each trajectory. Shorten it in very strong light.", above=0
+    )
+    samples: int = setting(200, "Points kept of each trajectory.", least=2)
+
+
+@dataclass(frozen=True)
+class Ensemble(Checked):
     """Grains that start from thermal rotation at the gas's temperature."""
 
-    grains: int = 256
-    duration_drag_times: float = 100.0
-    step_fraction: float = 0.02
-    samples: int = 201
-    suprathermal_j: float = SUPRATHERMAL_J  # an attractor above this J is a high one
+    grains: int = setting(256, "How many grains.", least=2)
+    duration_drag_times: float = setting(100.0, "The length of the run.", above=0)
+    step_fraction: float = setting(
+        0.02, f"{_STEP_FRACTION} Lower it to check a result.", above=0, most=0.5
+    )
+    samples: int = setting(201, "Times kept of each history.", least=5)
+    suprathermal_j: float = setting(5.0, "An attractor above this J is a high one.", above=0)
+
+
+SUPRATHERMAL_J = Ensemble.suprathermal_j  # in I₁ ω_T; maps and alignments share it
+
+
+@dataclass(frozen=True)
+class AlignmentSettings(Checked):
+    """What is asked of the Fokker-Planck solver."""
+
+    accuracy: float = setting(
+        0.003,
+        "The error allowed in each alignment, at each ψ asked for and in the mean over directions.",
+        least=1e-4,
+        below=1,
+    )
+    time_yr: tuple[float, ...] = setting(
+        (1e5, 1e6, 1e7, 1e8), "Times since thermal rotation, beside the steady state.", least=0
+    )
+    tensile_strength_erg_cm3: float = setting(1e7, "Sets the spin that breaks the grain.", above=0)
+
+
+@dataclass(frozen=True)
+class AlignmentChoice(Checked):
+    """Which of a computed alignment's distributions polarises the light."""
+
+    psi_deg: float | None = setting(
+        None,
+        "Which of the alignment's angles ψ. Without it, the mean over the light's direction.",
+        least=0,
+        most=180,
+        short_flag="--psi",
+    )
+    time_yr: float | None = setting(
+        None, "Which of the alignment's times. Without it, the steady state.", least=0
+    )
+
+
+@dataclass(frozen=True)
+class Case(Checked):
+    """The light's direction and the random numbers of one map or ensemble."""
+
+    psi_deg: float = setting(
+        0.0,
+        "The angle between the light and the magnetic field, in degrees.",
+        least=0,
+        most=180,
+        short_flag="--psi",
+    )
+    seed: int = setting(0, "The seed of the random flips and torques.", least=0)

@@ -1,34 +1,78 @@
-"""The settings of the built-in solver."""
+"""The settings of the built-in solver, of sums over sizes, and of DDSCAT."""
 
 from dataclasses import dataclass
-from numbers import Integral
 
-from radtorque.errors import RadtorqueError
+from radtorque.settings.declaration import Checked, setting
 
-POLARIZABILITIES = ("filtered", "filtered_ddscat", "lattice_dispersion")
-SURFACES = ("smooth", "staircase")
+LOOSEST_SIZE_ACCURACY = 0.3
 
 
 @dataclass(frozen=True)
-class Solver:
-    """`accuracy` and `tolerance` are errors in Q_Γ, as fractions of the largest torque."""
+class Solver(Checked):
+    """How a grain's T-matrices are solved."""
 
-    resolution: int | None = None  # None: refine the lattice until it meets the accuracy
-    accuracy: float = 0.02  # of the lattice, and of a spectral average
-    tolerance: float = 1e-4  # of the T-matrix of a given lattice
-    order: int | None = None  # None: as the tolerance needs
-    polarizability: str = "filtered"
-    max_iterations: int = 2000
-    surface: str = "smooth"  # partly filled cells; "staircase" fills each wholly or not at all
+    resolution: int | None = setting(
+        None, "Dipoles along a block's edge. Without it, as many as the accuracy needs.", least=1
+    )
+    accuracy: float = setting(
+        0.02,
+        "The error allowed in the lattice and the spectral average, over the largest torque.",
+        least=1e-4,
+        most=0.5,
+    )
+    tolerance: float = setting(
+        1e-4, "The same measure, for the solve on one lattice.", least=1e-7, most=0.3
+    )
+    order: int | None = setting(
+        None,
+        "The highest order of multipoles. Without it, as the tolerance needs.",
+        least=1,
+        most=60,
+    )
+    polarizability: str = setting(
+        "filtered",
+        "The dipoles' polarizability.",
+        choices=("filtered", "filtered_ddscat", "lattice_dispersion"),
+    )
+    max_iterations: int = setting(2000, "The limit for each linear solve.", least=1)
+    surface: str = setting(
+        "smooth",
+        "Whether the cells that a smooth surface cuts are partly filled, or whole as in DDSCAT.",
+        choices=("smooth", "staircase"),
+    )
 
-    def __post_init__(self) -> None:
-        whole = isinstance(self.resolution, Integral) and int(self.resolution) >= 1
-        for name, valid, cure in (
-            ("resolution", self.resolution is None or whole, "a whole number, 1 or more"),
-            ("accuracy", self.accuracy >= 1e-4, "a fraction such as 0.02, at least 1e-4"),
-            ("tolerance", 1e-7 <= self.tolerance <= 0.3, "a fraction from 1e-7 to 0.3"),
-            ("polarizability", self.polarizability in POLARIZABILITIES, str(POLARIZABILITIES)),
-            ("surface", self.surface in SURFACES, " or ".join(SURFACES)),
-        ):
-            if not valid:
-                raise RadtorqueError(f"The {name} is {getattr(self, name)}. Give {cure}.")
+
+@dataclass(frozen=True)
+class SizeSampling(Checked):
+    """How finely a size distribution is solved."""
+
+    accuracy: float = setting(
+        0.02,
+        "The error allowed in the sums, from the lattices.",
+        least=1e-3,
+        most=LOOSEST_SIZE_ACCURACY,
+    )
+    radii_per_octave: int = setting(
+        3, "Sizes in each factor of 2, where grains are not small beside λ.", least=1, most=24
+    )
+    largest_size_parameter: float = setting(
+        10.0, "The largest 2πa/λ to solve. Larger grains get the last one's efficiencies.", least=1
+    )
+
+
+@dataclass(frozen=True)
+class DdscatSettings(Checked):
+    """Upper-case words are DDSCAT's own."""
+
+    executable: str = setting("ddscat", "A path, or a name on PATH.")
+    polarizability: str = setting("FLTRCD", "CALPHA.", choices=("FLTRCD", "GKDLDR", "LATTDR"))
+    etasca: float = setting(0.5, "ETASCA, which spaces the scattering directions.", above=0)
+    tolerance: float = setting(1e-5, "TOL.", above=0, most=0.1)
+    max_iterations: int = setting(1000, "MXITER.", least=1)
+    cos_theta_nodes: int = setting(
+        33, "Values of Θ; odd, so that both poles are among them.", least=3
+    )
+    beta_nodes: int = setting(32, "Values of β.", least=3)
+    minutes_per_job: float = setting(
+        5.0, "The values of β are split into runs of about this length.", above=0
+    )

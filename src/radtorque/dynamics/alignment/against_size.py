@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from radtorque.dynamics.alignment.measures import MEASURES
 from radtorque.numerics.harmonics import Floats
-from radtorque.results.netcdf import described
-from radtorque.settings.dynamics import MEASURES
+from radtorque.results.origin import described
 
 KIND = "sizes"
 

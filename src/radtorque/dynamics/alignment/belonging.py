@@ -75,9 +75,9 @@ def require_one_grain(alignments: Sequence[xr.Dataset]) -> None:
         )
 
 
-def require_one_cloud(alignments: Sequence[xr.Dataset]) -> None:
-    """Refuse alignments that differ in their light, environment or physics."""
-    first, *others = map(_cloud, alignments)
+def require_one_cloud(alignments: Sequence[xr.Dataset], by_direction: bool = False) -> None:
+    """Refuse alignments that differ in their light, environment or physics; or in their ψ."""
+    first, *others = (_cloud(one, by_direction) for one in alignments)
     for other in others:
         for name in [name for name in first if name in other and first[name] != other[name]]:
             raise RadtorqueError(
@@ -86,10 +86,15 @@ def require_one_cloud(alignments: Sequence[xr.Dataset]) -> None:
             )
 
 
-def _cloud(alignment: xr.Dataset) -> dict[str, Any]:
-    """A spectrum is known by its mean wavelength, whatever its file is called."""
+def _cloud(alignment: xr.Dataset, by_direction: bool) -> dict[str, Any]:
+    """Files of release 1.1.0 know their spectrum only by its mean wavelength."""
     held = alignment.attrs
     kind = "a spectrum with a mean of" if "spectrum" in held else "one wavelength of"
     cloud = {"the light": f"{kind} {held['wavelength_um']:.5g} µm"}
+    if "spectrum_sha256" in held:
+        cloud["the spectrum's checksum"] = held["spectrum_sha256"][:12]
+    if by_direction:
+        angles = ", ".join(f"{psi:g}°" for psi in alignment["psi"].values)
+        cloud["ψ"] = "the mean over directions" if "psi_weight" in alignment else angles
     cloud |= json.loads(held["environment"]) | json.loads(held["physics"])
     return {name: value for name, value in cloud.items() if name not in _MAY_VARY_WITH_SIZE}

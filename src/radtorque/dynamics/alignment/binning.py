@@ -6,8 +6,6 @@ from scipy import sparse
 
 from radtorque.dynamics.alignment.evolution import Evolution
 from radtorque.dynamics.alignment.motion import Motion
-from radtorque.dynamics.averaging.table import Z_SCALE
-from radtorque.dynamics.averaging.thermal import LARGEST_Z
 from radtorque.numerics.harmonics import Floats
 
 NODES = 129  # even in J/(J + halfway), as a table's rows are
@@ -17,16 +15,10 @@ _J_BINS, _COS_XI_BINS = 60, 40
 COS_XI_EDGES = np.linspace(-1, 1, _COS_XI_BINS + 1)
 
 
-def node_z() -> Floats:
-    """z = J²/(2 I₁ k T_d) at each node."""
-    t = np.linspace(0, 1, NODES)[:-1]
-    return np.append(Z_SCALE * (t / (1 - t)) ** 2, LARGEST_Z)
-
-
 def moments(motion: Motion, level: Evolution) -> Floats:
     """Σ p P_l(cos ξ) as (moment, flip, node, degree). A cell is shared by its two nearest nodes."""
     j, cos_xi = (part.ravel() for part in level.grid.centres)
-    place = j / (j + motion.model.j_scale) * (NODES - 1)
+    place = j / (j + motion.equations.j_scale) * (NODES - 1)
     below = np.minimum(place.astype(int), NODES - 2)
     nodes, cells = np.append(below, below + 1), np.tile(np.arange(j.size), 2)
     shares = sparse.csr_array(

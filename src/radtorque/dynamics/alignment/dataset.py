@@ -8,12 +8,19 @@ import xarray as xr
 from radtorque.dynamics.alignment import binning, directions, measures, spin
 from radtorque.dynamics.alignment.evolution import history_times
 from radtorque.dynamics.alignment.grid import outer_j
+from radtorque.dynamics.alignment.measures import MEASURES
 from radtorque.dynamics.alignment.refinement import GridSequence, error_of, extrapolated, in_range
-from radtorque.dynamics.averaging.thermal import FLIPS
+from radtorque.dynamics.averaging.thermal import FLIPS, z_nodes
 from radtorque.numerics.harmonics import Floats
-from radtorque.optics.torque_field import LABELS
-from radtorque.results.netcdf import described, stamped
-from radtorque.settings.dynamics import KIND, MEASURES, AlignmentSettings
+from radtorque.results.origin import described
+from radtorque.settings.dynamics import AlignmentSettings
+
+KIND = "alignment"
+NAN_REASONS = {
+    "(mean_)?alignment_time_yr(_error)?": "alignment_time_yr and its error are NaN where the "
+    "grains do not align, and the error also where the time is infinite.",
+    "(mean_)?steady_time_yr_error": "steady_time_yr_error is NaN where that time is infinite.",
+}
 
 Variables = dict[str, Any]
 
@@ -25,7 +32,10 @@ _MOMENTS = "share of grains times their mean P_l(cos xi)"
 
 
 def to_dataset(
-    solutions: dict[float, GridSequence], request: AlignmentSettings, detailed: bool
+    solutions: dict[float, GridSequence],
+    settings: AlignmentSettings,
+    with_mean: bool,
+    detailed: bool,
 ) -> xr.Dataset:
     """The measures at each ψ, and their mean if asked for; if `detailed`, the distribution too."""
     angles = sorted(solutions)
@@ -40,7 +50,7 @@ def to_dataset(
         "", "psi", np.array([one.values for one in held]), np.array([one.errors for one in held])
     )
     variables |= _history("", "psi", clock, histories, values[:, :, -1])
-    variables |= spin.variables([one.motion for one in held], request)
+    variables |= spin.variables([one.motion for one in held], settings)
     variables["locked_share"] = described(
         "psi",
         [one.levels[-1].locked_share for one in held],
@@ -49,9 +59,11 @@ def to_dataset(
     variables["cells"] = described(
         "psi", [one.levels[-1].grid.volume.size for one in held], "cells of the finest grid"
     )
-    variables["alpha"] = motion.table["alpha"]
+    variables["alpha"] = described(
+        "axis", motion.model.rates.alpha, "moments of inertia over a sphere's"
+    )
     weights = None
-    if request.mean:
+    if with_mean:
         weights = _weights(np.array(angles))
         mean = np.tensordot(weights, [one.values for one in held], 1)
         variables["psi_weight"] = described("psi", weights, "weight in the mean over directions")
@@ -61,7 +73,7 @@ def to_dataset(
 
     coordinates = {
         "psi": described("psi", angles, "angle between the light and B", "degree"),
-        "time": described("time", np.array(request.time_yr, float), "time", "yr"),
+        "time": described("time", np.array(settings.time_yr, float), "time", "yr"),
         "history_time": described("history_time", clock, "time", "yr"),
     }
     result = xr.Dataset(variables, coordinates)
@@ -69,14 +81,11 @@ def to_dataset(
         result = result.merge(_distribution(held)).merge(_moments(held, weights))
         for variable in result.data_vars.values():
             variable.encoding |= {"zlib": True} if variable.ndim > 2 else {}
-    kept = ("radius_um", "wavelength_um", "environment", "physics", *LABELS)
-    return stamped(
-        result,
-        KIND,
+    return result.assign_attrs(
         drag_time_yr=motion.drag_time,
-        accuracy=request.accuracy,
-        suprathermal_j=request.suprathermal_j,
-        **{name: motion.table.attrs[name] for name in kept if name in motion.table.attrs},
+        accuracy=settings.accuracy,
+        suprathermal_j=motion.suprathermal_j,
+        **motion.model.attributes,
     )
 
 
@@ -169,24 +178,35 @@ def _moments(held: list[GridSequence], weights: Floats | None) -> xr.Dataset:
     both_weights = np.zeros((2, angles.size))
     if weights is not None:
         both_weights[:] = weights, _weights(angles, stride=2)
-    steady, mean = [], np.zeros(1)
+    steady, at_times, mean = [], [], np.zeros(1)
     for one, own_weights in zip(held, both_weights.T, strict=True):
         grids = [binning.moments(one.motion, level) for level in one.levels]
         both = np.array([extrapolated(*grids[1:]), extrapolated(*grids[:2])])
         steady.append(both[:, -1].astype(np.float32))
+        at_times.append(both[:, :-1, ..., ::2].sum(axis=2).astype(np.float32))
         mean = mean + own_weights.reshape(2, 1, 1, 1, 1) * both
     mean[..., 1::2] = 0  # the other hemisphere of directions reverses cos ξ
-    arrays: Variables = {"steady_moments": ("psi", np.stack(steady, axis=1))}
+    # At each ψ and time, only what polarisation needs is kept: even degrees, over both flip states.
+    arrays: Variables = {
+        "steady_moments": ("psi flip z degree", np.stack(steady, axis=1)),
+        "moments": ("psi time z even_degree", np.stack(at_times, axis=1)),
+    }
     if weights is not None:
-        arrays |= {"mean_moments": ("time", mean[:, :-1]), "mean_steady_moments": ("", mean[:, -1])}
+        arrays |= {
+            "mean_moments": ("time flip z degree", mean[:, :-1]),
+            "mean_steady_moments": ("flip z degree", mean[:, -1]),
+        }
     variables = {
-        name + suffix: described(f"{dims} flip z degree", part.astype(np.float32), _MOMENTS + words)
+        name + suffix: described(dims, part.astype(np.float32), _MOMENTS + words)
         for name, (dims, pair) in arrays.items()
         for suffix, part, words in zip(("", "_coarser"), pair, ("", ", less exactly"), strict=True)
     }
     coordinates = {
         "flip": described("flip", list(FLIPS), "flip state"),
-        "z": described("z", binning.node_z(), "J^2 / (2 I1 k T_d)"),
+        "z": described("z", z_nodes(binning.NODES), "J^2 / (2 I1 k T_d)"),
         "degree": described("degree", np.arange(binning.HIGHEST_DEGREE + 1), "l of P_l"),
+        "even_degree": described(
+            "even_degree", np.arange(0, binning.HIGHEST_DEGREE + 1, 2), "l of P_l"
+        ),
     }
     return xr.Dataset(variables, coordinates)

@@ -10,15 +10,15 @@ import numpy as np
 import xarray as xr
 
 from radtorque.dynamics import maps
-from radtorque.dynamics.averaging.table import rates_of
+from radtorque.dynamics.alignment.measures import MEASURES, NEAR_IN_COS_XI, NEAR_IN_J
 from radtorque.dynamics.equations import equations
 from radtorque.dynamics.integrator import integrate
-from radtorque.dynamics.starts import Stepping
 from radtorque.dynamics.stationary import AT_REST
+from radtorque.dynamics.table import AveragedTorques
 from radtorque.dynamics.trajectories import stream, time_steps
 from radtorque.numerics.harmonics import Floats
-from radtorque.results.netcdf import described, stamped
-from radtorque.settings.dynamics import MEASURES, NEAR_IN_COS_XI, NEAR_IN_J, Ensemble
+from radtorque.results.origin import Origin, described
+from radtorque.settings.dynamics import Ensemble, Stepping
 
 KIND = "ensemble"
 
@@ -29,7 +29,7 @@ _ALWAYS_OR_NEVER = 1e4  # flips in a drag time, or runs to a flip, that leave an
 
 
 def run(
-    table: xr.Dataset,
+    table: AveragedTorques,
     settings: Ensemble,
     study_seed: int,
     time_yr: Floats | None = None,
@@ -39,10 +39,10 @@ def run(
 
     The samples crowd towards the start, unless rising times are given; then the last ends the run.
     """
-    rates, model = rates_of(table), equations(table, "flips")
+    rates, model = table.model.rates, equations(table, "flips")
     duration = settings.duration_drag_times if time_yr is None else time_yr[-1] / rates.drag_time
     step, count = time_steps(
-        model, rates.drag_time, Stepping(None, settings.step_fraction, duration)
+        model, rates.drag_time, Stepping(None, settings.step_fraction, max(duration, 1e-300))
     )
     if time_yr is None:
         time_yr = step * np.unique(np.rint(count * np.linspace(0, 1, settings.samples) ** 3))
@@ -54,7 +54,7 @@ def run(
     trials = np.searchsorted(time_yr, rates.drag_time * np.array(_TRIAL_DRAG_TIMES)) + 1
     ends = [*(trials[trials < kept_steps.size] if lasting else []), kept_steps.size]
     paths = np.empty((settings.grains, kept_steps.size, 3))
-    coordinates = table.attrs["psi_deg"], rates.radius_um, rates.alpha[0].round(6)
+    coordinates = table.psi_deg, rates.radius_um, rates.alpha[0].round(6)
     for number, path in enumerate(progress(paths)):
         for end in ends:  # each trial repeats the last, since the random numbers are the same
             random = stream(study_seed, *coordinates, number)
@@ -66,7 +66,7 @@ def run(
                 break
 
     j, cos_xi, _ = np.moveaxis(paths, -1, 0).astype(np.float32)
-    cos2_gamma = np.interp(j, table["J"].values, table["cos2_gamma"].values).astype(np.float32)
+    cos2_gamma = np.interp(j, table.model.j, table.model.averages.cos2_gamma).astype(np.float32)
     result = spin_map.assign(
         J=described("grain time", j, "angular momentum over I1 omega_T"),
         cos_xi=described("grain time", cos_xi, "cosine of the angle from B to J"),
@@ -75,7 +75,7 @@ def run(
         ),
         time=described("time", time_yr, "time", "yr"),
     )
-    result = stamped(
+    result = Origin.of(spin_map).stamp(
         result,
         KIND,
         time_step_yr=step,
@@ -90,13 +90,13 @@ def run(
 
 
 def _lasting_attractors(
-    spin_map: xr.Dataset, table: xr.Dataset, duration_yr: float
+    spin_map: xr.Dataset, table: AveragedTorques, duration_yr: float
 ) -> list[tuple[float, float]]:
     """J and cos ξ of the attractors from which no chance flip moves a grain."""
-    rates = rates_of(table)
+    rates = table.model.rates
     lasting = []
     for j, cos_xi, *_ in maps.points_of(spin_map, "attractor"):
-        flip_rate = np.exp(rates.log_flip_rate(max(j, table["J"].values[1])))
+        flip_rate = np.exp(rates.log_flip_rate(max(j, table.model.j[1])))
         always = flip_rate * rates.drag_time > _ALWAYS_OR_NEVER
         never = flip_rate * duration_yr < 1 / _ALWAYS_OR_NEVER
         if never or (always and rates.physics.flip_sampler == "paper"):

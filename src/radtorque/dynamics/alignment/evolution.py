@@ -39,7 +39,7 @@ class Evolution:
 
 def _first_stage(motion: Motion) -> float:
     """A time in years over which neither the drag nor paramagnetic dissipation does much."""
-    return min(0.2 * motion.drag_time, 2 / (motion.model.paramagnetic + 1e-300))
+    return min(0.2 * motion.drag_time, 2 / (motion.equations.paramagnetic + 1e-300))
 
 
 def history_times(motion: Motion) -> Floats:

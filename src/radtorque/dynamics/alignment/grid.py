@@ -88,7 +88,7 @@ def overlap(edges: Floats, low: float, high: float) -> Floats:
 
 def grid_for(motion: Motion, fineness: float) -> PolarGrid:
     """Cells that crowd where the distribution has detail; `fineness` span an e-fold of high J."""
-    model = motion.model
+    model = motion.equations
     stretch = float(np.sqrt(1 + model.paramagnetic_diffusion / model.diffusion))
     r = _edges_and_centres(*_cells_below_r(motion), fineness)
     theta = _edges_and_centres(*_cells_below_theta(motion, stretch), fineness)
@@ -97,7 +97,7 @@ def grid_for(motion: Motion, fineness: float) -> PolarGrid:
 
 def outer_j(motion: Motion) -> float:
     """A J that no grain reaches."""
-    return highest_j(motion.model) + _TAIL * max(motion.noise_spread, motion.start_spread)
+    return highest_j(motion.equations) + _TAIL * max(motion.noise_spread, motion.start_spread)
 
 
 def _edges_and_centres(x: Floats, count: Floats, fineness: float) -> Floats:
@@ -114,13 +114,13 @@ def _cells_below_r(motion: Motion) -> tuple[Floats, Floats]:
     """
     core = 0.4 * min(motion.noise_spread, motion.start_spread)
     # A strong torque holds flipping grains at a low-J attractor within about diffusion / torque.
-    torque = abs(motion.model.averaged[:, 0].mean(axis=0)).max()
-    core = max(core / (1 + core * torque / (2 * motion.model.diffusion)), core / 30)
+    torque = abs(motion.equations.averaged[:, 0].mean(axis=0)).max()
+    core = max(core / (1 + core * torque / (2 * motion.equations.diffusion)), core / 30)
     needle = min(core, motion.squeeze * motion.noise_spread / 2)
     r = needle * np.sinh(np.linspace(0, np.arcsinh(outer_j(motion) / needle), _POINTS))
     count = (1 - _NEEDLE_CELLS) * np.arcsinh(r / core) + _NEEDLE_CELLS * np.arcsinh(r / needle)
     # Flips in the time that the torque takes to change J by 1. Below its peak the rate is ignored.
-    log_flips = np.log(motion.flip_rate(r) * motion.drag_time / max(highest_j(motion.model), 1))
+    log_flips = np.log(motion.flip_rate(r) * motion.drag_time / max(highest_j(motion.equations), 1))
     log_flips = np.maximum.accumulate(log_flips[::-1])[::-1]
     return r, count - 0.7 * np.arctan(log_flips / 4)
 

@@ -5,7 +5,15 @@ import numpy as np
 from radtorque.dynamics.alignment.grid import PolarGrid, overlap
 from radtorque.dynamics.alignment.motion import Motion
 from radtorque.numerics.harmonics import Floats
-from radtorque.settings.dynamics import NEAR_IN_COS_XI, NEAR_IN_J
+
+MEASURES = {
+    "rayleigh_reduction": "Rayleigh reduction factor",
+    "J_alignment": "alignment of J with B",
+    "axis_alignment": "alignment of a1 with J",
+    "high_J_share": "share of grains at a high-J attractor",
+}
+# A grain is at an attractor within this factor in J, and this difference in cos ξ.
+NEAR_IN_J, NEAR_IN_COS_XI = 2.0, 0.25
 
 LEAST_REDUCTION = 0.01  # grains with a smaller |R| have no alignment to time
 STEADY_WITHIN = 0.01
@@ -15,7 +23,7 @@ def in_cells(motion: Motion, grid: PolarGrid) -> Floats:
     """What a grain in each cell adds to each of `MEASURES`, as (measure, r, θ)."""
     j, cos_xi = grid.centres
     with_field = 1.5 * cos_xi**2 - 0.5
-    with_axis = 1.5 * motion.at(motion.table["cos2_gamma"].values, j) - 0.5
+    with_axis = 1.5 * motion.at(motion.model.averages.cos2_gamma, j) - 0.5
     return np.array([with_field * with_axis, with_field, with_axis, _at_high_j(motion, grid)])
 
 

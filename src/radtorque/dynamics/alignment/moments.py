@@ -1,13 +1,30 @@
-"""The distribution's Legendre moments in cos ξ at each J: all that polarisation needs of it."""
+"""The distribution's Legendre moments in cos ξ at each J: all that polarisation needs of it.
 
+At each J the grains are spread evenly about B, and tumble thermally about J. By the addition
+theorem, the mean of a harmonic of the field's direction b̂ in body axes falls into two factors:
+
+    ⟨Y_lm(b̂)⟩ = Σ_J share(J) ⟨P_l(cos ξ)⟩_J ⟨Y_lm(Ĵ)⟩_J.
+
+The first comes from the alignment file, and the second is the thermal average of eq. 101.
+"""
+
+import functools
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from radtorque.errors import RadtorqueError
-from radtorque.numerics.harmonics import Floats
+from radtorque.dynamics.averaging import thermal
+from radtorque.errors import RadtorqueError, named
+from radtorque.numerics import harmonics
+from radtorque.numerics.harmonics import Floats, resized
+from radtorque.optics.orientations import symmetric_harmonics
+from radtorque.optics.polarised_expansion import mirror_symmetric
+from radtorque.results.estimate import Estimate
 from radtorque.results.layouts import CURE, needing
+from radtorque.settings.dynamics import AlignmentChoice
+
+CLOUD_LIFE_YR = 1e7
 
 _DEGREES = 65  # l = 0 to 64, in every release
 
@@ -25,8 +42,7 @@ def moments_of(
 ) -> Moments:
     """The moments at one ψ, or of the mean over directions; by default in the steady state.
 
-    Without `psi_deg`, this gives the mean if the file has one, or else the file's only ψ. Only the
-    mean is held at the file's times.
+    Without `psi_deg`, this gives the mean if the file has one, or else the file's only ψ.
     """
     if psi_deg is None and any(str(key).startswith("mean_") for key in alignment):
         name, place = "mean_steady_moments", {}
@@ -34,15 +50,21 @@ def moments_of(
             name, place = "mean_moments", {"time": _index(alignment, "time", time_yr, "yr")}
     elif time_yr is None:
         name, place = "steady_moments", {"psi": _index(alignment, "psi", psi_deg, "degrees")}
+    elif "moments" in alignment:
+        name, place = "moments", {"psi": _index(alignment, "psi", psi_deg, "degrees")}
+        place["time"] = _index(alignment, "time", time_yr, "yr")
     else:
         raise RadtorqueError(
-            "At a finite time, only the mean over the light's direction has its moments stored. "
-            "Compute the alignment without --psi, or use the steady state."
+            "This alignment holds the distribution at one ψ only in the steady state, as those of "
+            "release 1.1.0 do. Compute it again, or use the steady state."
         )
     with needing("The alignment"):
         values, coarser = (
             alignment[held].isel(place).values.astype(float) for held in (name, f"{name}_coarser")
         )
+    if name == "moments":  # the odd degrees, and the flip state, do not affect the light
+        spread = np.eye(_DEGREES)[alignment["even_degree"].values]
+        values, coarser = (np.array([one @ spread / 2] * 2) for one in (values, coarser))
     if not np.array_equal(alignment["degree"][:_DEGREES], np.arange(_DEGREES)):
         raise RadtorqueError(f"The alignment was cut along degree, which is needed whole. {CURE}")
     if not abs((total := values[..., 0].sum()) - 1) < 1e-3:
@@ -57,8 +79,58 @@ def _index(alignment: xr.Dataset, name: str, wanted: float | None, unit: str) ->
     found = np.arange(held.size) if wanted is None else np.flatnonzero(np.isclose(held, wanted))
     if found.size != 1:
         listed = ", ".join(f"{value:g}" for value in held)
-        flag = "--psi" if name == "psi" else "--time-yr"
+        flag = named("psi_deg", "--psi") if name == "psi" else named("time_yr")
         raise RadtorqueError(
             f"This alignment is for {name} {listed} {unit}. Choose one with {flag}."
         )
     return int(found[0])
+
+
+def orientations_of(alignment: xr.Dataset, degree: int, choice: AlignmentChoice) -> Estimate:
+    """⟨Y_lm(b̂)⟩ for one of the distributions in an alignment file."""
+    moments = moments_of(alignment, choice.psi_deg, choice.time_yr)
+    means, coarser = (
+        from_moments(alignment["alpha"].values, moments.z, values.sum(axis=0), degree)
+        for values in (moments.values, moments.coarser)  # the sum is over both flip states
+    )
+    return Estimate(means, {"alignment": coarser - means})
+
+
+def about_steady_state(alignment: xr.Dataset, choice: AlignmentChoice) -> list[str]:
+    """The caveat for using a steady state that no cloud lasts long enough to reach."""
+    if choice.time_yr is not None:
+        return []
+    with needing("The alignment"):
+        if choice.psi_deg is None and "mean_steady_time_yr" in alignment:
+            time = alignment["mean_steady_time_yr"].item()
+        else:
+            time = alignment["steady_time_yr"][
+                _index(alignment, "psi", choice.psi_deg, "degrees")
+            ].item()
+    if time <= CLOUD_LIFE_YR:
+        return []
+    taken = (
+        f"{time:.2g}" if np.isfinite(time) else f"over {alignment['history_time'].values[-1]:.0e}"
+    )
+    return [
+        f"The steady state takes {taken} yr, which is longer than a cloud lasts (about "
+        f"{CLOUD_LIFE_YR:.0e} yr). Choose a time with {named('time_yr', study='polarisation.time_yr')}."
+    ]
+
+
+def from_moments(alpha: Floats, z: Floats, moments: Floats, degree: int) -> Floats:
+    """⟨Y_lm(b̂)⟩ from `moments` (z, l): the share of grains at each z times their ⟨P_l(cos ξ)⟩."""
+    known = min(degree, (moments.shape[1] - 1) // 2 * 2)
+    ell = harmonics.indices(known)[0][mirror_symmetric(known)]
+    means = (moments[:, ell] * _thermal_means(tuple(alpha), tuple(z), known)).sum(axis=0)
+    return resized(means, int(mirror_symmetric(degree).sum()))
+
+
+@functools.lru_cache(maxsize=4)  # every size and environment of a shape asks for the same
+def _thermal_means(alpha: tuple[float, ...], z: tuple[float, ...], degree: int) -> Floats:
+    """⟨Y_lm(Ĵ)⟩ in body axes, as (z, harmonic), with the Boltzmann weight exp(-zq)."""
+    directions, excess, solid_angles = thermal.octant(
+        np.array(alpha), degree, below_separatrix=False
+    )
+    weights = solid_angles * np.exp(-np.outer(np.minimum(z, thermal.LARGEST_Z), excess))
+    return weights @ symmetric_harmonics(degree, directions).T / weights.sum(axis=1, keepdims=True)

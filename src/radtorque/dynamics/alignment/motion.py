@@ -9,14 +9,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import xarray as xr
 from numpy.polynomial import legendre
 from scipy.ndimage import map_coordinates
 
 from radtorque.dynamics import stationary
-from radtorque.dynamics.averaging.table import rates_of
-from radtorque.dynamics.equations import Equations, equations
-from radtorque.numerics import frames
+from radtorque.dynamics.equations import Equations, equations_of
+from radtorque.dynamics.model import SpinModel
 from radtorque.numerics.harmonics import Floats
 
 _COS_XI_NODES = 257
@@ -28,14 +26,14 @@ _LOCKING_RATIO = 0.5  # of the torque across J to J Ω_B, from which φ counts a
 class Motion:
     """Eqs. 108 and 109 with the random torques. Time is in years, and J in units of I₁ ω_T."""
 
-    table: xr.Dataset  # of averaged torques; only the parts that do not depend on ψ are read
+    model: SpinModel
     psi_deg: float
     suprathermal_j: float
 
     @cached_property
-    def model(self) -> Equations:
+    def equations(self) -> Equations:
         """The equations of motion, with even weights in φ."""
-        model, psi = equations(self.table, "flips"), np.radians(self.psi_deg)
+        model, psi = equations_of(self.model, self.psi_deg), np.radians(self.psi_deg)
         along, towards = model.series[:, :, 0], model.series[:, :, 1]
         # F is U ∂μ/∂ξ, with μ = k̂ · Ĵ, so its mean is the slope in ξ of the mean of ∫U dμ.
         integral = legendre.legint(towards, axis=-1)
@@ -43,37 +41,38 @@ class Motion:
         at_j = legendre.legvander(np.linspace(-1, 1, _COS_XI_NODES), along.shape[-1] - 1).T
         f = -legendre.legder(integral * at_light, axis=-1) @ at_j
         h = (along * at_light[:-1]) @ at_j
-        return model._replace(
-            averaged=np.stack([f, h], axis=-1), light=frames.scattering_in_alignment(psi)[0]
-        )
+        return model._replace(averaged=np.stack([f, h], axis=-1))
 
     @cached_property
     def drag_time(self) -> float:
         """τ_drag in years."""
-        return rates_of(self.table).drag_time
+        return self.model.rates.drag_time
 
     @cached_property
     def start_spread(self) -> float:
         """The r.m.s. of each component of J at the gas's temperature, √(I₁ k T)."""
-        return float(self.table["alpha"].values[0] ** -0.5)
+        return float(self.model.rates.alpha[0] ** -0.5)
 
     @cached_property
     def noise_spread(self) -> float:
         """The r.m.s. of J along B that noise and drag alone would keep up."""
-        return float(np.sqrt(self.model.diffusion / (2 * self.model.drag.min())))
+        return float(np.sqrt(self.equations.diffusion / (2 * self.equations.drag.min())))
 
     @cached_property
     def squeeze(self) -> float:
         """The spread of J across B over that along it, if the noise were the same in both."""
-        drag = self.model.drag.min()
-        return float(np.sqrt(drag / (drag + self.model.paramagnetic)))
+        drag = self.equations.drag.min()
+        return float(np.sqrt(drag / (drag + self.equations.paramagnetic)))
 
     @cached_property
     def high_attractors(self) -> list[tuple[float, float]]:
         """J and cos ξ of each attractor above `suprathermal_j`."""
-        if abs(self.model.averaged[..., 1]).max() < self.suprathermal_j * self.model.drag.min():
+        if (
+            abs(self.equations.averaged[..., 1]).max()
+            < self.suprathermal_j * self.equations.drag.min()
+        ):
             return []
-        model = self.model._replace(averaged=self.model.averaged[:, :, ::_SEARCH_STRIDE])
+        model = self.equations._replace(averaged=self.equations.averaged[:, :, ::_SEARCH_STRIDE])
         found = []
         for flip in (1, -1, stationary.RAPID):
             for point in stationary.Flow(model, flip).points():
@@ -85,15 +84,15 @@ class Motion:
 
     def at(self, values: Floats, j: Floats) -> Floats:
         """A quantity that is given on the table's rows, at these J."""
-        return np.interp(j / (j + self.model.j_scale), np.linspace(0, 1, len(values)), values)
+        return np.interp(j / (j + self.equations.j_scale), np.linspace(0, 1, len(values)), values)
 
     def flip_rate(self, j: Floats) -> Floats:
         """1/τ_tf, in yr⁻¹."""
-        return np.exp(self.at(self.model.log_flip_rate, j))
+        return np.exp(self.at(self.equations.log_flip_rate, j))
 
     def torque(self, across: Floats, along: Floats) -> tuple[Floats, Floats]:
         """The mean dJ/dt across and along B, each as (flip, ...), from J across and along B."""
-        model, j = self.model, np.hypot(across, along)
+        model, j = self.equations, np.hypot(across, along)
         rows, columns = model.averaged.shape[1:3]
         cos_xi = along / j
         place = [j / (j + model.j_scale) * (rows - 1), (cos_xi + 1) / 2 * (columns - 1)]
@@ -110,11 +109,11 @@ class Motion:
         The mean over φ errs in proportion to that torque over J Ω_B, well before φ locks.
         """
         mu = np.linspace(-1, 1, 33)
-        u_and_v = self.model.series[:, :, 1:]
+        u_and_v = self.equations.series[:, :, 1:]
         u_and_v = np.concatenate([u_and_v, u_and_v.mean(axis=0, keepdims=True)])
         u, v = np.moveaxis(legendre.legval(mu, np.moveaxis(u_and_v, -1, 0)), 2, 0)
         *each, flipping = (self.at(row, j) for row in (np.hypot(u, v) * np.sqrt(1 - mu**2)).max(-1))
-        precession = self.at(self.model.precession, j)
+        precession = self.at(self.equations.precession, j)
         # A torque that reverses before it has turned J by a radian acts only through its mean.
         torque = np.where(self.flip_rate(j) * j > each, flipping, each)
         locking = _LOCKING_RATIO * j * precession

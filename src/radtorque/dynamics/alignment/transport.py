@@ -58,7 +58,7 @@ def chain_for(motion: Motion, grid: PolarGrid) -> Chain:
     state = np.moveaxis(state, -1, 0)
     # A state of two cells has twice the volume.
     volume = grid.volume * (1 + rapid)
-    diffusivity = motion.model.diffusion / 2
+    diffusivity = motion.equations.diffusion / 2
 
     links = [(state[flip][~rapid], state[1 - flip][~rapid], flip_rate[~rapid]) for flip in (0, 1)]
     for (low, high), (speed, distance, area) in (
@@ -87,7 +87,7 @@ def _flips_rapidly(motion: Motion, grid: PolarGrid, flip_rate: Floats) -> NDArra
     across, along = motion.torque(*grid.components(grid.r, grid.theta))
     difference = np.hypot(across[0] - across[1], along[0] - along[1]) / 2
     width = np.diff(grid.r_edges)[:, None]
-    leaving = difference / width + motion.model.diffusion / width**2 + 1 / motion.drag_time
+    leaving = difference / width + motion.equations.diffusion / width**2 + 1 / motion.drag_time
     return flip_rate > _RAPID_FLIPS * leaving
 
 

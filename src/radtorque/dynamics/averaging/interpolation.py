@@ -12,6 +12,7 @@ import numpy as np
 from radtorque.numerics import frames, harmonics
 from radtorque.numerics.harmonics import Floats
 from radtorque.optics.torque_field import OrientationGrid, TorqueField, on_grid
+from radtorque.results.estimate import Estimate
 
 _DEGREE = 32  # thermal averages smooth out whatever is finer
 
@@ -35,4 +36,4 @@ def bilinear(field: TorqueField, grid: OrientationGrid) -> TorqueField:
     values[..., :3] = np.einsum(
         "...ij,...j->...i", frames.body_in_scattering(theta, beta), values[..., :3]
     )
-    return replace(field, coefficients=harmonics.analyse(values)[: (_DEGREE + 1) ** 2])
+    return replace(field, estimate=Estimate(harmonics.analyse(values)[: (_DEGREE + 1) ** 2]))

@@ -11,7 +11,7 @@ from numpy.polynomial import legendre
 
 from radtorque.dynamics.averaging.direct import light_in_momentum_frame
 from radtorque.dynamics.averaging.thermal import FLIPS, ThermalAverages, components
-from radtorque.dynamics.rates import Rates
+from radtorque.dynamics.terms import Rates
 from radtorque.numerics.harmonics import Floats
 
 _NEAR_POLE = 1e-4  # the ξ at which F/sin ξ takes its limit
@@ -30,7 +30,7 @@ def thermal_means(
     """⟨F⟩^φ/sin ξ, ⟨H⟩^φ and τ_φ, as (3, flip, J, cos ξ). `cos_xi` runs from pole to pole."""
     degree = averages.series.shape[-1] - 1
     light, sin_xi = _light(psi, cos_xi, max(phi_nodes, degree + 2))
-    free = averages.q_mean * rates.precession
+    free = averages.q_mean * rates.total.precession
     means = np.empty((3, len(FLIPS), j.size, cos_xi.size))
     series = np.moveaxis(averages.series, 2, 0).copy()  # H, U and V first
     polynomials = legendre.legvander(light[..., 2], degree)
@@ -38,7 +38,9 @@ def thermal_means(
         h, u, v = series @ polynomials[column].T
         f, g, h = components(h, u, v, directions)
         at_pole = column in (0, cos_xi.size - 1)  # where φ has no meaning
-        speed = free[:, None] + (not at_pole) * rates.directed / (j[:, None] * sine) * g  # eq. 107
+        speed = (
+            free[:, None] + (not at_pole) * rates.total.directed / (j[:, None] * sine) * g
+        )  # eq. 107
         weights, period = _dwell(speed, free)
         means[..., column] = np.vecdot(weights, f) / sine, np.vecdot(weights, h), period
     return means

@@ -22,6 +22,7 @@ from radtorque.numerics.harmonics import Floats
 from radtorque.optics.torque_field import TorqueField
 
 FLIPS = (1, -1)
+Z_SCALE = 16.0  # z at the middle node of a table
 LARGEST_Z = 1e8  # stands for J → ∞; the quadrature resolves the peak up to here
 _VALUES_AT_ONCE = 4_000_000  # of harmonics; this bounds the memory for a large grain
 
@@ -30,6 +31,7 @@ _VALUES_AT_ONCE = 4_000_000  # of harmonics; this bounds the memory for a large 
 class ThermalAverages:
     """Arrays over z = J²/(2 I₁ k T_d)."""
 
+    z: Floats
     series: Floats  # (flip, z, 3, degree): the coefficients of H, U and V
     q_mean: Floats
     c1: Floats  # eq. 104, averaged
@@ -44,6 +46,12 @@ class ThermalAverages:
 def components(h: Floats, u: Floats, v: Floats, light: Floats) -> tuple[Floats, Floats, Floats]:
     """F, G and H from H, U and V, for light (..., 3) along ξ̂, φ̂ and Ĵ."""
     return u * light[..., 0] - v * light[..., 1], u * light[..., 1] + v * light[..., 0], h
+
+
+def z_nodes(count: int) -> Floats:
+    """Nodes from J = 0 to ∞ that are even in t = J/(J + J_scale), where z(J_scale) is Z_SCALE."""
+    t = np.linspace(0, 1, count)[:-1]
+    return np.append(Z_SCALE * (t / (1 - t)) ** 2, LARGEST_Z)
 
 
 def average(field: TorqueField, z: Floats) -> ThermalAverages:
@@ -64,7 +72,7 @@ def average(field: TorqueField, z: Floats) -> ThermalAverages:
 
     series = np.array([even + flip * odd for flip in FLIPS])
     return ThermalAverages(
-        series, 1 + weights @ excess, cap_weights @ cap[:, 0], weights @ n[:, 0] ** 2
+        z[:, 0], series, 1 + weights @ excess, cap_weights @ cap[:, 0], weights @ n[:, 0] ** 2
     )
 
 

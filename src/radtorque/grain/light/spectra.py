@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from radtorque.numerics.checksums import checksum
 from radtorque.numerics.harmonics import Floats
 
 # Mezger, Mathis & Panagia (1982) and Mathis, Mezger & Panagia (1983).
@@ -37,6 +38,12 @@ class Spectrum:
         half = np.diff(edges)[:, None] / 2
         wavelengths = (edges[:-1, None] + half * (nodes + 1)).ravel()
         return wavelengths, (half * weights).ravel() * self.density(wavelengths)
+
+    @property
+    def sha256(self) -> str:
+        """Of u_λ, whatever its unit and its file's name."""
+        wavelengths, weights = self.integration_rule()
+        return checksum(wavelengths, weights / weights.sum())
 
     @property
     def energy(self) -> float:

@@ -13,7 +13,10 @@ from radtorque.io.ddscat.reading import Orientation
 from radtorque.numerics import frames, harmonics
 from radtorque.numerics.harmonics import Floats
 from radtorque.optics import torque_file
-from radtorque.optics.torque_field import TorqueField
+from radtorque.optics.tmatrix import SolveRecord
+from radtorque.optics.torque_field import ExpansionRecord, TorqueField
+from radtorque.results.estimate import Estimate
+from radtorque.results.origin import Origin
 
 _WORST_CONDITION = 100  # DDSCAT prints four digits, and the fit must keep two
 _SAME_AXES_DEG = 1.0  # DDSCAT's lattice turns a smooth shape's axes by a fraction of this
@@ -43,17 +46,21 @@ def to_torques(run: list[Orientation], shape: Shape, labels: dict[str, Any]) -> 
     for wavelength, values in zip(wavelengths.tolist(), samples, strict=True):
         needed = needed_degree(shape, run[0].radius_um, wavelength)
         coefficients, residual = _fit(body, values, needed + 6)
-        facts = labels | {
-            "dipoles": run[0].dipoles,
-            "fit_degree": harmonics.degree_of(len(coefficients)),
-            "fit_degree_needed": needed,
-            "fit_residual": residual,
-        }
-        fields.append(TorqueField(coefficients, inertia, run[0].radius_um, wavelength, facts=facts))
-        torque_file.report_coarse_fit(fields[-1])
+        field = TorqueField(
+            Estimate(coefficients),
+            inertia,
+            run[0].radius_um,
+            wavelength,
+            Origin(labels),
+            solve=SolveRecord(dipoles=run[0].dipoles),
+            expansion=ExpansionRecord(
+                None, harmonics.degree_of(len(coefficients)), needed, residual
+            ),
+        )
+        fields.append(torque_file.with_caveat_on_fit(field))
     if principal:
         return torque_file.from_samples(fields, samples, _cosines(theta), beta)
-    if any(field.facts["fit_degree"] < field.facts["fit_degree_needed"] for field in fields):
+    if any(field.origin.caveats for field in fields):
         raise RadtorqueError(
             "The run's A1 and A2 are not the grain's principal axes, and its grid is too coarse to "
             "turn the torques to them. Run more orientations, or give DDSCAT the principal axes."

@@ -4,11 +4,12 @@ from pathlib import Path
 
 import xarray as xr
 
-from radtorque.errors import RadtorqueError
+from radtorque.errors import RadtorqueError, named
 from radtorque.io.ddscat import fitting
 from radtorque.io.ddscat.reading import read_run
 from radtorque.io.inputs.shapes import load_shape
 from radtorque.results import netcdf
+from radtorque.results.origin import Origin
 
 
 def import_run(folder: Path, shape_spec: str | None = None) -> xr.Dataset:
@@ -20,13 +21,13 @@ def import_run(folder: Path, shape_spec: str | None = None) -> xr.Dataset:
     if (spec := shape_spec or own) is None:
         raise RadtorqueError(
             f"{folder} has no target.out, so the grain's moments of inertia are unknown. Give its "
-            "shape with --shape."
+            f"shape with {named('shape')}."
         )
     shape = load_shape(spec)
     if not shape_spec and shape.blocks != run[0].dipoles:
         raise RadtorqueError(
             f"{spec} has {shape.blocks} dipoles, and the run has {run[0].dipoles}. Give the run's "
-            "own shape with --shape."
+            f"own shape with {named('shape')}."
         )
     parts = [
         fitting.to_torques([o for o in run if o.radius_um == radius], shape, {"shape": shape.name})
@@ -48,4 +49,5 @@ def import_run(folder: Path, shape_spec: str | None = None) -> xr.Dataset:
         )
     )
     inputs = [path for path in (Path(spec), folder / "ddscat.par") if path.is_file()]
+    torques = Origin.of(*parts).stamp(torques, torques.attrs["radtorque_kind"])
     return torques.assign_attrs(netcdf.provenance({"folder": folder, "shape": spec}, inputs))

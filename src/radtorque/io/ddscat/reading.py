@@ -12,7 +12,7 @@ import xarray as xr
 from radtorque.errors import RadtorqueError
 from radtorque.io.text.lines import Line, read_lines
 from radtorque.numerics.harmonics import Floats
-from radtorque.results.netcdf import stamped
+from radtorque.results.origin import stamped
 
 _NAME = re.compile(r"w(\d+)r(\d+)k(\d+)\.sca(\.sav)?")
 _RERUN = "Run DDSCAT with DOTORQ, IORTH = 2 and IWRKSC = 1."

@@ -1,4 +1,4 @@
-"""The settings of the DDSCAT back end, and how its orientations are split into jobs."""
+"""What DDSCAT accepts, and how its orientations are split into jobs."""
 
 import math
 import os
@@ -8,23 +8,15 @@ from dataclasses import asdict, dataclass
 from radtorque.errors import RadtorqueError
 from radtorque.optics.torque_field import OrientationGrid
 from radtorque.scattering.dipoles.problem_size import ProblemSize
+from radtorque.settings.solving import DdscatSettings
 
 _MOST_ANGLES = 100  # values of Θ, or of β, in one run: DDSCAT's MXTHET and MXBETA
 _MOST_MATERIALS = 9  # its MXCOMP
 
 
 @dataclass(frozen=True)
-class Ddscat:
-    """Upper-case values are DDSCAT's own keywords."""
-
-    executable: str = "ddscat"
-    polarizability: str = "FLTRCD"
-    etasca: float = 0.5
-    tolerance: float = 1e-5
-    max_iterations: int = 1000
-    cos_theta_nodes: int = 33  # odd, so that DDSCAT includes both poles
-    beta_nodes: int = 32
-    minutes_per_job: float = 5.0
+class Ddscat(DdscatSettings):
+    """DDSCAT with these settings."""
 
     def check(self, materials: int) -> None:
         """Refuse the values on which DDSCAT 7.3.3 stops."""
@@ -39,6 +31,7 @@ class Ddscat:
                 self.cos_theta_nodes <= _MOST_ANGLES,
                 f"at most {_MOST_ANGLES - 1}",
             ),
+            ("cos_theta_nodes", self.cos_theta_nodes % 2, "that is odd"),
             ("etasca", self.etasca > 1e-3, "above 1e-3"),
             ("tolerance", self.tolerance >= 1e-10, "of at least 1e-10"),
         ):

@@ -88,8 +88,16 @@ def read_table(reading: Reading, lines: list[Line]) -> tuple[Floats, Indices]:
 def _layout(reading: Reading, lines: list[Line]) -> _MaterialFormat:
     is_narrow = all(len(line.fields) <= 2 for line in lines[-3:])  # k may be supplied
     table = reading.table(lines, 2 if is_narrow else 3, _EXPECTED)
-    readers: list[Callable[[Table], _MaterialFormat | None]] = [_polaris, _mcfost, _draine, _aria, _lnk]
-    return next(filter(None, (reader(table) for reader in readers)), _MaterialFormat("a table", table))
+    readers: list[Callable[[Table], _MaterialFormat | None]] = [
+        _polaris,
+        _mcfost,
+        _draine,
+        _aria,
+        _lnk,
+    ]
+    return next(
+        filter(None, (reader(table) for reader in readers)), _MaterialFormat("a table", table)
+    )
 
 
 def _ddscat(lines: list[Line]) -> _MaterialFormat | None:
@@ -156,7 +164,9 @@ def _lnk(table: Table) -> _MaterialFormat | None:
         counts = line.values[:1] == [len(table)] and len(line.fields) <= 2
         if counts or (line in _lines_of_numbers(table, 2) and line.values[0].is_integer()):
             table.require_count(line, "rows", spare=max(1, len(table) // 50))
-            return _MaterialFormat(name if unit or len(line.values) == 2 else "a table", table, line, unit)
+            return _MaterialFormat(
+                name if unit or len(line.values) == 2 else "a table", table, line, unit
+            )
     return _MaterialFormat(name, table, None, None if unit == MICRON else unit) if unit else None
 
 
@@ -178,7 +188,9 @@ def _aria(table: Table) -> _MaterialFormat | None:
     for line in table.header:
         if found := re.match(r"(?i)FORMAT *= *WAV([LN])\b(.*)", columns.prose(line)):
             first = "wavelength (um)" if found[1] in "Ll" else "wavenumber (cm-1)"
-            return _MaterialFormat("an ARIA table", table, None, None, [first, *columns.split(found[2])])
+            return _MaterialFormat(
+                "an ARIA table", table, None, None, [first, *columns.split(found[2])]
+            )
     return None
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from radtorque.errors import RadtorqueError
 from radtorque.grain.shapes import Solid
 from radtorque.io.inputs.reading import Reading
-from radtorque.io.text.lines import Line, read_bytes, read_lines
+from radtorque.io.text.lines import Line, read_lines
+from radtorque.results.atomic import read_bytes
 
 _TEXT_KINDS = ("obj", "stl", "ply", "off")
 # The further packages that Trimesh needs for each of its other formats.

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from radtorque.errors import RadtorqueError, log
+from radtorque.errors import RadtorqueError, log, named
 from radtorque.io.inputs.input_file import STATEMENTS, InputFile
 from radtorque.io.text import columns
 from radtorque.io.text.columns import Headings, Vocabulary
@@ -65,11 +65,12 @@ class Reading:
         """A refusal that shows how to state the unit, the quantity or the columns."""
         ((name, value),) = example.items()
         word = f'"{value}"' if " " in value else value
-        return line.error(
-            f"{problem} State the {name}, such as --{self.kind}-{name} {word}; in a study, "
-            f"{{file: {self.path.name}, {name}: {word}}}; in Python, "
-            f'InputFile(path, {name}="{value}").'
+        statement = named(
+            f'InputFile(path, {name}="{value}")',
+            f"--{self.kind}-{name} {word}",
+            f"{{file: {self.path.name}, {name}: {word}}}",
         )
+        return line.error(f"{problem} State the {name}, such as {statement}.")
 
     def refuse_columns(self) -> None:
         """For a format that fixes its own columns."""
@@ -86,7 +87,9 @@ class Reading:
             line += f" Assumed: {'; '.join(self.assumptions)}."
         if names := list(dict.fromkeys(filter(None, self.assumed))):
             flags = ", ".join(f"--{self.kind}-{name}" for name in names)
-            line += f" To state otherwise, use {flags}, or that key in a study or an InputFile."
+            keys = ", ".join(names)
+            way = named(f"InputFile's {keys}", flags, f"{keys} beside the key file")
+            line += f" To state otherwise, use {way}."
         log.log(logging.WARNING if self.assumptions else logging.INFO, "%s", line)
 
 

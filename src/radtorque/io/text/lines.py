@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 
 from radtorque.errors import RadtorqueError, log
+from radtorque.results.atomic import read_bytes
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,14 +30,6 @@ _COMMA_NUMBER = re.compile(r"[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?")
 _RUN_TOGETHER = re.compile(r"(?<=[\d*])(?=-[\d.])|(?<=\d)(?=\*\*)")
 _QUOTED_COMMA = re.compile(r'"([-+]?\d+),(\d+([eEdD][-+]?\d+)?)"')
 _FAILED_CELL = re.compile(r'(?:[^#]*[,;\t ])?"?(#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!))')
-
-
-def read_bytes(path: Path) -> bytes:
-    """A file's content, or a clear error."""
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise RadtorqueError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
 
 
 def read_text(path: Path) -> str:

@@ -18,7 +18,7 @@ from scipy import sparse
 
 from radtorque.numerics import harmonics
 from radtorque.numerics.harmonics import Floats
-from radtorque.optics.tmatrix import phases
+from radtorque.numerics.vector_waves import phases
 
 # Each polarisation's parts along M and along N.
 POLARISATIONS = {

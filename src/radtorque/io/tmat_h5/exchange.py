@@ -13,12 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from radtorque import __version__
-from radtorque.errors import RadtorqueError, log
+from radtorque.errors import RadtorqueError, named
 from radtorque.grain.light.spectra import Spectrum
 from radtorque.grain.light.tabulated import rule_through
 from radtorque.grain.particle import Particle, require_positive
 from radtorque.grain.shapes import Shape
-from radtorque.io.text.lines import read_bytes
 from radtorque.io.tmat_h5 import geometry, layout
 from radtorque.io.tmat_h5.basis import Modes, change_of_basis, translation
 from radtorque.io.tmat_h5.geometry import Placement
@@ -26,6 +25,8 @@ from radtorque.io.tmat_h5.layout import Unfit
 from radtorque.numerics import harmonics
 from radtorque.optics.tmatrix import TMatrix, TMatrixSet
 from radtorque.results import atomic
+from radtorque.results.atomic import read_bytes
+from radtorque.results.origin import Origin
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
@@ -83,9 +84,9 @@ def _describe(file: h5py.File, matrices: TMatrixSet, grain: Particle) -> None:
     computation.attrs.update({f"radtorque_{key}": value for key, value in grain.labels.items()})
     parameters = computation.create_group("method_parameters")
     for name in ("resolution", "dipoles", "tolerance"):
-        if all(name in member.facts for member in members):
-            parameters[name] = [member.facts[name] for member in members]
-    resolution = max(member.facts["resolution"] for member in members)
+        if all(getattr(member.solve, name) is not None for member in members):
+            parameters[name] = [getattr(member.solve, name) for member in members]
+    resolution = max(member.solve.resolution or 1 for member in members)
     lattice = grain.shape.lattice(resolution)
     spacing = grain.radius_um / (grain.shape.radius * resolution)
     indices = np.array([grain.indices(member.wavelength_um) for member in members])
@@ -112,7 +113,8 @@ def read(
     content = read_bytes(path)
     try:
         with h5py.File(io.BytesIO(content)) as file:
-            members = _members(file, path, shape, radius_um)
+            members, caveats = _members(file, path, shape, radius_um)
+            origin = Origin(_labels(file, path, shape), tuple(caveats))
     except Unfit as reason:
         raise RadtorqueError(f"{path} {reason}") from None
     except (OSError, KeyError, ValueError, TypeError, AttributeError, RuntimeError, IndexError):
@@ -123,17 +125,31 @@ def read(
         ) from None
     members.sort(key=lambda member: member.wavelength_um)
     if spectrum is None:
-        return TMatrixSet(tuple(members))
+        return TMatrixSet(tuple(members), None, origin)
     wavelengths = np.array([member.wavelength_um for member in members])
-    return TMatrixSet(tuple(members), rule_through(wavelengths, spectrum, str(path)))
+    origin = origin.noting(spectrum=spectrum.name, spectrum_sha256=spectrum.sha256)
+    return TMatrixSet(tuple(members), rule_through(wavelengths, spectrum, str(path)), origin)
 
 
-def _members(file: h5py.File, path: Path, shape: Shape, radius_um: float) -> list[TMatrix]:
+def _labels(file: h5py.File, path: Path, shape: Shape) -> dict[str, str]:
+    """Only our own files name their material."""
+    labels = {"shape": shape.name, "shape_sha256": shape.sha256, "material": f"that of {path.name}"}
+    recorded = file["computation"].attrs if geometry.is_ours(file) else {}
+    for key in ("material", "material_sha256"):
+        if f"radtorque_{key}" in recorded:
+            labels[key] = layout.text(recorded[f"radtorque_{key}"])
+    return labels
+
+
+def _members(
+    file: h5py.File, path: Path, shape: Shape, radius_um: float
+) -> tuple[list[TMatrix], list[str]]:
+    """The matrices, and the caveats on them."""
     if "tmatrix" not in file:
         if kind := file.attrs.get("radtorque_kind"):
             raise Unfit(
                 f"is radtorque's {layout.text(kind)} file, with no T-matrix in the tmat.h5 format. "
-                "Write one with `radtorque torques --tmatrix`."
+                f"Write one with {named('TMatrices.save', 'radtorque torques --tmatrix')}."
             )
         raise Unfit("has no T-matrix: the dataset 'tmatrix' is missing. Give a .tmat.h5 file.")
     stored = file["tmatrix"]
@@ -146,13 +162,7 @@ def _members(file: h5py.File, path: Path, shape: Shape, radius_um: float) -> lis
             f"is cut short or mislabelled: its matrix is {size}, "
             f"and it lists {scattered.ell.size} × {incident.ell.size} modes. Write it again."
         )
-    members, facts = [], {"shape": shape.name, "material": f"that of {path.name}"}
-    facts["shape_sha256"] = shape.sha256
-    if geometry.is_ours(file):
-        recorded = file["computation"].attrs
-        for key in ("material", "material_sha256"):
-            if f"radtorque_{key}" in recorded:
-                facts[key] = layout.text(recorded[f"radtorque_{key}"])
+    members, caveats = [], []
     wavelengths = layout.wavelengths_um(file, stored.shape[:-2])
 
     def in_axes(place: tuple[int, ...], axes: NDArray[np.float64]) -> TMatrix:
@@ -166,7 +176,7 @@ def _members(file: h5py.File, path: Path, shape: Shape, radius_um: float) -> lis
             change_of_basis(modes, int(max(used)), axes) for modes in (scattered, incident)
         )
         ours = np.ascontiguousarray(rows.conj().T @ matrix @ columns)
-        return TMatrix(ours, wavelength, radius_um, shape.inertia, facts)
+        return TMatrix(ours, wavelength, radius_um, shape.inertia)
 
     def asymmetry(trial: Placement) -> float:
         shortest = min(np.ndindex(wavelengths.shape), key=lambda place: wavelengths[place])
@@ -175,9 +185,9 @@ def _members(file: h5py.File, path: Path, shape: Shape, radius_um: float) -> lis
     placement = geometry.placement(file, str(path), shape, radius_um, asymmetry)
     for place in np.ndindex(wavelengths.shape):
         member = in_axes(place, placement.axes)
-        _check_physics(member, shape, path, float(np.linalg.norm(placement.offset_um)))
+        caveats += _check_physics(member, shape, path, float(np.linalg.norm(placement.offset_um)))
         members.append(_about_centroid(_with_truncation_error(member), placement))
-    return members
+    return members, caveats
 
 
 def _about_centroid(member: TMatrix, placement: Placement) -> TMatrix:
@@ -220,8 +230,9 @@ def _with_truncation_error(member: TMatrix) -> TMatrix:
     return replace(member, coarser=shorter, error_factor=1.0)
 
 
-def _check_physics(member: TMatrix, shape: Shape, path: Path, offset_um: float) -> None:
-    """Refuse a matrix that cannot be that of a passive grain of the stated size."""
+def _check_physics(member: TMatrix, shape: Shape, path: Path, offset_um: float) -> list[str]:
+    """Refuse a matrix that cannot be that of a passive grain of the stated size; or doubt it."""
+    caveats = []
     where = f"at {member.wavelength_um:g} µm"
     # Means over all orientations, in units of λ²/2π.
     by_mode, scattering = -member.matrix.diagonal().real, (abs(member.matrix) ** 2).sum()
@@ -241,18 +252,13 @@ def _check_physics(member: TMatrix, shape: Shape, path: Path, offset_um: float) 
                 f"is cut short {where}: it ends at l = {member.order}, and a grain of this size "
                 f"needs about {int(outer) + 3}. Compute more orders, or check the radius."
             )
-        log.warning(
-            "The last order of %s, l = %d, gives %.0f%% of the extinction %s. Torques need more.",
-            path,
-            member.order,
-            100 * last / extinction,
-            where,
+        caveats.append(
+            f"The last order of {path}, l = {member.order}, gives {last / extinction:.0%} of the "
+            f"extinction {where}. Torques need more."
         )
     if 2 * extinction / outer**2 > _LARGEST_Q_EXT:
-        log.warning(
-            "%s gives Q_ext = %.3g %s, which is unlikely. Check that the radius is %g µm.",
-            path,
-            2 * extinction / member.size_parameter**2,
-            where,
-            member.radius_um,
+        caveats.append(
+            f"{path} gives Q_ext = {2 * extinction / member.size_parameter**2:.3g} {where}, which "
+            f"is unlikely. Check that the radius is {member.radius_um:g} µm."
         )
+    return caveats

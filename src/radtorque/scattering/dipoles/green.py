@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 from scipy.special import sici
 
 from radtorque.numerics.harmonics import Floats
-
-Complexes = NDArray[np.complex128]
+from radtorque.numerics.vector_waves import Complexes
 
 COMPONENTS = ((0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2))  # of a symmetric tensor
 MATRIX = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])  # each element's place among them

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from radtorque.grain.cells import PartlyFilled
 from radtorque.grain.lattice import Lattice
+from radtorque.numerics.vector_waves import Complexes
 from radtorque.scattering.dipoles import green
-from radtorque.scattering.dipoles.green import Complexes
 
 
 def diagonal(

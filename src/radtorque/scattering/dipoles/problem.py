@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from radtorque.numerics.harmonics import Floats
+from radtorque.numerics.vector_waves import Complexes
 from radtorque.scattering.dipoles import lanes, product
 from radtorque.scattering.dipoles.checkpoints import State
-from radtorque.scattering.dipoles.green import Complexes
 from radtorque.scattering.dipoles.system import System
 from radtorque.scattering.dipoles.waves import CHUNK, Waves
 

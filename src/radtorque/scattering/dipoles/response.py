@@ -6,32 +6,19 @@ Then BᵀX + XᵀB - XᵀAX estimates BᵀA⁻¹B with an error quadratic in the
 
 import functools
 import hashlib
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
 
 import numpy as np
 from tqdm import tqdm
 
 from radtorque.grain.lattice import Lattice
 from radtorque.numerics.harmonics import Floats
-from radtorque.optics.tmatrix import phases
+from radtorque.numerics.vector_waves import Complexes, phases
 from radtorque.scattering.dipoles import circulant, cocg, problem_size, strategy, waves
-from radtorque.scattering.dipoles.checkpoints import Checkpoints
-from radtorque.scattering.dipoles.green import Complexes
 from radtorque.scattering.dipoles.problem import Problem
+from radtorque.scattering.dipoles.resources import Resources
 from radtorque.scattering.dipoles.system import build_system
 from radtorque.settings.solving import Solver
-
-
-@dataclass(frozen=True)
-class Resources:
-    """What a solve may use. None of it changes the result."""
-
-    threads: int = 1
-    progress: bool = False
-    checkpoints: Checkpoints = field(default_factory=Checkpoints)
-    meanwhile: Callable[[], object] = lambda: None  # serial work, such as an import, to overlap
 
 
 def t_matrix(

@@ -10,9 +10,9 @@ import numpy as np
 
 from radtorque.errors import RadtorqueError
 from radtorque.numerics.harmonics import Floats
+from radtorque.numerics.vector_waves import Complexes
 from radtorque.scattering.dipoles import block, cocg, problem_size
 from radtorque.scattering.dipoles.checkpoints import State
-from radtorque.scattering.dipoles.green import Complexes
 from radtorque.scattering.dipoles.problem import NotConverged, Problem
 
 _TRIAL = 12  # iterations; a solve this quick needs no help

@@ -5,7 +5,6 @@ harmonic: r̂ × ∇Y for the magnetic waves and k̂ × that for the electric on
 of W is then a short sum of scalar waves j_l(kr) Y_lm(r̂), and only those are stored.
 """
 
-import functools
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
@@ -17,28 +16,9 @@ from scipy.special import spherical_jn
 
 from radtorque.numerics import harmonics
 from radtorque.numerics.harmonics import Floats
-from radtorque.optics.tmatrix import phases
-from radtorque.scattering.dipoles.green import Complexes
+from radtorque.numerics.vector_waves import Complexes, amplitudes, phases
 
 CHUNK = 1024  # dipoles at a time: stays in the cache, and bounds single-precision sums
-
-
-@functools.cache
-def amplitudes(order: int) -> list[sparse.csr_array]:
-    """For each Cartesian component, the harmonic coefficients of f as (harmonic, mode).
-
-    The modes are the magnetic ones for 1 ≤ l ≤ order and then the electric ones.
-    """
-    ell = harmonics.indices(order)[0][1:]
-    modes = sparse.diags_array(
-        (ell * (ell + 1.0)) ** -0.5, offsets=-1, shape=((order + 2) ** 2, ell.size)
-    )
-    magnetic = [
-        harmonics.in_real_basis(1j * part) @ modes for part in harmonics.angular_momentum(order + 1)
-    ]
-    k = [harmonics.in_real_basis(part) for part in harmonics.direction(order + 1)]
-    electric = [k[c - 2] @ magnetic[c - 1] - k[c - 1] @ magnetic[c - 2] for c in range(3)]
-    return [sparse.hstack(pair, format="csr") for pair in zip(magnetic, electric, strict=True)]
 
 
 def choose_order(kr: Floats, filled: Floats, neglected: float) -> int:

@@ -10,33 +10,31 @@ import numpy as np
 import xarray as xr
 
 from radtorque.dynamics import basins, maps, trajectories
-from radtorque.dynamics.averaging.table import (
-    Averaging,
-    as_read,
-    rates_of,
-    tabulate,
-    thermal_averages,
-)
 from radtorque.dynamics.equations import equations
-from radtorque.dynamics.rates import Rates
-from radtorque.dynamics.starts import SUPRATHERMAL_J, Seed, SeedGrid, Stepping
+from radtorque.dynamics.starts import Seed, SeedGrid
 from radtorque.dynamics.stationary import Flow
+from radtorque.dynamics.table import (
+    AveragedTorques,
+    TumblingGrain,
+)
+from radtorque.dynamics.terms import Rates
 from radtorque.io.inputs.spectra import load_spectrum
 from radtorque.numerics import frames
 from radtorque.optics.torque_field import OrientationGrid, TorqueField
 from radtorque.optics.torque_file import to_field
-from radtorque.settings.conditions import Environment, Physics
+from radtorque.settings.conditions import Conditions, Environment, Physics
+from radtorque.settings.dynamics import SUPRATHERMAL_J, Averaging, Stepping
 from radtorque.studies.paper.printed import COEFFICIENTS, POINTS, SAMPLING_ERROR, Runs, Values
 
 PSI_DEG = 70.0
 _HIGHEST_START = 8.0  # of the grid of low starts, which then has nodes at J = 1 and 2
 _NEAR_POLE = 0.9999  # in cos ξ: the paper sets aside starts exactly on a pole
 
-_shared_averages = functools.lru_cache(maxsize=2)(thermal_averages)
+_tumbling_grain = functools.lru_cache(maxsize=2)(TumblingGrain)
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class PaperCase:
     """Everything behind one set of values."""
 
     field: TorqueField
@@ -48,25 +46,23 @@ class Case:
     suprathermal_j: float = SUPRATHERMAL_J
 
     @classmethod
-    def of(cls, torques: xr.Dataset, settings: Mapping[str, Any]) -> "Case":
+    def of(cls, torques: xr.Dataset, settings: Mapping[str, Any]) -> "PaperCase":
         """From a torque file and sections of plain values."""
         return cls(
             to_field(torques),
-            Environment(**settings["environment"]),
-            Physics(**settings["physics"]),
+            *Conditions.of(settings),
             Averaging(**settings["averaging"]),
             Stepping(**settings["stepping"]),
             settings["seed"],
             settings.get("suprathermal_j", SUPRATHERMAL_J),
         )
 
-    def table(self, psi_deg: float = PSI_DEG) -> xr.Dataset:
+    def table(self, psi_deg: float = PSI_DEG) -> AveragedTorques:
         """The table of averaged torques at this ψ."""
-        averages = _shared_averages(self.field, self.averaging)
-        conditions = self.environment, self.physics
-        return tabulate(self.field, psi_deg, *conditions, self.averaging, averages)
+        conditions = Conditions(self.environment, self.physics)
+        return _tumbling_grain(self.field, self.averaging).table(conditions, psi_deg)
 
-    def evolve(self, table: xr.Dataset, method: str, seeds: list[Seed]) -> xr.Dataset:
+    def evolve(self, table: AveragedTorques, method: str, seeds: list[Seed]) -> xr.Dataset:
         """The trajectories from these starts."""
         return trajectories.run(table, method, seeds, self.stepping, self.study_seed)
 
@@ -93,11 +89,11 @@ _ATTRACTORS = {
 }
 
 
-def measure_points(case: Case, table: xr.Dataset | None = None) -> Values:
+def measure_points(case: PaperCase, table: AveragedTorques | None = None) -> Values:
     """The values of POINTS, by root finding."""
     table = case.table() if table is None else table
     spin_maps = {method: maps.features(table, method) for method in ("paper2", "no_flips", "flips")}
-    field = as_read(case.field, case.averaging)
+    field = _tumbling_grain(case.field, case.averaging).field
     values: Values = {f"q_iso_{n + 1}": float(field.isotropic[n]) for n in range(3)}
     for name, (method, flip, low) in _ATTRACTORS.items():
         values[f"{name}_J"], values[f"{name}_cos_xi"] = _point(
@@ -123,7 +119,7 @@ def measure_points(case: Case, table: xr.Dataset | None = None) -> Values:
     ]
     values["crossover_repellors_at_both_poles"] = _yes({-1, 1} <= set(poles))
     values["F_vanishes_only_at_poles_at_J_0"] = _yes(
-        np.ptp(np.sign(table["F_over_sin_xi"].values[:, 0])) == 0
+        np.ptp(np.sign(table.f_over_sin_xi[:, 0])) == 0
     )
     for name, flip in (("plus", 1), ("minus", -1)):
         thermal = _point(spin_maps["no_flips"], flip, ("attractor",))
@@ -131,7 +127,7 @@ def measure_points(case: Case, table: xr.Dataset | None = None) -> Values:
     return values | _torques_at_printed_points(table)
 
 
-def measure_by_evolving(case: Case, table: xr.Dataset, points: Values) -> Values:
+def measure_by_evolving(case: PaperCase, table: AveragedTorques, points: Values) -> Values:
     """The attractors again, as the ends of trajectories; and what only trajectories can show."""
     values: Values = {}
     for name, (method, flip, _) in _ATTRACTORS.items():
@@ -151,7 +147,7 @@ def measure_by_evolving(case: Case, table: xr.Dataset, points: Values) -> Values
     return values
 
 
-def measure_low_starts(case: Case, table: xr.Dataset) -> Values:
+def measure_low_starts(case: PaperCase, table: AveragedTorques) -> Values:
     """Where grains end from low J, with flips: from the whole of each basin, not from a sample."""
     spin_map = maps.features(table, "flips")
     j = np.linspace(0, _HIGHEST_START, basins.NODES)
@@ -175,7 +171,7 @@ def measure_low_starts(case: Case, table: xr.Dataset) -> Values:
     return values
 
 
-def _lowest_ending_high(case: Case, table: xr.Dataset, starts: list[Seed]) -> float:
+def _lowest_ending_high(case: PaperCase, table: AveragedTorques, starts: list[Seed]) -> float:
     """Bisect below each of these starts, at its cos ξ, with the integrator that draws the maps."""
 
     def ends_high(start: Seed, j: float) -> bool:
@@ -193,7 +189,7 @@ def _lowest_ending_high(case: Case, table: xr.Dataset, starts: list[Seed]) -> fl
     return min(found, default=math.nan)
 
 
-def measure_cycles(case: Case) -> Values:
+def measure_cycles(case: PaperCase) -> Values:
     """A map is classed by its points, which would miss a closed orbit. Its basins would not."""
     values: Values = {}
     for psi, methods in ((70, ("no_flips", "flips")), (0, ("flips",)), (30, ("flips",))):
@@ -205,7 +201,7 @@ def measure_cycles(case: Case) -> Values:
     return values
 
 
-def _torques_at_printed_points(table: xr.Dataset) -> Values:
+def _torques_at_printed_points(table: AveragedTorques) -> Values:
     """dJ/dt at the paper's low-J attractors, over the drag at J = 1. Its own equations gave 0."""
     model = equations(table, "flips")
     values: Values = {}
@@ -213,7 +209,7 @@ def _torques_at_printed_points(table: xr.Dataset) -> Values:
         if low:
             j, cos_xi = (float(POINTS[f"{name}_{part}"]) for part in ("J", "cos_xi"))
             growth = Flow(model, flip).rates(j, cos_xi)[0]
-            values[f"torque_at_printed_{name}"] = float(j * growth * rates_of(table).drag_time)
+            values[f"torque_at_printed_{name}"] = float(j * growth * table.model.rates.drag_time)
     return values
 
 
@@ -233,7 +229,7 @@ def q_iso_on_the_grid(field: TorqueField) -> Runs:
     }
 
 
-def measure_other_cases(case: Case) -> Values:
+def measure_other_cases(case: PaperCase) -> Values:
     """The cases that §7 states without a figure."""
     values: Values = {}
     for psi in (0, 30):
@@ -253,12 +249,12 @@ def measure_other_cases(case: Case) -> Values:
     return values | {"low_attractors_at_100_times_the_light": _yes(all(remain))}
 
 
-def interpolated(case: Case) -> Case:
+def interpolated(case: PaperCase) -> PaperCase:
     """With torques interpolated linearly from the paper's grid."""
     return replace(case, averaging=replace(case.averaging, interpolation="linear"))
 
 
-def brightened(case: Case) -> Case:
+def brightened(case: PaperCase) -> PaperCase:
     """With 100 times the light."""
     return replace(
         case,
@@ -278,14 +274,14 @@ def measure_coefficients() -> Values:
         starlight.energy,
         starlight.mean_wavelength,
         rates.thermal_frequency,
-        rates.precession,
-        1 / rates.paramagnetic,
-        1 / (1e-3 * rates.directed),
+        rates.total.precession,
+        1 / rates.total.dissipation,
+        1 / (1e-3 * rates.total.directed),
     )
     return dict(zip(COEFFICIENTS, map(float, found), strict=True))
 
 
-def _two_high_attractors(spin_map: xr.Dataset, case: Case) -> str:
+def _two_high_attractors(spin_map: xr.Dataset, case: PaperCase) -> str:
     return _yes(
         sum(j > case.suprathermal_j for j, *_ in maps.points_of(spin_map, "attractor")) == 2
     )

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import xarray as xr
 
-from radtorque.results.netcdf import stamped
+from radtorque.results.origin import stamped
 from radtorque.studies.paper.printed import (
     COEFFICIENTS,
     EVIDENCE,

@@ -10,7 +10,7 @@ from radtorque.dynamics.starts import SeedGrid
 from radtorque.studies.paper import claims
 
 
-def spin_maps(case: claims.Case) -> Iterator[xr.Dataset]:
+def spin_maps(case: claims.PaperCase) -> Iterator[xr.Dataset]:
     """Paper II's method at ψ = 0 (exact and interpolated) and 30°, then thermal averages."""
     tables = {psi: case.table(psi) for psi in (0, 30)}
     for table, method, start, duration, remark in (

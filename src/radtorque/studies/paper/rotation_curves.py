@@ -6,7 +6,7 @@ import xarray as xr
 from radtorque.dynamics import torque_free
 from radtorque.numerics import frames
 from radtorque.numerics.harmonics import Floats
-from radtorque.results.netcdf import described, stamped
+from radtorque.results.origin import described, stamped
 
 EXAMPLE_MOMENTS = np.array([3.0, 2.0, 1.0])
 _SEPARATRIX = 1.5

@@ -6,10 +6,10 @@ import miepython
 import numpy as np
 import xarray as xr
 
-from radtorque.dynamics.rates import Rates
+from radtorque.dynamics.terms import Rates
 from radtorque.io.inputs.materials import load_material
 from radtorque.io.inputs.spectra import load_spectrum
-from radtorque.results.netcdf import described, stamped
+from radtorque.results.origin import described, stamped
 from radtorque.settings.conditions import Environment, Physics
 
 PRINTED_RADIATIVE_TIME_YR = 250.0  # eq. 85; J/Γ from eq. 79 gives about twice as much

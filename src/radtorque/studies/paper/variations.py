@@ -3,16 +3,16 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from radtorque.dynamics.averaging.table import rates_of
 from radtorque.dynamics.equations import equations
 from radtorque.dynamics.trajectories import time_steps
 from radtorque.grain.particle import Particle
 from radtorque.io.inputs.spectra import load_spectrum
+from radtorque.optics import torque_fields
 from radtorque.optics.torque_field import TorqueField
-from radtorque.scattering import stage
 from radtorque.settings.solving import Solver
+from radtorque.stages.solve import solve
 from radtorque.studies.paper import claims
-from radtorque.studies.paper.claims import Case
+from radtorque.studies.paper.claims import PaperCase
 from radtorque.studies.paper.printed import Runs
 
 _OTHER_SILICATE = 1.686 / 1.6596  # n at 1.2 µm: Draine's of 2003 over the paper's
@@ -36,14 +36,14 @@ class Scattering:
         """Its torques, with these changes to the solver."""
         solver = replace(self.solver, **changes)
         light = load_spectrum(self.spectrum) if isinstance(self.spectrum, str) else [self.spectrum]
-        return stage.torques(self.grain, light, solver)[0]
+        return torque_fields.fields(solve(self.grain, light, solver))[0]
 
 
-def main_runs(case: Case, _: Scattering) -> Runs:
+def main_runs(case: PaperCase, _: Scattering) -> Runs:
     """The study's own values, and those at twice its time step."""
     table = case.table()
     points = claims.measure_points(case, table)
-    step = time_steps(equations(table, "flips"), rates_of(table).drag_time, case.stepping)[0]
+    step = time_steps(equations(table, "flips"), table.model.rates.drag_time, case.stepping)[0]
     longer = replace(case, stepping=replace(case.stepping, time_step_yr=2 * step))
     evolved = claims.measure_by_evolving(case, table, points)
     return {
@@ -58,11 +58,11 @@ def main_runs(case: Case, _: Scattering) -> Runs:
     }
 
 
-def convergence_runs(case: Case, problem: Scattering) -> Runs:
+def convergence_runs(case: PaperCase, problem: Scattering) -> Runs:
     """Half the table's nodes; then half the resolution too; then two orders fewer too."""
     quick, coarser = _with_half_the_table(case), problem.coarser()
     coarse = replace(quick, field=coarser.field())
-    order = max(coarse.field.facts.get("order", 0) - 2, 0) or None
+    order = max((coarse.field.expansion.order or 0) - 2, 0) or None
     truncated = coarser.field(order=order, tolerance=min(10 * problem.solver.tolerance, 0.3))
     table = coarse.table()
     points = claims.measure_points(coarse, table)
@@ -77,7 +77,7 @@ def convergence_runs(case: Case, problem: Scattering) -> Runs:
     }
 
 
-def sensitivity_runs(case: Case, problem: Scattering) -> Runs:
+def sensitivity_runs(case: PaperCase, problem: Scattering) -> Runs:
     """Choices that the paper may have made otherwise. The solver's are at half the resolution."""
     quick, coarser = _with_half_the_table(case), problem.coarser()
     denser = tuple(
@@ -110,7 +110,7 @@ def sensitivity_runs(case: Case, problem: Scattering) -> Runs:
     )
 
 
-def _with_half_the_table(case: Case) -> Case:
+def _with_half_the_table(case: PaperCase) -> PaperCase:
     table = case.averaging
     halved = replace(
         table, j_nodes=table.j_nodes // 2 + 1, cos_xi_nodes=table.cos_xi_nodes // 2 + 1

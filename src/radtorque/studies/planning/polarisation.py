@@ -9,12 +9,15 @@ from radtorque.errors import RadtorqueError
 from radtorque.grain.distributions import Sizes
 from radtorque.grain.particle import Particle
 from radtorque.io.inputs.distributions import load_share, load_sizes
-from radtorque.polarisation.settings import SizeSampling
+from radtorque.numerics.checksums import checksum
 from radtorque.scattering import costs as solver_costs
-from radtorque.studies.planning import content
+from radtorque.settings.declaration import picked
+from radtorque.settings.dynamics import AlignmentChoice
+from radtorque.settings.solving import SizeSampling
+from radtorque.stages import solve
 from radtorque.studies.planning.costs import BASE_MB, JobCost
 from radtorque.studies.planning.names import lookup, number
-from radtorque.studies.planning.study import Config, Study, pick
+from radtorque.studies.planning.study import Config, Study
 
 _PROBING_RADII_UM = np.geomspace(1e-4, 1e4, 400)
 _ROOM = 1.3  # over the solver's own estimate of its memory
@@ -29,7 +32,8 @@ class PolarisationPlan:
         self.prescribed: Config = self._section.get("prescribed", {})
         self.computed = list(study.config["environments"]) if self._section["computed"] else []
         self.environments = [*self.computed, *self.prescribed]
-        self.sampling = pick(SizeSampling, self._section)
+        self.sampling = picked(SizeSampling, self._section)
+        self.choice = picked(AlignmentChoice, self._section)
         # The plan of sizes sets the solver's other settings.
         solver = asdict(study.solver)
         self.solver = {key: solver[key] for key in ("polarizability", "surface", "max_iterations")}
@@ -57,6 +61,16 @@ class PolarisationPlan:
                 "A polarisation study aligns its grains in one light, and light.spectra has "
                 f"{len(self._study.spectra)}. Make a study for each."
             )
+        if self.computed:
+            self._study.check_alignments()
+        config = self._study.config
+        lists = {"psi_deg": "light", "time_yr": "alignment"}
+        for key, section in lists.items():
+            if self.choice[key] not in (None, *config[section][key]):
+                raise RadtorqueError(
+                    f"polarisation.{key} is {self.choice[key]:g}, which {section}.{key} does not "
+                    "list. Add it there."
+                )
         _ = self.content  # reads every file
         for shape in self._study.shapes:
             self.cost(shape)
@@ -71,10 +85,8 @@ class PolarisationPlan:
         """What the sizes and the prescribed shares are, wherever their files lie."""
         shares = {name: load_share(spec) for name, spec in self.prescribed.items()}
         return {
-            "sizes": content.checksum(self.sizes.radii_um, self.sizes.per_ln_radius),
-            "shares": {
-                name: content.checksum(share(_PROBING_RADII_UM)) for name, share in shares.items()
-            },
+            "sizes": checksum(self.sizes.radii_um, self.sizes.per_ln_radius),
+            "shares": {name: checksum(share(_PROBING_RADII_UM)) for name, share in shares.items()},
         }
 
     def grains(self, shape: str) -> list[str]:
@@ -125,8 +137,7 @@ class PolarisationPlan:
 
         sampling, solver = SizeSampling(**self.sampling), self._study.solver
         solves = size_plan.plan(grain, self.sizes, wavelengths_um, sampling, solver)
-        for sized, wavelength, settings in solves:
-            solver_costs.check(sized, [wavelength], settings)
+        solve.check_sizes(solves)
         one, two = (
             [solver_costs.estimate(sized, [w], settings, threads) for sized, w, settings in solves]
             for threads in (1, 2)

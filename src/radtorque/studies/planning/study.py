@@ -3,12 +3,11 @@
 import itertools
 import os
 import re
-from dataclasses import fields
 from functools import cache
 from typing import Any
 
 from radtorque.dynamics.starts import SeedGrid
-from radtorque.errors import RadtorqueError, log
+from radtorque.errors import RadtorqueError, log, show_caveats
 from radtorque.grain.light.spectra import Spectrum
 from radtorque.grain.particle import Particle
 from radtorque.grain.random_shapes import FAMILIES
@@ -16,18 +15,15 @@ from radtorque.io.inputs.materials import load_material
 from radtorque.io.inputs.shapes import is_named_shape, load_shape
 from radtorque.io.inputs.spectra import load_spectrum
 from radtorque.scattering import costs
+from radtorque.settings.conditions import Conditions
+from radtorque.settings.declaration import picked
 from radtorque.settings.solving import Solver
-from radtorque.studies.planning import content
+from radtorque.stages import solve
 from radtorque.studies.planning.names import NUMBER, by_name, lookup, number
 
 Config = dict[str, Any]
 
 _FINEST_DIVISION = 4  # of a file's dipole; more is probably the paper's default, inherited
-
-
-def pick(kind: Any, section: Config) -> Config:
-    """The keys of a section that are fields of a dataclass."""
-    return {field.name: section[field.name] for field in fields(kind) if field.name in section}
 
 
 def load_light(spec: Any) -> costs.Light:
@@ -47,7 +43,7 @@ class Study:
 
     def __init__(self, config: Config) -> None:
         self.config = config
-        self.solver = Solver(**pick(Solver, config["scattering"]))
+        self.solver = Solver(**picked(Solver, config["scattering"]))
         self.shapes = _listed_shapes(config["grains"])
         self.spectra = by_name(config["light"]["spectra"], "light.spectra")
         self.radii = [number(radius) for radius in config["grains"]["radii_um"]]
@@ -95,7 +91,17 @@ class Study:
         """Refuse a grain that the built-in solver cannot solve in one of the spectra."""
         for grain in dict.fromkeys(self._stand_ins.values()):
             for light in self._lights.values():
-                costs.check(grain, light, self.solver)
+                show_caveats(solve.check(grain, light, self.solver))
+
+    def check_alignments(self) -> None:
+        """Refuse an environment in which the alignment cannot be solved."""
+        from radtorque.stages import alignment  # slow to import
+
+        for name in self.config["environments"]:
+            try:
+                alignment.check(Conditions.of(self.conditions(name)))
+            except RadtorqueError as error:
+                raise RadtorqueError(f"In the environment {name}: {error}") from None
 
     def check_tmatrix_files(self) -> None:
         """Refuse a grain that has no tmat.h5 file of its own."""
@@ -189,7 +195,7 @@ class Study:
     def _light_checksum(self, name: str) -> Any:
         spec, light = self.spectrum(name), self.light(name)
         if isinstance(light, Spectrum) and spec != "isrf":
-            return content.of_spectrum(light)
+            return light.sha256
         return spec
 
 

@@ -3,15 +3,17 @@
 A measure is its mean over the last quarter of the run, and its drift is its rise from the third.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import xarray as xr
 
 from radtorque.dynamics.alignment.ensemble import grain_measures, mean_and_error
-from radtorque.dynamics.alignment.measures import LEAST_REDUCTION, alignment_time
+from radtorque.dynamics.alignment.measures import LEAST_REDUCTION, MEASURES, alignment_time
 from radtorque.dynamics.maps import points_of
 from radtorque.numerics.harmonics import Floats
 from radtorque.optics.torque_field import TorqueField
-from radtorque.settings.dynamics import MEASURES
+from radtorque.results.origin import caveats_of
 from radtorque.studies.survey.columns import Row
 
 # The shares of the run at which a distribution is solved, and Simpson's rule over its quarters.
@@ -22,8 +24,8 @@ _DRIFTING = ("high_J_share", "rayleigh_reduction")
 _RESAMPLES = 200
 
 
-def map_columns(spin_map: xr.Dataset, suprathermal_j: float) -> Row:
-    """The class and the stationary points of the map with flips."""
+def map_columns(spin_map: xr.Dataset, suprathermal_j: float, inherited: Sequence[str] = ()) -> Row:
+    """The class and the stationary points of the map with flips, and its own caveats."""
     attractors = np.array([point[0] for point in points_of(spin_map, "attractor")])
     return {
         "map_class": spin_map.attrs["map_class"],
@@ -35,7 +37,7 @@ def map_columns(spin_map: xr.Dataset, suprathermal_j: float) -> Row:
             for value, cosine, flip, kind in points_of(spin_map)
         ),
         "drag_time_yr": spin_map.attrs["drag_time_yr"],
-        "map_caveats": " ".join(spin_map.attrs.get("caveats", "").split()),
+        "map_caveats": " ".join(line for line in caveats_of(spin_map) if line not in inherited),
     }
 
 
@@ -69,10 +71,10 @@ def solved_columns(solved: xr.Dataset, prefix: str = "") -> Row:
     return row
 
 
-def summarise(ensemble: xr.Dataset) -> Row:
+def summarise(ensemble: xr.Dataset, inherited: Sequence[str] = ()) -> Row:
     """The map's columns, and the measures with their sampling errors."""
     time, measures = ensemble["time"].values, grain_measures(ensemble)
-    row = map_columns(ensemble, ensemble.attrs["suprathermal_j"])
+    row = map_columns(ensemble, ensemble.attrs["suprathermal_j"], inherited)
     row |= {"duration_yr": time[-1], "method": "sampled"}
     late = time >= 0.75 * time[-1]
     before = ~late & (time >= min(0.5 * time[-1], time[~late][-1]))
@@ -114,11 +116,11 @@ def torque_measures(field: TorqueField) -> Row:
     """The largest |Q_e1| over the largest |Q_e2|, both averaged over β; and the torque's errors."""
     cos_theta = np.cos(np.linspace(0, np.pi, 361))
     q1, q2, _ = abs(field.about_a1(cos_theta)).max(axis=0)
-    ratio, relative = q1 / max(q2, 1e-300), field.facts.get("aligning_error", np.nan)
+    ratio, relative = q1 / max(q2, 1e-300), field.errors.aligning_error or np.nan
     # That error is a share of the larger of the two, and may fall on either.
     error = ratio * relative * max(q1, q2) * np.hypot(1 / max(q1, 1e-300), 1 / max(q2, 1e-300))
     return {
         "q_max": ratio,
         "q_max_error": error,
-        "torque_error": field.facts.get("relative_error", np.nan),
+        "torque_error": field.errors.relative_error or np.nan,
     }

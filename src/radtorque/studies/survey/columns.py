@@ -5,8 +5,8 @@ import math
 import pandas as pd
 import xarray as xr
 
-from radtorque.results.netcdf import described
-from radtorque.settings.dynamics import MEASURES
+from radtorque.dynamics.alignment.measures import MEASURES
+from radtorque.results.origin import described
 
 Row = dict[str, float | str]
 
@@ -34,6 +34,7 @@ _MEANINGS = {
     "steady_time_yr": "time after which every measure stays within 0.01 of its steady value",
     "locked_share": "largest share of grains with phi locked, near locking counting in part",
     "map_caveats": "why the stationary points may mislead; empty if there is no reason",
+    "caveats": "what the errors leave out; empty if nothing",
     "largest_spin_rad_s": "angular speed of the fastest high-J attractor at any psi",
     "disruption_spin_rad_s": "angular speed that breaks the grain",
     "usual_spin_ratio": "J over thermal, with the light along B and a1",
@@ -72,6 +73,7 @@ COLUMNS = {
         *_STEADY,
         "locked_share",
         "map_caveats",
+        "caveats",
     ],
     "size": [
         *_NAMES,
@@ -86,6 +88,7 @@ COLUMNS = {
         "usual_high_J_share",
         "aligned_radius_um",
         "usual_aligned_radius_um",
+        "caveats",
     ],
 }
 _PREFIXES = {"case": "", "size": "size_"}

@@ -13,7 +13,7 @@ from radtorque.dynamics.alignment.against_size import USUAL_SPIN_RATIO
 from radtorque.numerics.harmonics import Floats
 from radtorque.optics.torque_field import TorqueField
 from radtorque.optics.torque_file import to_field
-from radtorque.results.netcdf import described
+from radtorque.results.origin import described
 from radtorque.studies.survey.columns import as_frame
 
 KNEE = 1.8  # λ/a
@@ -135,6 +135,12 @@ def _block(title: str, sizes: pd.DataFrame | None, law: xr.Dataset) -> str:
         name: (law[name].item(), law[f"{name}_error"].item()) for name in ("Q_ref", "alpha_Q")
     }
     lines = [f"# {title}"]
+    if sizes is not None and "caveats" in sizes:
+        lines += [
+            f"# Caution at {a:g} um: {text}"
+            for a, text in sizes[["radius_um", "caveats"]].values
+            if text
+        ]
     if sizes is not None:  # release 1.0.0's surveys hold none
         sizes = sizes.sort_values("radius_um")
         # POLARIS has its own threshold of size, so the sizes below it must not count twice.

@@ -1,7 +1,8 @@
-"""The size of each torque on one grain. Time is in years, and J in units of I₁ ω_T."""
+"""The paper's times and frequencies for one grain. Time is in years, and J in units of I₁ ω_T."""
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,13 +16,11 @@ BOLTZMANN = constants.Boltzmann / constants.erg
 YEAR_S = constants.Julian_year
 ISRF_ENERGY_DENSITY = 8.64e-13  # erg cm⁻³
 GYROMAGNETIC_RATIO = 1.76e7  # s⁻¹ G⁻¹, of electrons
-HYDROGEN_SHARE = 1 / 1.2  # of the drag in eq. 56; helium gives the rest
-EMISSION_TEMPERATURE = 0.6387  # (2/3) ζ(5)/ζ(4) of T_d, for Q_abs ∝ λ⁻² (docs/method.md)
 
 
 @dataclass(frozen=True, eq=False)
-class Rates:
-    """Times and frequencies are the formulas alone. Torques, drag and noise obey the switches."""
+class Scales:
+    """The formulas alone. `terms.py` makes the torques from them, and obeys the switches."""
 
     alpha: Floats
     radius_um: float
@@ -34,7 +33,7 @@ class Rates:
     @classmethod
     def of_sphere(
         cls, radius_um: float, environment: Environment, physics: Physics, q_abs: float = 0.0
-    ) -> "Rates":
+    ) -> Self:
         """The grain of the paper's estimates: α₁ = 1, I₁ = 2 I₃ and λ̃ = 1.2 µm."""
         return cls(np.array([1, 0.5, 0.5]), radius_um, 1.2, q_abs, 0.0, environment, physics)
 
@@ -96,87 +95,27 @@ class Rates:
         return 5.2e7 * env.h2_efficiency * env.atomic_fraction * sites / self._size**2
 
     @property
-    def drag(self) -> float:
-        """1/τ_drag (eq. 58)."""
-        on = self.physics
-        return on.gas_drag / self.gas_drag_time + on.infrared_drag * self.infrared_drag_rate
-
-    @property
-    def drag_time(self) -> float:
-        """The scale of a run's length: τ_drag, or the gas's where drag is off."""
-        return 1 / self.drag if self.drag else self.gas_drag_time
-
-    @property
-    def precession(self) -> float:
+    def larmor_frequency(self) -> float:
         """Ω_B (eq. 51)."""
         env = self.environment
         moment = env.susceptibility * env.superparamagnetic_factor / GYROMAGNETIC_RATIO
         rate = moment * env.magnetic_field_ug * 1e-6 / self._inertia_per_volume
-        return self.physics.barnett_precession * rate * YEAR_S
+        return rate * YEAR_S
 
     @property
-    def paramagnetic(self) -> float:
+    def davis_greenstein_rate(self) -> float:
         """1/τ_DG (eq. 71)."""
         env = self.environment
         chi_t2 = 1e-13 * 15 / env.dust_temperature_k * env.superparamagnetic_factor  # s
         rate = chi_t2 * (env.magnetic_field_ug * 1e-6) ** 2 / self._inertia_per_volume
-        return self.physics.paramagnetic_dissipation * rate * YEAR_S
+        return rate * YEAR_S
 
     @property
-    def _starlight(self) -> float:
+    def starlight_torque(self) -> float:
         """½ u a² λ̃ (eq. 72)."""
         a, u = self.radius_um * 1e-4, ISRF_ENERGY_DENSITY * self.environment.light_intensity
         unit = self._inertia_per_volume * 4 / 3 * math.pi * a**3 * self.thermal_frequency
         return 0.5 * u * a**2 * self.wavelength_um * 1e-4 * YEAR_S / unit
-
-    @property
-    def directed(self) -> float:
-        """The factor of F, G and H in eq. 79."""
-        return self.physics.directed_torque * self.environment.anisotropy * self._starlight
-
-    @property
-    def h2_torque(self) -> float:
-        """The torque of H2 formation along a1 (eq. 65)."""
-        torque = self.h2_frequency / self.thermal_frequency / self.gas_drag_time
-        return self.physics.h2_torque * torque * self.environment.h2_axis_cosine
-
-    @property
-    def isotropic_torque(self) -> float:
-        """The torque of the isotropic light along a1 (eq. 86)."""
-        torque = (1 - self.environment.anisotropy) * self._starlight * self.q_iso
-        return self.physics.isotropic_torque * torque
-
-    @property
-    def body_torque(self) -> float:
-        """The bracket of eq. 109: the torques fixed in the grain, along a1."""
-        return self.h2_torque + self.isotropic_torque
-
-    @property
-    def body_torque_by_flip(self) -> Floats:
-        """That bracket times f₊ - f₋, in the positive flip state and then in the negative."""
-        omitted = self.physics.omit_isotropic_in_positive_state
-        return np.array([self.h2_torque if omitted else self.body_torque, -self.body_torque])
-
-    @property
-    def diffusion(self) -> float:
-        """The variance that random torques add to each component of J in a year.
-
-        A source at temperature T whose drag time is τ adds 2 I₁ k T/τ (docs/method.md).
-        """
-        env, on = self.environment, self.physics
-        formed = on.h2_noise * env.h2_efficiency * env.atomic_fraction * HYDROGEN_SHARE
-        impacts = on.gas_noise * (env.gas_temperature_k + (1 - formed) * env.dust_temperature_k) / 2
-        ejection = formed * env.h2_energy_ev * constants.eV / constants.Boltzmann / 4
-        emission = on.infrared_noise * EMISSION_TEMPERATURE * env.dust_temperature_k
-        heating = (impacts + ejection) / self.gas_drag_time + emission * self.infrared_drag_rate
-        return 2 * heating / (self.alpha[0] * env.gas_temperature_k)
-
-    @property
-    def paramagnetic_diffusion(self) -> float:
-        """The same from the grain's own magnetic fluctuations, for the components across B."""
-        env = self.environment
-        heating = self.physics.paramagnetic_noise * env.dust_temperature_k * self.paramagnetic
-        return 2 * heating / (self.alpha[0] * env.gas_temperature_k)
 
     def barnett_rate(self, j: ArrayLike) -> Floats:
         """1/τ_Bar (eq. 43), with ω² = J²/(I₁ I₃)."""

@@ -1,0 +1,222 @@
+"""The commands that follow a grain's spin: its map, its alignment, and sampled grains."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from radtorque.cli import options
+from radtorque.cli.options import PATH, Action, Command, Given, check_outputs, settings_options
+from radtorque.settings.conditions import NOISES, Environment, Physics
+from radtorque.settings.dynamics import METHODS, AlignmentSettings, Case, Ensemble, Stepping
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_COLUMNS = {
+    "rayleigh_reduction": "R",
+    "J_alignment": "J with B",
+    "axis_alignment": "a1 with J",
+    "high_J_share": "share at high J",
+}
+_HEADINGS = "".join(f"{heading:>18}" for heading in _COLUMNS.values())
+_MOST_LINES = 8  # of an ensemble's times
+
+_case_options = settings_options("case", Case(), psi_deg={"required": True})
+
+
+def _grain_options(physics: Physics) -> Callable[[Action], Action]:
+    """The torque file, the choice within it, and the conditions, with this default physics."""
+    decorators = [
+        click.argument("torques_file", metavar="TORQUES.nc", type=PATH),
+        options.output_option,
+        options.figure_option,
+        click.option("--wavelength", type=float, help="Which wavelength, if the file has several."),
+        click.option("--radius", type=float, help="Which radius, if the file has several."),
+        settings_options("environment", Environment()),
+        settings_options("physics", physics),
+    ]
+    return options.together(decorators)
+
+
+def _run(
+    compute: Callable[..., xr.Dataset],
+    default_physics: Physics,
+    keywords: Given,
+    torques_file: Path,
+    output: Path,
+    figure: Path | None,
+    wavelength: float | None,
+    radius: float | None,
+    environment: Given,
+    physics: Given,
+) -> xr.Dataset:
+    """Load, call a public function with these `keywords` and `_grain_options`, and save."""
+    check_outputs([output], [torques_file], figure)
+    from radtorque.results import netcdf
+
+    result = compute(
+        netcdf.load(torques_file, "torques"),
+        environment=Environment(**environment),
+        physics=replace(default_physics, **physics),
+        wavelength_um=wavelength,
+        radius_um=radius,
+        progress=sys.stderr.isatty(),
+        **keywords,
+    )
+    options.write(result, output, figure, torques_file)
+    return result
+
+
+def _starts(
+    _context: click.Context, _option: click.Parameter, texts: list[str]
+) -> list[list[float]]:
+    try:
+        return [[float(part) for part in text.split(",")] for text in texts]
+    except ValueError:
+        raise click.BadParameter("Give numbers with commas between, such as 1.8,0.9.") from None
+
+
+@click.command("map", cls=Command)
+@_case_options
+@click.option(
+    "--method",
+    default="flips",
+    type=click.Choice(list(METHODS)),
+    help="; ".join(f"{name}: {meaning}" for name, meaning in METHODS.items()) + ".",
+)
+@click.option(
+    "--start",
+    "starts",
+    multiple=True,
+    metavar="J,COS_XI[,FLIP]",
+    callback=_starts,
+    help="Start a trajectory here, in the flip state 1 or -1, or else in both. May be repeated. "
+    "Default: 21 values of cos ξ, at J = 1 and at a J above every attractor.",
+)
+@settings_options("stepping", Stepping(), ["duration_drag_times"])
+@settings_options("high_j", Ensemble(), ["suprathermal_j"])
+@_grain_options(Physics())
+def map_command(
+    case: Given,
+    method: str,
+    starts: list[list[float]],
+    stepping: Given,
+    high_j: Given,
+    **grain: Any,
+) -> None:
+    """Find where starlight drives a grain's spin. J is in units of I1 ω_T."""
+    from radtorque.api.maps import compute_map
+    from radtorque.dynamics.maps import points_of
+
+    keywords = case | stepping | high_j | {"method": method, "starts": starts or None}
+    spin_map = _run(compute_map, Physics(), keywords, **grain)
+    click.echo(
+        f"The map is {spin_map.attrs['map_class']}.\n{'point':<10}{'J':>10}{'cos ξ':>9}  flip state"
+    )
+    for j, cos_xi, flip, kind in points_of(spin_map):
+        click.echo(f"{kind:<10}{j:>10.4g}{cos_xi:>9.3f}  {('rapid flipping', '+', '-')[flip]}")
+    if starts:
+        click.echo(f"\n{'from J':>10}{'cos ξ':>9}{'flip':>6}{'to J':>10}{'cos ξ':>9}")
+        end = spin_map.isel(sample=-1)
+        names = "initial_J", "initial_cos_xi", "initial_flip", "J", "cos_xi"
+        for row in zip(*(end[name].values for name in names), strict=True):
+            click.echo("{:>10.4g}{:>9.3f}{:>+6d}{:>10.4g}{:>9.3f}".format(*row))
+
+
+@click.command("alignment", cls=Command)
+@click.option(
+    "--psi",
+    multiple=True,
+    type=float,
+    metavar="DEG...",
+    help="Angles between the light and the magnetic field. Default: all, and their mean.",
+)
+@settings_options("settings", AlignmentSettings())
+@_grain_options(Physics.with_noise())
+def alignment_command(psi: tuple[float, ...], settings: Given, **grain: Any) -> None:
+    """Solve for how well grains align, with infrared drag and all four random torques.
+
+    R is the Rayleigh reduction factor: 1 for perfect alignment, and 0 for none.
+    """
+    from radtorque.api.alignment import compute_alignment
+
+    result = _run(
+        compute_alignment, Physics.with_noise(), settings | {"psi_deg": psi or None}, **grain
+    )
+    for angle in result["psi"].values if psi else ():
+        _show(f"ψ = {angle:g}°", result.sel(psi=angle), "")
+    if not psi:
+        _show(f"The mean over the light's direction, from {result.sizes['psi']} ψ", result, "mean_")
+    if spin := result["attractor_spin"].values.max():
+        click.echo(
+            f"The fastest attractor spins at {spin:.2g} rad/s. "
+            f"The grain breaks at {result['disruption_spin'].item():.2g} rad/s."
+        )
+
+
+@click.command("ensemble", cls=Command)
+@_case_options
+@click.option(
+    "--time-yr",
+    multiple=True,
+    type=float,
+    metavar="T...",
+    help="Times to keep. Default: about 200.",
+)
+@settings_options(
+    "settings",
+    Ensemble(),
+    ["grains", "duration_drag_times", "step_fraction"],
+    duration_drag_times={"default": None, "show_default": "100, without --time-yr"},
+)
+@click.option("--noise/--no-noise", default=True, help="Whether the random torques act.")
+@_grain_options(Physics.with_noise())
+def ensemble_command(
+    case: Given, time_yr: tuple[float, ...], settings: Given, noise: bool, **grain: Any
+) -> None:
+    """Follow random grains: a check of `alignment`, which also serves where that cannot."""
+    from radtorque.api.alignment import compute_ensemble
+
+    physics = Physics.with_noise(**dict.fromkeys(NOISES, noise))
+    result = _run(
+        compute_ensemble, physics, case | settings | {"time_yr": time_yr or None}, **grain
+    )
+    click.echo(f"{'time (yr)':<10}{_HEADINGS}")
+    stride = 1 if time_yr else math.ceil(result.sizes["time"] / _MOST_LINES)
+    for time in result["time"].values[::-stride][::-1]:
+        click.echo(_line(f"{time:.3g}", result.sel(time=time), ""))
+
+
+def _show(title: str, result: xr.Dataset, prefix: str) -> None:
+    """The measures at each time and in the steady state, and how long that takes."""
+    click.echo(f"{title}\n{'time (yr)':<10}{_HEADINGS}")
+    for time in result["time"].values:
+        click.echo(_line(f"{time:.3g}", result.sel(time=time), prefix))
+    click.echo(_line("steady", result, f"{prefix}steady_"))
+    to_align, to_settle = (
+        result[f"{prefix}{name}_time_yr"].item() for name in ("alignment", "steady")
+    )
+    longest = result["history_time"].values[-1]
+    aligning = "" if math.isnan(to_align) else f"J aligns in {_years(to_align, longest)}. "
+    click.echo(f"{aligning}The steady state takes {_years(to_settle, longest)}.\n")
+
+
+def _line(label: str, at_one_time: xr.Dataset, prefix: str) -> str:
+    pairs = [
+        (at_one_time[prefix + name], at_one_time[f"{prefix}{name}_error"]) for name in _COLUMNS
+    ]
+    return f"{label:<10}" + "".join(f"{value:>9.4f} ± {error:.4f}" for value, error in pairs)
+
+
+def _years(time: float, longest: float) -> str:
+    return f"{time:.2g} yr" if math.isfinite(time) else f"more than {longest:.0e} yr"
+
+
+COMMANDS = [map_command, alignment_command, ensemble_command]

@@ -1,0 +1,58 @@
+"""From torques to a trajectory map."""
+
+from collections.abc import Iterable, Sequence
+
+import xarray as xr
+
+from radtorque.dynamics import maps, trajectories
+from radtorque.dynamics.alignment import spin
+from radtorque.dynamics.starts import Seed
+from radtorque.dynamics.table import AveragedTorques, TumblingGrain
+from radtorque.results.origin import Origin
+from radtorque.settings.dynamics import SUPRATHERMAL_J, AlignmentSettings, Averaging, Stepping
+from radtorque.stages.torques import field_in
+
+evolve = trajectories.run  # a batch of a map's trajectories
+
+
+def tumbling_grain(
+    torques: xr.Dataset,
+    averaging: Averaging | None = None,
+    wavelength_um: float | None = None,
+    radius_um: float | None = None,
+) -> TumblingGrain:
+    """The grain of a torque file, ready for any environment and ψ."""
+    return TumblingGrain(field_in(torques, wavelength_um, radius_um), averaging)
+
+
+def assemble(
+    table: AveragedTorques,
+    batches: Sequence[xr.Dataset],
+    suprathermal_j: float = SUPRATHERMAL_J,
+    with_basins: bool = True,
+) -> xr.Dataset:
+    """The map of these batches of trajectories."""
+    spin_map = (maps.assemble if with_basins else maps.collect)(table, batches, suprathermal_j)
+    return with_caveat_on_breaking(spin_map, table)
+
+
+def trajectory_map(
+    table: AveragedTorques,
+    method: str,
+    starts: Iterable[Seed],
+    stepping: Stepping,
+    seed: int,
+    suprathermal_j: float = SUPRATHERMAL_J,
+    with_basins: bool = True,
+) -> xr.Dataset:
+    """The whole map at once."""
+    batch = evolve(table, method, starts, stepping, seed)
+    return assemble(table, [batch], suprathermal_j, with_basins)
+
+
+def with_caveat_on_breaking(result: xr.Dataset, table: AveragedTorques) -> xr.Dataset:
+    """A map or an ensemble. Neither is told the grain's strength, so this takes the default."""
+    fastest = max((j for j, *_ in maps.points_of(result, "attractor")), default=0.0)
+    strength = AlignmentSettings.tensile_strength_erg_cm3
+    origin = Origin.of(result).noting(*spin.about_breaking(table.model.rates, fastest, strength))
+    return origin.stamp(result, result.attrs["radtorque_kind"], {"border_.*": ""})

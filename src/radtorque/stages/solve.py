@@ -1,0 +1,89 @@
+"""From a grain and its light to T-matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from tqdm import tqdm
+
+from radtorque.grain.distributions import Sizes
+from radtorque.grain.light.spectra import Spectrum
+from radtorque.grain.particle import Particle
+from radtorque.numerics import machine
+from radtorque.optics.cross_sections import relative_error
+from radtorque.optics.tmatrix import TMatrixSet
+from radtorque.results.origin import Origin
+from radtorque.scattering import costs, inclusions, size_plan
+from radtorque.scattering.dipoles.resources import Resources
+from radtorque.settings.solving import SizeSampling, Solver
+
+if TYPE_CHECKING:
+    from radtorque.scattering.lattices import Measure
+
+check = costs.check
+
+
+def solve(
+    grain: Particle,
+    light: costs.Light,
+    solver: Solver,
+    resources: Resources = Resources(),
+    measure: Measure | None = None,
+    with_partner: bool = False,
+) -> TMatrixSet:
+    """The T-matrices at these wavelengths, or at the nodes that a spectrum's average needs.
+
+    At stated wavelengths, `measure` and `with_partner` are as for `lattices.refined`.
+    """
+    caveats = check(grain, light, solver, resources.threads, machine.usable_memory())
+    costs.announce(grain, light, solver, resources.threads)
+    # The solver is slow to import, so a mistake in the request is reported first.
+    from radtorque.scattering import lattices, spectral_nodes
+
+    origin = Origin(grain.labels, tuple(caveats))
+    if isinstance(light, Spectrum):
+        found = spectral_nodes.solve(grain, light, solver, resources)
+        members, rule = found.members, found.rule
+        origin = origin.noting(
+            *found.origin.caveats, spectrum=light.name, spectrum_sha256=light.sha256
+        )
+    else:
+        quiet = not resources.progress or len(light) < 2
+        pairs = [
+            lattices.refined(grain, wavelength, solver, resources, measure, with_partner)
+            for wavelength in tqdm(
+                dict.fromkeys(light), unit="wavelength", leave=False, disable=quiet
+            )
+        ]
+        members, rule = tuple(pair.matrix for pair in pairs), None
+        origin = origin.noting(*(line for pair in pairs for line in pair.caveats))
+    error, wavelength = max((one.solve.inclusion_error or 0, one.wavelength_um) for one in members)
+    return TMatrixSet(members, rule, origin.noting(*inclusions.caveats(grain, wavelength, error)))
+
+
+def check_sizes(solves: size_plan.Solves, threads: int = 1, memory: float | None = None) -> None:
+    """Refuse a size distribution if any of its solves would be refused."""
+    for grain, wavelength, solver in solves:
+        check(grain, [wavelength], solver, threads, memory)
+
+
+def solve_sizes(
+    grain: Particle,
+    sizes: Sizes,
+    wavelengths_um: Sequence[float],
+    sampling: SizeSampling,
+    solver: Solver,
+    resources: Resources,
+) -> Iterator[TMatrixSet]:
+    """The T-matrices that sums over these sizes need: those of each radius in turn."""
+    solves = size_plan.plan(grain, sizes, wavelengths_um, sampling, solver)
+    check_sizes(solves, resources.threads, machine.usable_memory())
+    for radius in dict.fromkeys(sized.radius_um for sized, *_ in solves):
+        parts = [
+            solve(sized, [wavelength], settings, resources, relative_error)
+            for sized, wavelength, settings in solves
+            if sized.radius_um == radius
+        ]
+        origin = parts[0].origin.noting(*(line for part in parts for line in part.origin.caveats))
+        yield TMatrixSet(tuple(part.members[0] for part in parts), None, origin)
