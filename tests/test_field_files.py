@@ -171,7 +171,7 @@ def test_each_statement_goes_to_its_own_material():
 
 def test_tables_are_read_without_the_slow_libraries():
     script = (
-        "import sys; from radtorque.inputs.grains import load_grain;"
+        "import sys; from radtorque.io.inputs.grains import load_grain;"
         f"load_grain('{FILES}/radius_first.pos', '{FILES}/radmc.lnk', 0.1);"
         "print({'trimesh', 'yaml', 'matplotlib'} & sys.modules.keys())"
     )

@@ -60,6 +60,29 @@ def test_headings_may_still_put_the_wavelength_last(tmp_path, names, rows):
     assert found == pytest.approx(mean_of(*rows.T), rel=1e-4)
 
 
+@pytest.mark.parametrize("lead", ["Optical constants", "Olivine:", "Table of"])
+def test_names_after_prose_change_the_order_only_if_the_rows_demand_it(tmp_path, lead):
+    title = f"# {lead} n, k, wavelength in microns\n"
+    path = saved(tmp_path, title + "0.3 1.46 0.33\n0.5 1.5 0.2\n1 1.6 0.1\n2 1.8 0.05\n")
+    with pytest.raises(RadtorqueError, match=r"may be a title.*--material-columns"):
+        load_material(path)
+    stated = load_material(InputFile(path, columns="wavelength n k"))
+    assert stated.index(0.3) == pytest.approx(1.46 + 0.33j)
+    for rows in (GLASS, "1.74 0.09 0.2\n1.62 0.02 0.5\n1.68 0.03 1\n"):
+        assert load_material(saved(tmp_path, title + rows)).index(0.5) == pytest.approx(
+            1.62 + 0.02j
+        )
+
+
+def test_a_title_that_is_parted_like_two_ordered_columns(tmp_path):
+    path, rows = tmp_path / "star.csv", STAR[4:]
+    np.savetxt(path, rows * [1e3, 1], delimiter=",", header="Stellar flux, wavelength in nm")
+    with pytest.raises(RadtorqueError, match=r"may be a title.*--spectrum-columns"):
+        load_spectrum(path)
+    found = load_spectrum(InputFile(path, columns="wavelength flux")).mean_wavelength
+    assert found == pytest.approx(mean_of(*rows.T), rel=1e-4)
+
+
 def test_a_spectrum_in_metres_or_centimetres(tmp_path):
     np.savetxt(tmp_path / "cm.txt", STAR * [1e-4, 1])
     for path, unit in ((FILES / "spectrum_in_metres.txt", "m"), (tmp_path / "cm.txt", "cm")):

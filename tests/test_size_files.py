@@ -65,6 +65,17 @@ def test_each_sample_is_one_power_law_and_gets_one_line(caplog, name):
         ("a (um),n_H^-1 a^4 dn/da (10^-29 cm^3)", (A, 1e29 * CM**3 * N)),
         ("a (um),a**3 dn/dlna (um3)", (A, A**3 * N)),
         ("a (um),a dn/da", (A, N)),
+        ("a (um),a*(dn/da)", (A, N)),
+        ("a (um),a (dn/da)", (A, N)),
+        ("a (um),a x dn/da", (A, N)),
+        ("a (um),a_eff*dn/da", (A, N)),
+        ("a (um),radius*dn/da", (A, N)),
+        ("a (um),(a/n_H) dn/da", (A, N)),
+        ("# a(um) a*(dn/da)", (A, N)),
+        ("a (um),a^4 (dn/da) [cm3]", (A, CM**3 * N)),
+        ("a (um),size distribution dn/da (1/cm)", (A, N / CM)),
+        ("# radius in um, number per ln a", (A, N)),
+        ("# a is the radius, half the diameter\n# a(um) dn/dlna", (A, N)),
         ("a (um),dV/dlna (cm3 per H)", (A, 4 * np.pi / 3 * CM**3 * N)),
         ("bin,radius_nm,mass,dn_dlna,dn_dlna_err", (A * 0 + 7, 1e3 * A, A**3, N, N / 9)),
         ("# Radii are in nm\n# radius dn/dlna", (1e3 * A, N)),
@@ -81,6 +92,12 @@ def test_a_distribution_however_it_is_tabulated(tmp_path, caplog, header, column
     [
         ("", (A, N), "the value is dn/dlna"),
         ("# The model has dn/da ~ a^-3.5", (A, N), "the value is dn/dlna"),
+        ("# MRN, dn/da ~ a^-3.5", (A, N), "the value is dn/dlna"),
+        ("# Nanodiamonds and diamond dust", (A, N), "the value is dn/dlna"),
+        ("radius_um dn_dlna_per_H_silicate", (A, N), "'silicate' is a label"),
+        ("# a(um) a x dn/da", (A, N), "the columns are"),
+        ("# a(um) a_gr dn/da", (A, N), "the columns are"),
+        ("# Size distribution dn/dlna, radius in um", (A, N), "the columns are"),
         ("# Grain size", (A, N), "the radius is in µm"),
         ("# Model distribution, radii in nm", (1e3 * A, N), "the columns are radius and"),
         ("# The second column is dn/da in cm-1\n# radius in um", (A, N / CM), "the columns are"),
@@ -104,6 +121,14 @@ def test_a_guess_is_announced(tmp_path, caplog, header, columns, guess):
         ("a (um),dn/dlna (cm-3)", "not a unit of dn/dlna"),
         ("# We list dn/dlna\n# It was computed from dn/da", "several quantities"),
         ("# a(um) 4pi/3 a^3 dn/dlna", "measures"),
+        ("a (um),m*dn/da", "measures"),
+        ("a (um),V (dn/da)", "measures"),
+        ("a (um),size*dn/da", "measures"),
+        ("a (um),radius (dn/da)", "measures"),
+        ("# The second column holds m * dn/da", "measures"),
+        ("a (um),dn/dlna per gram", "not a unit"),
+        ("a (um),dn_dlna_cumulative", "not a unit"),
+        ("# a: grain diameter in um\na dn/dlna", "mentions diameters"),
         ("log10(a),dn/dlna", "logarithm"),
         ("a (furlong),dn/dlna", "not a known unit of length"),
         ("# Sizes are diameters\nsize,dn/dlna", "--sizes-columns"),
@@ -138,16 +163,37 @@ def test_what_is_stated_overrules_the_header(tmp_path):
         ("radius_um,f(a)", (RADII, SHARES)),
         ("a_nm,dn/dlna,f_align", (1e3 * RADII, RADII, SHARES)),
         ("# Aligned grains", (RADII, SHARES)),
+        ("# Aligned share of diamond grains", (RADII, SHARES)),
+        ("radius_um,alignment_efficiency", (RADII, SHARES)),
+        ("radius_um,f_align_silicate", (RADII, SHARES)),
+        ("radius_um,mass_fraction,f_align", (RADII, SHARES / 3, SHARES)),
+        ("radius_um,R,high_J_share", (RADII, SHARES, SHARES / 4)),
     ],
 )
 def test_shares_however_they_are_tabulated(tmp_path, header, columns):
     assert load_share(written(tmp_path, header, *columns))(RADII) == pytest.approx(SHARES)
 
 
-@pytest.mark.parametrize("header", ["a (um),unaligned fraction", "a (um),dn/dlna", "a (um),Q"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "a (um),unaligned fraction",
+        "a (um),dn/dlna",
+        "a (um),Q",
+        "radius_um,mass_fraction",
+        "radius_um,mass_fraction,efficiency",
+        "radius_um,high_J_share,R_eff",
+        "radius_um,fraction (mass)",
+        "radius_um,1-f_align",
+        "radius_um,misaligned_fraction",
+        "# radius_um 1 - f_align",
+        "# radius_um fraction not aligned",
+    ],
+)
 def test_another_quantity_is_no_share(tmp_path, header):
+    values = [SHARES] * max(header.count(","), 1)
     with pytest.raises(RadtorqueError, match="--alignment-columns"):
-        load_share(written(tmp_path, header, RADII, SHARES))
+        load_share(written(tmp_path, header, RADII, *values))
 
 
 @pytest.mark.parametrize("name", ["share_right.csv", "share_nm.csv"])

@@ -121,7 +121,12 @@ class Columns:
             header = None
         if reading.file.columns:
             words, constants = _stated(reading, table, vocabulary, example)
+            place = vocabulary.coordinate(words)
+            if header and header.follow_prose and vocabulary.coordinate(header.words) != place:
+                header = None
         else:
+            if header and _is_title(reading, header, table, vocabulary, example):
+                header = None
             words, constants = header.words if header else [], {}
         if not (words or by_format) and (miscounted := columns.miscounted_names(table, vocabulary)):
             problem = f"{miscounted[1]} columns are named, but the rows have {table.width}."
@@ -175,6 +180,22 @@ def _is_remark(header: Headings, table: Table, vocabulary: Vocabulary, own: list
             "the columns, state them."
         )
     return table.is_ordered(place)
+
+
+def _is_title(
+    reading: Reading, header: Headings, table: Table, vocabulary: Vocabulary, example: str
+) -> bool:
+    """Names after prose change the usual order only if the rows rule that order out."""
+    place = vocabulary.coordinate(header.words)
+    if not (header.follow_prose and place and table.width == len(example.split())):
+        return False
+    if table.is_ordered(0) == table.is_ordered(place):
+        problem = (
+            f"this line may be a title, or may put the {vocabulary.role(header.words[place])} in "
+            f"column {place + 1}. The rows allow both."
+        )
+        raise reading.unclear(header.lines[0], problem, columns=example)
+    return table.is_ordered(0)
 
 
 def _stated(

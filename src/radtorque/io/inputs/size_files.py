@@ -14,7 +14,7 @@ from radtorque.io.inputs.reading import Columns, Reading
 from radtorque.io.inputs.wavelengths import unit_in_prose
 from radtorque.io.text import columns, units
 from radtorque.io.text.columns import Vocabulary
-from radtorque.io.text.lines import read_lines
+from radtorque.io.text.lines import Line, read_lines
 from radtorque.io.text.units import MICRON, SpectralUnit
 from radtorque.numerics.harmonics import Floats
 
@@ -24,14 +24,39 @@ SMALLEST_UM = 1e-4  # an atom
 _USUAL_VOLUMES_CM3 = (1e-30, 1e-23)  # for each H nucleus; the Galaxy's dust has about 4e-27
 _SIZES = {"radius": "radius|radii|rad|a|r", "diameter": "diameters?|diam|d|2a", "size": "sizes?"}
 _QUALIFIER = "(grain|particle|dust|eff|effective|equivalent|gr|p)*"
-_SHARE = r"(?i:.*(share|frac|align|percent|rayleigh|reduction).*|f(_?al\w*)?)|R"
+_ALIGNED = r"(perfect(ly)?[ _])?(align(ed|ment)?|alig?|al)"
+_PART = r"(share|fraction|frac|f|per ?cent(age)?|pct|degree|efficiency)"
+_ALIGNED_PART = (
+    rf"{_ALIGNED}[ _.-]?(grains?[ _])?{_PART}|{_PART}[ _.-]?(of[ _])?(grains[ _])?{_ALIGNED}"
+    r"([ _]grains)?|(rayleigh[ _]?)?reduction([ _]?factor)?|rayleigh([ _]?factor)?"
+)
+# The whole name must fit, since a mass fraction or 1 - f_align is another quantity.
+_SHARE = (
+    rf"(?i:({_ALIGNED_PART}|{_ALIGNED}|share|fraction|frac|f|per ?cent(age)?)"
+    r"([ _]?(%|pct|per ?cent))?)|R"
+)
+_LABELLED_SHARE = re.compile(rf"(?i)(?<![a-z])({_ALIGNED_PART})(?![a-z])")  # "f_align_silicate"
+_NOT_A_SHARE = re.compile(
+    r"(?i)(?<![a-z])((log\d*|ln|lg|minus|complement)(?![a-z])|(un|non|not|mis|dis|de)[\W_]?align"
+    r"|random|mass)|\b1 *[-/] *[(a-z]"
+)
+_FORMULA = r" *(?:[~∝=]|propto|proportional)"  # "dn/da ~ a^-3.5" describes a model, not a column
+_PER_LOGARITHM = re.compile(
+    r"(?<![a-z])(?:number|grains|n)(?: of grains)?[ _,]+per[ _](?:unit[ _])?(?=ln|log)"
+)
+# Words that change what a distribution is. Any other may be a label, such as "silicate".
+_NOT_A_LABEL = re.compile(
+    r"(?<![a-z])((log|ln|lg|pi|rho|gas|k?g|grams?|x|by|over|times|percent|per)(?![a-z])"
+    r"|mass|vol|area|weight|norm|cumul|scaled|arb|rel|bin)"
+)
 _PER_H = re.compile(
     r"(?:\(1 ?/ ?n_?h\)|1 ?/ ?n_?h|(?:per[ _]|/ ?)(?:n_?h|hydrogen|h)(?:[ _](?:atom|nucle\w+))?"
     r"|(?<![a-z])(?:n_?)?h ?\^?(?:-1|\(-1\)))(?![a-z])"
 )
 # a^4 dn/da, dn/dlog10(D), dn_dlna, dV/dln a or n(a)
 _DISTRIBUTION = re.compile(
-    r"(?<![a-z])(?:(?P<factor>[ard])\^?(?P<power>\d(?:\.\d+)?)?(?:[ _*·×]+|(?<=\d)))?"
+    r"(?<![a-z])(?:(?P<factor>[ard](?=_?eff|[^a-z])|(?:radius|diameter)(?=\S* *(?:[*·×]|x |times)))"
+    r"(?:_?eff|_gr|_p)?\^?(?P<power>\d(?:\.\d+)?)?(?:(?:[ _*·×()\[]|x(?![a-z])|times)+|(?<=\d)))?"
     r"(?:d(?P<of>[nv])(?:_?(?:gr|d(?= ?/)))?(?:\([ard]\))?[ _/]*d[ _(]?"
     r"(?P<log>ln|log_?10|log_?e|lg|log)?[ _(]*(?P<by>[ard])(?:_?eff|p)?(?![a-z])\)*"
     r"|n\((?P<at>[ard])\))"
@@ -80,13 +105,8 @@ def read_shares(reading: Reading) -> tuple[Floats, Floats]:
     named, size, place = _columns(reading, _SHARES_VOCABULARY, "radius share")
     radii, _ = _radii(reading, named, size)
     shares, headings = named.table.column(place), named.headings_of(place)
-    for heading in headings[:1]:
-        is_share = named.roles[place] == "value" or heading == "r"
-        if not is_share or re.search(r"(?i)^(log|ln|lg)|(un|non|not)\W?align|random", heading):
-            problem = f"'{heading}' is not known as the share of grains that is aligned."
-            raise reading.unclear(
-                named.line, problem, columns=_example(named, size, place, "share")
-            )
+    if not reading.file.columns:
+        _check_share(reading, named, size, place)
     if any(re.search(r"(?i)%|per ?cent|pct", heading) for heading in headings):
         reading.findings.append("shares in per cent")
         shares = shares / 100
@@ -97,6 +117,27 @@ def read_shares(reading: Reading) -> tuple[Floats, Floats]:
     radii, shares = _in_order(named, radii, shares)
     reading.announce(f"{_span(radii)}; aligned shares from {shares[0]:.3g} to {shares[-1]:.3g}")
     return radii, shares
+
+
+def _check_share(reading: Reading, named: Columns, size: int, place: int) -> None:
+    """Refuse a column that the header names as something other than the aligned share."""
+
+    def refusal(line: Line, name: str) -> RadtorqueError:
+        problem = f"'{name}' is not known as the share of grains that is aligned."
+        return reading.unclear(line, problem, columns=_example(named, size, place, "share"))
+
+    for heading in named.headings_of(place):
+        if _NOT_A_SHARE.search(heading):
+            raise refusal(named.line, heading)
+        if named.roles[place] != "value" and heading != "r":
+            if not _LABELLED_SHARE.search(heading):
+                raise refusal(named.line, heading)
+            reading.assume(f"'{heading}' is the aligned share", "columns")
+    for line in named.table.header[-1:] if named.table.width == 2 else []:
+        # Spaces may part a name into several words: "radius 1 - f_align".
+        first, *rest = columns.split(columns.prose(line)) or [""]
+        if first != "A" and _size_role(first) and _NOT_A_SHARE.search(name := " ".join(rest)):
+            raise refusal(line, name)
 
 
 def _size_role(heading: str) -> str | None:
@@ -145,8 +186,8 @@ def _columns(reading: Reading, vocabulary: Vocabulary, example: str) -> tuple[Co
     if named.constants:
         raise RadtorqueError(f"A constant is stated for {reading.path}. Name its columns only.")
     lacks_size = named.words and vocabulary.coordinate(named.words) is None
-    if lacks_size and re.fullmatch(r"[A-Za-z]+( [A-Za-z]+)+", columns.prose(named.line)):
-        # A title, such as "Aligned grains".
+    title = rf"[A-Za-z]+( [A-Za-z]+)+|.*{_FORMULA}.*"  # "Aligned grains", "MRN, dn/da ~ a^-3.5"
+    if lacks_size and not reading.file.columns and re.fullmatch(title, columns.prose(named.line)):
         named = replace(named, words=[], roles=[], header=None)
     if reading.file.columns and not named.header:
         named = replace(named, header=columns.headings_with_units(table))
@@ -176,19 +217,18 @@ def _columns(reading: Reading, vocabulary: Vocabulary, example: str) -> tuple[Co
 
 
 def _example(named: Columns, size: int, place: int, value: str) -> str:
-    names = {size: str(named.roles[size]), place: value}
+    names = {size: str(named.roles[size]) if named.roles else "radius", place: value}
     return " ".join(names.get(column, "-") for column in range(named.table.width))
 
 
 def _radii(reading: Reading, named: Columns, place: int) -> tuple[Floats, SpectralUnit]:
     """A column of radii or diameters as radii in µm, and its unit."""
     table, role = named.table, named.roles[place] if named.roles else None
+    if remark := _remark_on_diameters(reading, named, place):
+        problem = "the header mentions diameters, but no column is named so."
+        value = "dn/dlna" if reading.kind == "sizes" else "share"
+        raise reading.unclear(remark, problem, columns=f"diameter {value}")
     if role not in ("radius", "diameter"):
-        for remark in table.header:
-            if re.search(r"(?i)\bdiam", remark.text):
-                problem = "the header mentions diameters, but no column is named so."
-                value = "dn/dlna" if reading.kind == "sizes" else "share"
-                raise reading.unclear(remark, problem, columns=f"diameter {value}")
         if role:
             reading.assume("a size is a radius", "columns")
         role = "radius"
@@ -205,6 +245,20 @@ def _radii(reading: Reading, named: Columns, place: int) -> tuple[Floats, Spectr
     return radii, unit or MICRON
 
 
+def _remark_on_diameters(reading: Reading, named: Columns, place: int) -> Line | None:
+    """A line that mentions diameters, unless a size is named in full. A symbol may be either."""
+    if "diameter" in named.roles:
+        return None
+    header = named.table.header
+    if named.roles and named.roles[place] == "radius":
+        heading = named.words[place]
+        defined = r"(?i)\b[ar](_?eff)?\b\W+(is )?(the )?((?!not )\w+ )?radi(us|i)\b"
+        is_defined = any(re.search(defined, line.text) for line in header)
+        if reading.file.columns or "rad" in heading.lower() or is_defined:
+            return None
+    return next((line for line in header if columns.DIAMETER.search(line.text)), None)
+
+
 def _size_unit(reading: Reading, named: Columns, place: int) -> SpectralUnit | None:
     """The user's word comes first, then the column's heading, then the header's prose."""
     in_headings = (columns.name_and_length(heading)[1] for heading in named.headings_of(place))
@@ -218,7 +272,8 @@ def _size_unit(reading: Reading, named: Columns, place: int) -> SpectralUnit | N
 
 def _bare(text: str) -> str:
     """Lower-case text without its "per H", which every distribution here is taken to be."""
-    return _PER_H.sub(" ", units.plain(text).lower().replace("**", "^"))
+    text = _PER_H.sub(" ", units.plain(text).lower().replace("**", "^"))
+    return _PER_LOGARITHM.sub("dn/d", text)
 
 
 def _find_quantity(reading: Reading, named: Columns, place: int) -> _Quantity:
@@ -246,13 +301,16 @@ def _find_quantity(reading: Reading, named: Columns, place: int) -> _Quantity:
 
 
 def _in_prose(reading: Reading, named: Columns) -> list[str]:
-    """The header's mentions of a quantity, each with the rest of its line, which may be a unit."""
+    """The header's mentions of a quantity, each with what follows, which may be a unit."""
     lines = [_bare(columns.prose(line)) for line in named.table.header]
     mentions = [
-        line[found.start() :]
+        re.split(r"[,;] +(?:radi|diam|size|[ard] in )", line[found.start() :])[0]
         for line in lines
-        # With any factor before it, as in "4pi/3 a^3 dn/da". "dn/da ~ a^-3.5" is a model's formula.
-        for found in re.finditer(rf"(\S*\d\S* +)?{_DISTRIBUTION.pattern}(?! *[~∝=])", line)
+        # With any factor before it, as in "4pi/3 a^3 dn/da" or "m * dn/da".
+        for found in re.finditer(
+            rf"(\S*\d\S* +|\S+ *(?:[*·×]| x | times ) *\(?)??{_DISTRIBUTION.pattern}(?!{_FORMULA})",
+            line,
+        )
     ]
     if len({quantity and quantity.name for quantity in map(_parsed, mentions)}) > 1:
         problem = "the header mentions several quantities, so the table's own is not clear."
@@ -266,10 +324,11 @@ def _parsed(text: str) -> _Quantity | None:
     found = _DISTRIBUTION.search(text)
     if not found or found["log"] == "log":
         return None
-    if re.search(r"[\d^/π]|\b(log|ln|lg|pi|mass|rho)(\b|_)", text[: found.start()]):
-        return None  # some other factor or function
+    if _is_factor(text[: found.start()]):
+        return None
+    symbol = (found["factor"] or "")[:1]
     power = float(found["power"] or 1) if found["factor"] else 0.0
-    scale = 2**power if found["factor"] == "d" else 1.0  # d is the diameter, 2a
+    scale = 2**power if symbol == "d" else 1.0  # d is the diameter, 2a
     variable = found["by"] or found["at"]
     if not found["log"]:
         power, scale = power - 1, scale / (2 if variable == "d" else 1)
@@ -277,9 +336,25 @@ def _parsed(text: str) -> _Quantity | None:
         scale *= math.log(10)
     if found["of"] == "v":
         power, scale = power + 3, scale * 4 / 3 * math.pi
-    factor = f"{found['factor']}^{found['power'] or 1} " if found["factor"] else ""
+    factor = f"{symbol}^{found['power'] or 1} " if symbol else ""
     name = f"{factor}d{(found['of'] or 'n').replace('v', 'V')}/d{found['log'] or ''}{variable}"
     return _Quantity(name, power, scale, _unit_text(text[found.end() :]))
+
+
+def _is_factor(lead: str) -> bool:
+    """Whether the text before a quantity may be a factor or a function, and not just a label."""
+    words = [word for word in re.findall(r"[^\W\d_]+", lead) if word not in ("of", "is", "in")]
+    has_symbol = any(len(word) < 3 for word in words) or any(map(_size_role, words[-1:]))
+    return has_symbol or bool(re.search(r"[\d^/*·×]", lead) or _NOT_A_LABEL.search(lead))
+
+
+def _is_label(text: str) -> bool:
+    """Whether the text after a quantity only says whose it is, as "silicate" does."""
+    has_unit = any(
+        units.spectral_unit(word) or units.is_part_of_flux_unit(word) or _size_role(word)
+        for word in text.split()
+    )
+    return bool(re.fullmatch(r"[a-z][a-z ]+", text)) and not (has_unit or _NOT_A_LABEL.search(text))
 
 
 def _unit_text(text: str) -> str:
@@ -300,6 +375,9 @@ def _unit_of(
             reading.assume(
                 f"{quantity.name} is in {size_unit.symbol}^{quantity.power:g}", "quantity"
             )
+        return size_unit.factor, factor
+    if not quantity.power and _is_label(text):  # such a quantity needs no unit
+        reading.assume(f"'{text}' is a label, and not a unit", "quantity")
         return size_unit.factor, factor
     found = _LENGTH.fullmatch(text)
     length = units.spectral_unit(found[2]) if found else None

@@ -168,7 +168,7 @@ def _unnamed(reading: Reading, named: Columns, is_targ: bool) -> Columns:
         return replace(named, words=names.split(), roles=[*names.split()])
 
     for line in table.header if table.width == 4 else []:
-        if re.search(r"(?i)\bdiam", line.text) and not _Cluster.of(order(EXAMPLE)).touch():
+        if columns.DIAMETER.search(line.text) and not _Cluster.of(order(EXAMPLE)).touch():
             problem = "the header mentions diameters, but does not name the columns."
             raise reading.unclear(line, problem, columns="x y z diameter")
     if table.width in (7, 10):

@@ -23,6 +23,8 @@ _DERIVATIVE = (
 )
 _LINKING_WORDS = "the|of|for|from|with|by|at|is|are|this|versus|vs|against"
 _TITLE_WORDS = re.compile(rf"(?i)\b({_LINKING_WORDS}|model|spectrum|distribution|data|table)\b")
+_LIST_LABEL = re.compile(r"(?i)\bcol(umn)?s?\b|field|format|order|head(er|ing)|names|variables")
+DIAMETER = re.compile(r"(?i)(?<![a-z])diam(et(er|re)s?|s)?(?![a-z])")
 _NO_UNIT = re.compile(r"(?i)-*|1|none|unitless|dimensionless|a\.? ?u\.?|arb.*|rel.*|norm.*|.*=.*")
 
 
@@ -32,6 +34,7 @@ class Headings:
 
     words: list[str]
     lines: list[Line]
+    follow_prose: bool = False  # so they may be part of a title, and say nothing of the order
 
 
 @dataclass(frozen=True)
@@ -120,7 +123,7 @@ def find_headings(table: Table, vocabulary: Vocabulary) -> Headings | None:
                 for word, own in zip(words, own_units, strict=True)
             ]
             return Headings(joined, [line, other])
-    return Headings(words, [line])
+    return Headings(words, [line], _follow_prose(prose(line), words, vocabulary))
 
 
 def numbered_headings(table: Table) -> Headings | None:
@@ -242,6 +245,21 @@ def _is_sentence(text: str, words: list[str], table: Table, vocabulary: Vocabula
         or (is_parted_unlike_rows and " " in lead)
         or (is_plain_prose and not vocabulary.role(first))
     )
+
+
+def _follow_prose(text: str, words: list[str], vocabulary: Vocabulary) -> bool:
+    """Whether other words precede the first name, and do not announce a list of columns."""
+    name, unit = name_and_unit(words[0])
+    if not (name := name.strip()) or vocabulary.role(name) in vocabulary.coordinates:
+        return False
+    start = re.search(rf"(?<!\w){re.escape(name.split()[0])}(?!\w)", text)
+    lead = text[: start.start()] if start else ""
+    if re.search(r"[^\W\d_]", lead):
+        return not _LIST_LABEL.search(lead)
+    # The prose may be within the first heading: "Stellar flux, wavelength in nm".
+    opening = re.match(r"[^\W\d_]{3,}(?= |$)", name)
+    is_prose = opening and not vocabulary.role(opening[0]) and not units.is_unit(unit)
+    return bool(is_prose and re.search(r"[,;] \S", text))
 
 
 def _units(line: Line, width: int) -> list[str] | None:
