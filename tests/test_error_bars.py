@@ -138,6 +138,19 @@ def test_the_catalogue_covers_polariss_range(tmp_path, caplog):
     assert f'"{path}"' in path.with_suffix(".cmd").read_text()
 
 
+def test_the_catalogue_keeps_the_features_between_the_listed_wavelengths(tmp_path):
+    path, listed = tmp_path / "d.dat", [0.55, 2, 5, 20, 70, 250, 850]
+    added = polaris.added_wavelengths(load_grain("spheroid-1", "silicate", 1), listed)
+    assert len(added) < 30 and sum(one < 0.3 for one in added) <= 5
+    radtorque.export_polaris(path, "spheroid-1", "silicate", TINY, listed, accuracy=0.3)
+    lines = [line for line in path.read_text().splitlines() if line[0] != "#"]
+    radii, wavelengths = (1e6 * np.array(line.split(), float) for line in lines[2:4])
+    found = np.loadtxt(lines[4:]).reshape(wavelengths.size, radii.size, 9)[:, -1, :2].mean(axis=1)
+    indices = np.array([*map(load_material("silicate").index, wavelengths)])
+    mie = miepython.efficiencies_mx(indices.conj(), 2 * np.pi * radii[-1] / wavelengths)[0]
+    np.testing.assert_allclose(found[wavelengths > 0.3], mie[wavelengths > 0.3], rtol=0.15)
+
+
 def test_a_study_solves_the_rest_of_polariss_range_only_for_a_catalogue(tmp_path):
     for output, count in (("polaris_catalogues", 1), ("polarisation", 0)):
         (tmp_path / "s.yaml").write_text(

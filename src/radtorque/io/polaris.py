@@ -29,9 +29,12 @@ from radtorque.results.origin import caveats_of
 # POLARIS's runs for temperature and alignment always use this range (src/Typedefs.h), and continue
 # the last cubic of a catalogue that ends sooner, without a bound.
 RANGE_UM = (0.1, 2000.0)
-# Solved where they lie beyond the wavelengths given; closest at the silicates' features.
-_FILLING_UM = (0.15, 0.22, 0.35, 0.55, 1, 2, 4, 7, 8.5, 10, 13, 18, 30, 60, 120, 300, 800)
-_LEAST_GAP, _WIDE_GAP = 1.1, 4.0  # ratios of neighbouring wavelengths
+# Ratios of neighbouring wavelengths: the closest and the widest that are added, and one to warn of.
+_LEAST_GAP, _USUAL_GAP, _WIDE_GAP = 1.005, 2.2, 4.0
+# How well a small sphere's efficiencies are interpolated. Solves in the ultraviolet cost the most.
+_TOLERANCE, _ULTRAVIOLET_TOLERANCE, _ULTRAVIOLET_UM = 0.1, 0.25, 0.3
+_MOST_ADDED = 80
+_FAINT = 1e-4  # a polarisability whose changes are not worth a solve
 _MUCH_UNSOLVED = 0.05  # share of a sum; lower than for a spectrum, since a catalogue has no errors
 # POLARIS (src/CommandParser.cpp, formatLine) rewrites these in a component's path, even in quotes.
 _REWRITTEN = re.compile(r'["#!?*;,=\t\r\n]|  ')
@@ -50,18 +53,47 @@ def settings_path(catalogue: Path) -> Path:
 
 
 def added_wavelengths(grain: Particle, given_um: Sequence[float]) -> list[float]:
-    """Those to solve as well, for a catalogue to cover as much of `RANGE_UM` as the tables do."""
+    """Those to solve as well, to cover `RANGE_UM` as far as the tables do, and their features.
+
+    Wide gaps are divided evenly. Then the row of the tables at which a small sphere's absorption
+    or scattering is interpolated worst is added, until all are within the tolerance.
+    """
     ranges = np.array([RANGE_UM, *(material.range_um for material in grain.materials)])
     low, high = float(ranges[:, 0].max()), float(ranges[:, 1].min())
     first, last = min(given_um), max(given_um)
-    ends = [end for end in {low, high} if low <= high and not first <= end <= last]
-    between = [
-        float(one)
-        for one in _FILLING_UM
-        if low * _LEAST_GAP < one < high / _LEAST_GAP
-        and not first / _LEAST_GAP < one < last * _LEAST_GAP
-    ]
-    return sorted(ends + between)
+    nodes = {*given_um, *(end for end in (low, high) if low <= high and not first <= end <= last)}
+    for start, end in itertools.pairwise(sorted(nodes)):
+        steps = math.ceil(math.log(end / start, _USUAL_GAP))
+        nodes.update(float(f"{one:.3g}") for one in np.geomspace(start, end, steps + 1)[1:-1])
+    rows = np.concatenate([material.wavelengths_um for material in grain.materials])
+    rows = rows[(rows > min(nodes)) & (rows < max(nodes))]
+    if rows.size:
+        trials = np.unique([*nodes, *rows, *np.geomspace(min(nodes), max(nodes), 400)])
+        indices = np.array([[one.index(at) for one in grain.materials] for at in trials])
+        polarisability = (indices**2 - 1) / (indices**2 + 2)
+        # Rayleigh's efficiencies, as logarithms, with the catalogue's own interpolation.
+        absorption = (polarisability.imag + _FAINT) / trials[:, None]
+        scattering = (abs(polarisability) + _FAINT) ** 2 / trials[:, None] ** 4
+        exact, places = np.log(np.hstack([absorption, scattering])), np.log(trials)
+        allowed = np.log1p(np.where(trials < _ULTRAVIOLET_UM, _ULTRAVIOLET_TOLERANCE, _TOLERANCE))
+        while True:
+            known = np.isin(trials, list(nodes))
+            errors = abs(PchipInterpolator(places[known], exact[known])(places) - exact).max(axis=1)
+            is_apart = abs(places[:, None] - places[known]).min(axis=1) > math.log(_LEAST_GAP)
+            worst = np.argmax(misfit := is_apart * errors / allowed)
+            if misfit[worst] <= 1:
+                break
+            if len(nodes - {*given_um}) >= _MOST_ADDED:
+                log.warning(
+                    "The material has more features than %d added wavelengths can follow. Near "
+                    "%.3g µm the catalogue may be off by %.2g times. List more wavelengths.",
+                    _MOST_ADDED,
+                    trials[worst],
+                    math.exp(errors[worst]),
+                )
+                break
+            nodes.add(float(trials[worst]))
+    return sorted(nodes - {*given_um})
 
 
 def check(path: Path, wavelengths_um: Floats, density_g_cm3: float) -> None:
