@@ -18,15 +18,7 @@ from radtorque.io.inputs.materials import load_material
 from radtorque.numerics import compiled, machine
 from radtorque.optics.torque_field import ABSORPTION, EXTINCTION, on_grid
 from radtorque.scattering import costs
-from radtorque.scattering.dipoles import (
-    circulant,
-    green,
-    lanes,
-    plain_product,
-    problem_size,
-    product,
-    response,
-)
+from radtorque.scattering.dipoles import circulant, green, lanes, plain_product, problem_size, product, direct
 from radtorque.scattering.dipoles.strategy import NotSolved
 from radtorque.scattering.dipoles.system import build_system
 from radtorque.settings.solving import Solver
@@ -163,12 +155,12 @@ def test_exact_grains_are_met_within_the_accuracy(name):
 
 
 def test_a_staircase_is_tried_where_cells_do_not_converge(monkeypatch, caplog):
-    def t_matrix(lattice, *rest, real=response.t_matrix):
+    def t_matrix(lattice, *rest, real=direct.t_matrix):
         if isinstance(lattice, PartlyFilled):
             raise NotSolved("no")
         return real(lattice, *rest)
 
-    monkeypatch.setattr(response, "t_matrix", t_matrix)
+    monkeypatch.setattr(direct, "t_matrix", t_matrix)
     assert field_of(BALL, 1.5, 0.5, resolution=3).solve.partly_filled == 0
     assert "Trying a staircase" in caplog.text
 

@@ -17,19 +17,7 @@ from radtorque.numerics import harmonics, machine
 from radtorque.optics import torque_expansion
 from radtorque.optics.torque_field import on_grid
 from radtorque.optics.torque_fields import fields
-from radtorque.scattering.dipoles import (
-    block,
-    circulant,
-    cocg,
-    green,
-    lanes,
-    problem_size,
-    product,
-    recurrences,
-    response,
-    strategy,
-    waves,
-)
+from radtorque.scattering.dipoles import block, circulant, cocg, green, lanes, problem_size, product, recurrences, direct, strategy, waves
 from radtorque.scattering.dipoles.checkpoints import Checkpoints
 from radtorque.scattering.dipoles.problem import NotConverged
 from radtorque.scattering.dipoles.resources import Resources
@@ -67,7 +55,7 @@ def solve(lattice, indices, k, resources=None, **settings):
     resources = resources or Resources()
     with machine.workers(resources.threads) as pool:
         problem = lattice, np.eye(3), np.array(indices), k, Solver(**settings)
-        t_matrix, products = response.t_matrix(*problem, resources, pool)
+        t_matrix, products = direct.t_matrix(*problem, resources, pool)
         return t_matrix, torque_expansion.expand(t_matrix, k * lattice.radius, pool), products
 
 

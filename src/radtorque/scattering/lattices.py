@@ -12,7 +12,7 @@ from radtorque.optics import torque_fields
 from radtorque.optics.tmatrix import SolveRecord, TMatrix
 from radtorque.optics.torque_field import TorqueField
 from radtorque.scattering import costs, inclusions, refinement
-from radtorque.scattering.dipoles import response
+from radtorque.scattering.dipoles import direct
 from radtorque.scattering.dipoles.problem_size import ProblemSize
 from radtorque.scattering.dipoles.resources import Resources
 from radtorque.scattering.dipoles.strategy import NotSolved
@@ -183,7 +183,7 @@ def _on_lattice(
         solver, tolerance=inclusions.tolerance_needed(grain, wavelength_um, solver.tolerance)
     )
     with machine.workers(resources.threads) as pool:
-        matrix, products = response.t_matrix(lattice, axes, indices, k, tight, resources, pool)
+        matrix, products = direct.t_matrix(lattice, axes, indices, k, tight, resources, pool)
     record = SolveRecord(
         resolution,
         len(lattice),

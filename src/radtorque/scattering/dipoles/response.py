@@ -1,98 +1,108 @@
-"""The T-matrix of a lattice of dipoles: T = 4πi k³ W† A⁻¹ W.
+"""A lattice's response at one size parameter, for every material at once.
 
-Only the strong singular vectors B of the waves are solved for, each as far as its strength needs.
-Then BᵀX + XᵀB - XᵀAX estimates BᵀA⁻¹B with an error quadratic in the residuals.
+For one material, the matrix of the dipole equations splits as
+
+    A = S + σ - i c w wᵀ,    σ = 4π/(m² - 1),    c = 4πk³,
+
+where S is real, symmetric and the same for every material, and w are the regular waves. Block
+Lanczos on S (`lanczos.py`), started from the strong singular vectors of w, makes S block
+tridiagonal. Those blocks are the response. For any m, a small system then gives the T-matrix.
 """
 
-import functools
-import hashlib
-from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from tqdm import tqdm
+from numpy.typing import NDArray
+from scipy.linalg import get_lapack_funcs
 
-from radtorque.grain.lattice import Lattice
-from radtorque.numerics.harmonics import Floats
+from radtorque.numerics.harmonics import Floats, degree_of
 from radtorque.numerics.vector_waves import Complexes, phases
-from radtorque.scattering.dipoles import circulant, cocg, problem_size, strategy, waves
-from radtorque.scattering.dipoles.problem import Problem
-from radtorque.scattering.dipoles.resources import Resources
-from radtorque.scattering.dipoles.system import build_system
-from radtorque.settings.solving import Solver
+
+Singles = NDArray[np.float32]
+
+# Below this many columns double precision is cheap. A small grain needs it, since its extinction is
+# a small part of its T-matrix.
+_COLUMNS_IN_DOUBLE = 100
 
 
-def t_matrix(
-    lattice: Lattice,
-    axes: Floats,
-    indices: Complexes,
-    k: float,
-    solver: Solver,
-    resources: Resources,
-    pool: ThreadPoolExecutor,
-) -> tuple[Complexes, int]:
-    """T about the centroid in these axes, and the FFT products taken. k is in lattice units."""
-    inputs = (
-        lattice.sites,
-        lattice.materials,
-        lattice.filled,
-        axes,
-        indices,
-        np.array(f"{k} {solver}"),
-    )
-    key = hashlib.sha256(b"".join(array.tobytes() for array in inputs)).hexdigest()[:24]
-    state = resources.checkpoints.resume(key)
-    if "T" in state:
-        return state["T"], 0
+@dataclass(frozen=True, eq=False)
+class Start:
+    """The waves on a lattice, by their singular value decomposition. The strong ones come first."""
 
-    neglected = solver.tolerance / problem_size.MARGIN
-    k_positions = k * lattice.positions
-    order = solver.order or waves.choose_order(
-        np.linalg.norm(k_positions, axis=1), lattice.filled, neglected
-    )
-    pool.submit(cocg.load_kernels)
-    system = pool.submit(build_system, lattice, indices, k, solver.polarizability)
-    regular = waves.Waves.on(k_positions, lattice.filled, axes, order, pool)
-    power, modes = regular.principal_modes(pool)
-    # 2π is a mode's mean |a|² in a plane wave, whose own square sums to the volume.
-    residual_limits = _residual_limits(2 * np.pi * power / lattice.filled.sum(), neglected)
-    power, modes = power[: residual_limits.size], modes[:, : residual_limits.size]
-    basis, loadings = regular.coefficients(modes / np.sqrt(power)), modes * np.sqrt(power)
-    products: list[int] = []
-    with tqdm(
-        total=residual_limits.size,
-        desc=f"{len(lattice):,} dipoles",
-        unit="mode",
-        leave=False,
-        miniters=0,
-        disable=not resources.progress,
-    ) as bar:
-
-        def report(taken: int, finished: int) -> None:
-            products.append(taken)
-            bar.set_postfix_str(f"{sum(products)} products", refresh=False)
-            bar.update(min(finished, residual_limits.size - bar.n))
-
-        pool.submit(resources.meanwhile)
-        offer = functools.partial(resources.checkpoints.offer, key)
-        preconditioner = functools.cache(
-            lambda: circulant.preconditioner(system.result(), k, solver.polarizability)
-        )
-        problem = Problem(
-            system.result(), preconditioner, regular, basis, residual_limits, pool, report, offer
-        )
-        overlaps, energy = strategy.solve(problem, state, solver.max_iterations)
-    half = (overlaps - loadings @ energy / 2) @ loadings.T
-    phase = phases(order)
-    result = 4j * np.pi * k**3 * phase.conj()[:, None] * (half + half.T) * phase
-    resources.checkpoints.offer(key, {"T": result}, finished=True)
-    return result, sum(products)
+    k: float  # in lattice units
+    loadings: Singles  # (mode, wave): the right singular vectors times the singular values
+    power: Floats  # (strong wave): the squares of the singular values
+    allowed: float  # the sum of power × residual² at which a solution has converged
+    dipoles: int
+    partly_filled: int
 
 
-def _residual_limits(strengths: Floats, neglected: float) -> Floats:
-    """The relative residuals that share the neglected power evenly; weak modes get none."""
-    levels = np.geomspace(neglected / strengths.size, neglected, 200)
-    level = levels[np.minimum(strengths, levels[:, None]).sum(axis=1) <= 1.001 * neglected][-1]
-    batches = -(-int((strengths > level).sum()) // problem_size.WIDTH)
-    return np.sqrt(level / strengths[: max(batches, 1) * problem_size.WIDTH]).clip(
-        cocg.ROUNDING, 0.5
-    )
+class Step(NamedTuple):
+    """S Qⱼ = Qⱼ₋₁ Bⱼᵀ + Qⱼ Aⱼ + Qⱼ₊₁ Bⱼ₊₁, for blocks Qⱼ of orthonormal columns."""
+
+    diagonal: Singles  # Aⱼ, which is symmetric
+    onward: Singles  # Bⱼ₊₁, which is upper triangular
+    weak: NDArray[np.floating]  # (weak wave, column): their unit vectors' products with Qⱼ
+
+
+class Elimination:
+    """The block tridiagonal system for one refractive index, eliminated a step at a time.
+
+    It takes as many steps as this index needs, so its result does not depend on how many more the
+    response holds.
+    """
+
+    def __init__(self, start: Start, index: complex) -> None:
+        self._start, self._shift = start, 4 * np.pi / (index**2 - 1)
+        self._type = np.complex128 if start.power.size < _COLUMNS_IN_DOUBLE else np.complex64
+        self._taken: list[tuple[Step, np.ndarray, np.ndarray]] = []
+        self._pivot_change = np.diag(-4j * np.pi * start.k**3 * start.power).astype(self._type)
+        self._residual = np.eye(start.power.size, dtype=self._type)
+
+    @property
+    def steps(self) -> int:
+        """How many it has taken."""
+        return len(self._taken)
+
+    @property
+    def shortfall(self) -> float:
+        """The residual's power over what is allowed. At 1 or below, it has converged."""
+        squares = (self._residual.real**2 + self._residual.imag**2).sum(axis=0)
+        return float(squares @ self._start.power / self._start.allowed)
+
+    def take(self, step: Step) -> None:
+        """Eliminate the next block."""
+        pivot = self._pivot_change + step.diagonal
+        pivot[np.diag_indices_from(pivot)] += self._shift
+        inverse = _inverse(pivot)
+        onward = _real_times(step.onward, inverse)
+        self._taken.append((step, inverse @ self._residual, onward))
+        self._residual = -_real_times(step.onward, self._taken[-1][1])
+        self._pivot_change = -_real_times(step.onward, onward.T)
+
+    def t_matrix(self) -> Complexes:
+        """T = i c wᵀA⁻¹w, in the modes of `numerics/vector_waves.py`."""
+        solution = self._taken[-1][1]
+        weak = _real_times(self._taken[-1][0].weak, solution)
+        for step, forward, onward in reversed(self._taken[:-1]):
+            solution = forward - onward.T @ solution
+            weak += _real_times(step.weak, solution)
+        loadings, columns = self._start.loadings, len(solution)
+        half = _real_times(loadings, np.vstack([solution / 2, weak]))
+        half = _real_times(loadings[:, :columns], half.T)
+        phase = phases(degree_of(len(half) // 2 + 1))
+        return 4j * np.pi * self._start.k**3 * phase.conj()[:, None] * (half + half.T) * phase
+
+
+def _real_times(real: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+    """A real matrix times a complex one, in half the time of two complex ones."""
+    parts = np.ascontiguousarray(matrix).view(matrix.real.dtype)
+    return (real.astype(parts.dtype, copy=False) @ parts).view(matrix.dtype)
+
+
+def _inverse(matrix: np.ndarray) -> np.ndarray:
+    """NumPy's own would work in double precision."""
+    factorise, invert = get_lapack_funcs(("getrf", "getri"), (matrix,))
+    factors, pivots, _ = factorise(matrix.T, overwrite_a=True)
+    return invert(factors, pivots, lwork=64 * len(matrix), overwrite_lu=True)[0].T

@@ -38,3 +38,12 @@ def build_system(lattice: Lattice, indices: green.Complexes, k: float, kind: str
         *materials.diagonal(lattice, indices, k, kind),
         green.spectrum(lattice.box, (2 * x.length, 2 * y.length, 2 * z.length), k, kind),
     )
+
+
+def real_system(lattice: Lattice, k: float, kind: str) -> System:
+    """S: the real part of A for one material, less the shift 4π/(m² - 1) that holds the material."""
+    index = np.sqrt(1 + 4 * np.pi)  # any will do; this one's shift is 1
+    whole = build_system(lattice, np.array([index], complex), k, kind)
+    parts = whole.diagonal.real - 1, whole.tensors.real, whole.green.real
+    diagonal, tensors, coupling = (np.ascontiguousarray(part, np.complex64) for part in parts)
+    return whole._replace(diagonal=diagonal, tensors=tensors, green=coupling)

@@ -1,0 +1,97 @@
+"""The T-matrix of a lattice of dipoles: T = 4πi k³ W† A⁻¹ W.
+
+Only the strong singular vectors B of the waves are solved for, each as far as its strength needs.
+Then BᵀX + XᵀB - XᵀAX estimates BᵀA⁻¹B with an error quadratic in the residuals.
+"""
+
+import functools
+import hashlib
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from tqdm import tqdm
+
+from radtorque.grain.lattice import Lattice
+from radtorque.numerics.harmonics import Floats
+from radtorque.numerics.vector_waves import Complexes, phases
+from radtorque.scattering.dipoles import circulant, cocg, problem_size, strategy, waves
+from radtorque.scattering.dipoles.problem import Problem
+from radtorque.scattering.dipoles.resources import Resources
+from radtorque.scattering.dipoles.system import build_system
+from radtorque.settings.solving import Solver
+
+
+def t_matrix(
+    lattice: Lattice,
+    axes: Floats,
+    indices: Complexes,
+    k: float,
+    solver: Solver,
+    resources: Resources,
+    pool: ThreadPoolExecutor,
+) -> tuple[Complexes, int]:
+    """T about the centroid in these axes, and the FFT products taken. k is in lattice units."""
+    inputs = (
+        lattice.sites,
+        lattice.materials,
+        lattice.filled,
+        axes,
+        indices,
+        np.array(f"{k} {solver}"),
+    )
+    key = hashlib.sha256(b"".join(array.tobytes() for array in inputs)).hexdigest()[:24]
+    state = resources.checkpoints.resume(key)
+    if "T" in state:
+        return state["T"], 0
+
+    neglected = solver.tolerance / problem_size.MARGIN
+    k_positions = k * lattice.positions
+    order = solver.order or waves.choose_order(
+        np.linalg.norm(k_positions, axis=1), lattice.filled, neglected
+    )
+    pool.submit(cocg.load_kernels)
+    system = pool.submit(build_system, lattice, indices, k, solver.polarizability)
+    regular = waves.Waves.on(k_positions, lattice.filled, axes, order, pool)
+    power, modes = regular.principal_modes(pool)
+    # 2π is a mode's mean |a|² in a plane wave, whose own square sums to the volume.
+    residual_limits = _residual_limits(2 * np.pi * power / lattice.filled.sum(), neglected)
+    power, modes = power[: residual_limits.size], modes[:, : residual_limits.size]
+    basis, loadings = regular.coefficients(modes / np.sqrt(power)), modes * np.sqrt(power)
+    products: list[int] = []
+    with tqdm(
+        total=residual_limits.size,
+        desc=f"{len(lattice):,} dipoles",
+        unit="mode",
+        leave=False,
+        miniters=0,
+        disable=not resources.progress,
+    ) as bar:
+
+        def report(taken: int, finished: int) -> None:
+            products.append(taken)
+            bar.set_postfix_str(f"{sum(products)} products", refresh=False)
+            bar.update(min(finished, residual_limits.size - bar.n))
+
+        pool.submit(resources.meanwhile)
+        offer = functools.partial(resources.checkpoints.offer, key)
+        preconditioner = functools.cache(
+            lambda: circulant.preconditioner(system.result(), k, solver.polarizability)
+        )
+        problem = Problem(
+            system.result(), preconditioner, regular, basis, residual_limits, pool, report, offer
+        )
+        overlaps, energy = strategy.solve(problem, state, solver.max_iterations)
+    half = (overlaps - loadings @ energy / 2) @ loadings.T
+    phase = phases(order)
+    result = 4j * np.pi * k**3 * phase.conj()[:, None] * (half + half.T) * phase
+    resources.checkpoints.offer(key, {"T": result}, finished=True)
+    return result, sum(products)
+
+
+def _residual_limits(strengths: Floats, neglected: float) -> Floats:
+    """The relative residuals that share the neglected power evenly; weak modes get none."""
+    level = waves.neglected_level(strengths, neglected)
+    batches = -(-int((strengths > level).sum()) // problem_size.WIDTH)
+    return np.sqrt(level / strengths[: max(batches, 1) * problem_size.WIDTH]).clip(
+        cocg.ROUNDING, 0.5
+    )

@@ -1,0 +1,114 @@
+"""Block Lanczos on the real part of the dipole equations, which gives a lattice's `response`.
+
+All is real, so two columns ride in each complex lane of the FFT kernel. Work is cut into the same
+pieces, and summed in the same order, for any number of threads.
+"""
+
+import threading
+from concurrent.futures import Executor
+
+import numpy as np
+from scipy.linalg import lapack
+
+from radtorque.grain.lattice import Lattice
+from radtorque.numerics.harmonics import Floats
+from radtorque.scattering.dipoles import lanes, product
+from radtorque.scattering.dipoles.problem_size import MARGIN, WIDTH
+from radtorque.scattering.dipoles.response import Singles, Start, Step
+from radtorque.scattering.dipoles.system import real_system
+from radtorque.scattering.dipoles.waves import CHUNK, Waves, choose_order, neglected_level
+from radtorque.settings.solving import Solver
+
+_BATCH = 2 * WIDTH  # real columns in one product
+_FAINT = 0.003  # a weak wave matters by its amplitude, down to this fraction of the power neglected
+_HALF_PRECISION_TOLERANCE = 1e-3  # from here up, the weak waves' products need only three digits
+
+
+class Lanczos:
+    """The iteration on one lattice. `start` describes it, and each `step` adds a block."""
+
+    def __init__(self, lattice: Lattice, axes: Floats, k: float, solver: Solver, pool: Executor) -> None:
+        neglected, k_positions = solver.tolerance / MARGIN, k * lattice.positions
+        order = solver.order or choose_order(np.linalg.norm(k_positions, axis=1), lattice.filled, neglected)
+        self._system = real_system(lattice, k, solver.polarizability)
+        self._waves = Waves.on(k_positions, lattice.filled, axes, order, pool)
+        power, modes = self._waves.principal_modes(pool)
+        # 2π is a mode's mean |a|² in a plane wave, whose own square sums to the volume.
+        per_power = 2 * np.pi / lattice.filled.sum()
+        level = neglected_level(per_power * power, neglected) / per_power
+        columns = min(-(-int((power > level).sum()) // WIDTH) * WIDTH, power.size)
+        kept = max(int((power > _FAINT * neglected * level).sum()), columns)
+        power, modes = power[:kept], modes[:, :kept]
+        self.start = Start(
+            k,
+            (modes * np.sqrt(power)).astype(np.float32),
+            power[:columns],
+            float(level * columns),
+            len(lattice),
+            int((lattice.filled < 1).sum()),
+        )
+        units = self._waves.coefficients(modes / np.sqrt(power))
+        self._block = self._waves.fields(units[:columns]).reshape(-1, columns)
+        self._weak_waves = units[columns:].transpose(0, 2, 1).reshape(kept - columns, -1).astype(np.float32)
+        self._weak_type = np.float16 if solver.tolerance >= _HALF_PRECISION_TOLERANCE else np.float32
+        self._previous: Singles | None = None
+        self._coupling = np.zeros((columns, columns), np.float32)
+        self._chunks = [slice(first, first + 3 * CHUNK) for first in range(0, len(self._block), 3 * CHUNK)]
+        self.steps = 0
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that it holds between steps."""
+        return 2 * self._block.nbytes + self._waves.scalars.nbytes + self._weak_waves.nbytes
+
+    def step(self, pool: Executor) -> Step:
+        """Multiply the newest block by S, and make the next one from the result."""
+        block, previous, image = self._block, self._previous, self._multiply(self._block, pool)
+        columns, scalars = block.shape[1], self._waves.scalars
+
+        def project(rows: slice) -> Singles:
+            if previous is not None:
+                image[rows] -= previous[rows] @ self._coupling.T
+            return block[rows].T @ image[rows]
+
+        def on_waves(rows: slice) -> Singles:
+            dipoles = scalars[rows.start // 3 : rows.stop // 3]
+            return dipoles.T @ block[rows].reshape(len(dipoles), -1)
+
+        def orthogonalise(rows: slice) -> Singles:
+            image[rows] -= block[rows] @ diagonal
+            return image[rows].T @ image[rows]
+
+        def normalise(rows: slice) -> None:
+            image[rows] = image[rows] @ inverse
+
+        diagonal = sum(pool.map(project, self._chunks))
+        diagonal = (diagonal + diagonal.T) / 2
+        weak = np.zeros((len(self._weak_waves), columns), np.float32)
+        if previous is not None:  # the first block is the strong waves, which the weak ones miss
+            weak = self._weak_waves @ np.reshape(sum(pool.map(on_waves, self._chunks)), (-1, columns))
+        gram = np.asarray(sum(pool.map(orthogonalise, self._chunks)), float)
+        # Where the columns are nearly dependent, rounding could make their Gram matrix indefinite.
+        gram[np.diag_indices(columns)] += 1e-6 * gram.diagonal().max()
+        onward = np.linalg.cholesky(gram, upper=True).astype(np.float32)
+        inverse = lapack.dtrtri(onward.astype(float))[0].astype(np.float32)
+        list(pool.map(normalise, self._chunks))
+        self._previous, self._block, self._coupling = block, image, onward
+        self.steps += 1
+        return Step(diagonal, onward, weak.astype(self._weak_type))
+
+    def _multiply(self, block: Singles, pool: Executor) -> Singles:
+        image, scratch = np.empty_like(block), threading.local()
+
+        def batch(first: int) -> None:
+            if not hasattr(scratch, "work"):
+                scratch.work = product.workspace(self._system)
+                scratch.given, scratch.found = lanes.zeros(2, len(block) // 3, 3)
+            count = min(_BATCH, block.shape[1] - first)
+            given, found = (one.reshape(-1, _BATCH) for one in (scratch.given, scratch.found))
+            given[:, :count], given[:, count:] = block[:, first : first + count], 0
+            product.multiply(self._system, scratch.work, scratch.given, scratch.found)
+            image[:, first : first + count] = found[:, :count]
+
+        list(pool.map(batch, range(0, block.shape[1], _BATCH)))
+        return image
