@@ -23,14 +23,16 @@ NOWHERE = -1  # in place of an attractor's index
 STATES = (1, -1)
 NODES = 257  # along each axis of a grid of starts
 
-_COARSE = 8  # every 8th node is tried first, and the rest only near a border
+_COARSE_NODE_SPACING = 8  # every 8th node is tried first, and the rest only near a border
 _ROWS, _MOST_COLUMNS = 400, 513  # of the table of moves
-_LOWEST_J = 0.01  # of `halfway`: a path passes J = 0 at this distance
+# A path passes J = 0 at this fraction of the model's `j_scale`.
+_LOWEST_J = 0.01
 _OFF_POLE = 1e-3  # the least ξ; Appendix C's torque takes a grain off an unstable pole
-_NEAR = 0.02  # in ln J and ξ: a path this near an attractor has arrived
+_ARRIVAL_DISTANCE = 0.02  # in ln J and ξ: a path this near an attractor has arrived
 _MOST_STEPS = 3000
-_PATIENCE = 150  # steps; enough to cross from rapid to rare flipping, unless a grain is held there
-_STRIDE = 0.1  # the longest step in ln J and ξ
+# Enough steps to cross from rapid to rare flipping, unless the grain is trapped between them.
+_STEPS_BEFORE_FLIP = 150
+_LONGEST_STEP = 0.1  # in ln J and ξ
 
 
 class Portrait:
@@ -58,7 +60,7 @@ class Portrait:
         velocity = np.stack([rates[0], rates[1] * np.sqrt(1 - cos_xi**2)])
         along_xi = np.diff(velocity) / np.diff(np.arccos(cos_xi))
         fastest = np.maximum(
-            abs(velocity).max(axis=(0, 1, 3)) / _STRIDE, 2 * abs(along_xi).max(axis=(0, 1, 3))
+            abs(velocity).max(axis=(0, 1, 3)) / _LONGEST_STEP, 2 * abs(along_xi).max(axis=(0, 1, 3))
         )
         return 1 / np.maximum(fastest, 1 / drag_time)
 
@@ -82,7 +84,7 @@ class Portrait:
             if point.kind != "attractor":
                 continue
             if point.j:
-                near = np.hypot(*(place - _place_of(point)[:, None])) < _NEAR
+                near = np.hypot(*(place - _place_of(point)[:, None])) < _ARRIVAL_DISTANCE
             else:
                 near = place[0] <= self.log_j[0]
             found[near & (point.flip * np.take(STATES, side) >= 0)] = index
@@ -98,9 +100,9 @@ class Portrait:
         was_at_passage = np.zeros(side.size, bool)
         for step in range(_MOST_STEPS):
             place = self._stepped(place, side)
-            if step % _PATIENCE == 0:
-                # A grain that is held where flipping stops soon tries the other flip state.
-                at_passage = (abs(place[0] - self._passages[:, None]) < _STRIDE).any(axis=0)
+            if step % _STEPS_BEFORE_FLIP == 0:
+                # A grain that is trapped where flipping stops soon tries the other flip state.
+                at_passage = (abs(place[0] - self._passages[:, None]) < _LONGEST_STEP).any(axis=0)
                 side = np.where(at_passage & was_at_passage[moving], 1 - side, side)
                 was_at_passage[moving] = at_passage
             crossing = self._ends_at_crossover & (place[0] <= self.log_j[0])
@@ -124,16 +126,18 @@ class Portrait:
             fates[wanted] = self.fates(np.array([log_j[row], xi[column]]), side)
 
         coarse = np.zeros(fates.shape, bool)
-        coarse[:, ::_COARSE, ::_COARSE] = True
+        coarse[:, ::_COARSE_NODE_SPACING, ::_COARSE_NODE_SPACING] = True
         fill(coarse)
-        nearest = np.rint(np.arange(NODES) / _COARSE).astype(int) * _COARSE
+        nearest = (
+            np.rint(np.arange(NODES) / _COARSE_NODE_SPACING).astype(int) * _COARSE_NODE_SPACING
+        )
         fates[:] = fates[:, nearest][:, :, nearest]
         # A basin narrower than the coarse grid shows itself by its traced border.
         marked = fates.copy()
         border_j, border_cos_xi, flip = borders[:, borders[0] < j[-1]]
         row, column = np.searchsorted(j, border_j), np.searchsorted(cos_xi, border_cos_xi)
         marked[(flip < 0).astype(int), row, column] = NOWHERE - 1
-        window = (1, _COARSE + 1, _COARSE + 1)
+        window = (1, _COARSE_NODE_SPACING + 1, _COARSE_NODE_SPACING + 1)
         fill(ndimage.maximum_filter(marked, window) != ndimage.minimum_filter(marked, window))
         return fates
 
@@ -154,21 +158,21 @@ class Portrait:
         centre = np.repeat([place for place, _ in saddles], 2, axis=0).T
         side = np.repeat([side for _, side in saddles], 2)
         inward, outward = self._directions(centre, side) * np.tile([1, -1], len(saddles))
-        leads_to = self.fates(centre + _NEAR * outward, side).reshape(-1, 2)
-        start = centre + _NEAR / 2 * inward
+        leads_to = self.fates(centre + _ARRIVAL_DISTANCE * outward, side).reshape(-1, 2)
+        start = centre + _ARRIVAL_DISTANCE / 2 * inward
         traced = (leads_to[:, 0] != leads_to[:, 1]).repeat(2) & (
             abs(start[1] - np.pi / 2) < np.pi / 2
         )
         paths = self._traced_back(centre[:, traced], start[:, traced], side[traced])
         pieces = [np.empty((3, 0))]
-        for (log_j, xi), own in zip(paths, side[traced], strict=True):
-            flip = np.full_like(xi, STATES[own])
+        for (log_j, xi), state in zip(paths, side[traced], strict=True):
+            flip = np.full_like(xi, STATES[state])
             pieces += [np.array([np.exp(log_j), np.cos(xi), flip]), np.full((3, 1), np.nan)]
         return np.concatenate(pieces, axis=1)
 
     def _directions(self, centre: Floats, side: Integers) -> Floats:
         """The unit vectors along which paths enter and leave saddles, as (2, 2, saddle)."""
-        nudges = _NEAR / 2 * np.eye(2)[:, :, None]
+        nudges = _ARRIVAL_DISTANCE / 2 * np.eye(2)[:, :, None]
         changes = [self._move(centre + d, side) - self._move(centre - d, side) for d in nudges]
         growth, vectors = np.linalg.eig(np.transpose(changes))
         order = np.argsort(growth.real)[:, None, :]
@@ -182,7 +186,9 @@ class Portrait:
             before, place = place, self._stepped(place, side, -1)
             history.append(place)
             lengths += going
-            resting = (np.hypot(*(place - before)) < 1e-5) & (np.hypot(*(place - centre)) > _NEAR)
+            resting = (np.hypot(*(place - before)) < 1e-5) & (
+                np.hypot(*(place - centre)) > _ARRIVAL_DISTANCE
+            )
             going &= ~resting & (self.log_j[0] < place[0]) & (place[0] < self.log_j[-1])
         paths = np.transpose(history)
         return [path[:, :length] for path, length in zip(paths, lengths, strict=True)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from radtorque.numerics.compiled import allocating, jitable
 
-_COUNTLESS = 1e15  # flips in a step, beyond which their parity is lost to rounding
+_MOST_COUNTED_FLIPS = 1e15  # flips in a step, beyond which their parity is lost to rounding
 
 
 @jitable
@@ -30,7 +30,7 @@ def branches(mean_flips: float) -> tuple[float, float, float, float]:
 @jitable
 def draw(mean_flips: float, exact: bool, random: np.random.Generator) -> tuple[float, bool]:
     """The share f₀ of a step spent in its first flip state, and whether it ends in the other."""
-    if exact and mean_flips < _COUNTLESS:
+    if exact and mean_flips < _MOST_COUNTED_FLIPS:
         return _draw_exactly(mean_flips, random)
     chance = random.random()
     if chance > mean_flips:  # and so above 1 - P₀

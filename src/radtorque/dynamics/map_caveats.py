@@ -11,12 +11,13 @@ from radtorque.errors import named
 
 # Flips are rapid, or rare, if they are this many times faster, or slower, than a grain settles.
 _CLEAR_MARGIN = 100
-_FLIPS_THAT_DISTURB = (1e-4, 1e5)  # in a drag time: the range that can leave a grain off its point
+# This range of flips per drag time can keep a grain off its stationary point.
+_FLIPS_THAT_DISTURB = (1e-4, 1e5)
 _STATE_NAMES = {1: "+ state", -1: "- state", 0: "rapid flipping"}
 
 
 def about_locking(flows: Mapping[int, Flow], points: Sequence[Point]) -> list[str]:
-    """Of points where the torque can stop the precession."""
+    """The caveat for points where the torque can stop the precession."""
     locked = [p.j for p in points if p.j and not flows[p.flip].precesses(p.j, p.cos_xi)]
     if not locked:
         return []
@@ -28,7 +29,7 @@ def about_locking(flows: Mapping[int, Flow], points: Sequence[Point]) -> list[st
 
 
 def about_flips(model: Equations, candidates: Sequence[Point], drag_time: float) -> list[str]:
-    """Of attractors that lie between rapid and rare flipping, where no point is stationary.
+    """The caveat for attractors between rapid and rare flipping, where no point is stationary.
 
     `candidates` are the points of each flip state and of rapid flipping, whether listed or not.
     """

@@ -98,8 +98,8 @@ class Scales:
     def larmor_frequency(self) -> float:
         """Ω_B (eq. 51)."""
         env = self.environment
-        moment = env.susceptibility * env.superparamagnetic_factor / GYROMAGNETIC_RATIO
-        rate = moment * env.magnetic_field_ug * 1e-6 / self._inertia_per_volume
+        moment_per_spin = env.susceptibility * env.superparamagnetic_factor / GYROMAGNETIC_RATIO
+        rate = moment_per_spin * env.magnetic_field_ug * 1e-6 / self._inertia_per_volume
         return rate * YEAR_S
 
     @property

@@ -14,7 +14,8 @@ from radtorque.numerics.harmonics import Floats
 RAPID = 0  # the "flip state" of a grain that flips too fast to have one
 AT_REST = 1e-4  # the J that a torque as small as the solver's own error holds against the drag
 ARRIVED = 0.05  # the `separation` from an attractor that counts as reaching it
-_LEAST_LOCKED_J = 0.02  # of `halfway`; below it the table cannot resolve where φ locks
+# Below this fraction of the model's `j_scale`, the table cannot resolve where φ locks.
+_LEAST_LOCKED_J = 0.02
 _LOCKING_MARGIN = 2  # the weights of eq. 110 peak too sharply for the table before φ locks
 
 

@@ -90,7 +90,7 @@ TERMS: list[Callable[[Scales], Term]] = [
 
 
 def _share_leaving_as_h2(grain: Scales) -> float:
-    """Of the impacts, if the recoil of H2 is counted."""
+    """The share of impacting atoms that leave as H2, or 0 if their recoil is switched off."""
     formed = grain.environment.h2_efficiency * grain.environment.atomic_fraction
     return grain.physics.h2_noise * formed * HYDROGEN_SHARE
 

@@ -19,8 +19,10 @@ from radtorque.settings.dynamics import Stepping
 KIND = "trajectories"
 
 MOST_STEPS = 2e9  # about a minute and a half for one trajectory
-_FOLLOWING_PHI_COST = 100  # averaged steps in the time of one that follows φ
-_LONGEST_STRIDE = 0.07  # between samples; of a curve that cycles on, the start and the end are kept
+# A step that follows φ costs as much as this many steps that average over φ.
+_FOLLOWING_PHI_COST = 100
+# The longest distance between samples. A curve that keeps cycling keeps only its start and end.
+_LONGEST_STRIDE = 0.07
 _KEPT_STEPS = 8000  # points of a trajectory from which its samples are chosen
 
 

@@ -83,11 +83,11 @@ def _against_psi(panel: Any, alignment: xr.Dataset, name: str) -> None:
         for number, index in enumerate(kept.astype(int))
     ]
     curves.append((alignment, f"steady_{name}", "steady state", "k"))
-    for number, (held, variable, label, colour) in enumerate(curves):
+    for number, (curve, variable, label, colour) in enumerate(curves):
         panel.errorbar(
-            held["psi"],
-            held[variable],
-            held[f"{variable}_error"],
+            curve["psi"],
+            curve[variable],
+            curve[f"{variable}_error"],
             color=colour,
             marker=style.MARKERS[number],
             markersize=2.5,

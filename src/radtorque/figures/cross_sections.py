@@ -43,13 +43,13 @@ def draw(result: xr.Dataset) -> Figure:
             panel.set(xlabel=r"$\theta$ (degrees)", xlim=(0, 90), xticks=_ANGLES_DEG)
         else:
             panel.set(xlabel=r"$\lambda$ (µm)", xscale="log")
-    held = result.attrs
+    attributes = result.attrs
     figure.legend(
         *axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=len(curves)
     )
     figure.suptitle(
-        f"{style.plain(held['shape'])}, {style.plain(held['material'])}, "
-        f"$a={result['radius'].item():g}$ µm; {held['alignment']} alignment, "
+        f"{style.plain(attributes['shape'])}, {style.plain(attributes['material'])}, "
+        f"$a={result['radius'].item():g}$ µm; {attributes['alignment']} alignment, "
         f"$R={result['rayleigh_reduction'].item():.2f}$"
     )
     return figure

@@ -23,7 +23,7 @@ def draw(ensemble: xr.Dataset) -> Figure:
         (axes[0], "J", j_edges),
         (axes[1], "cos_xi", np.linspace(-1, 1, 41)),
     ):
-        counts = np.array([np.histogram(moment, edges)[0] for moment in ensemble[name].values.T])
+        counts = np.array([np.histogram(at_time, edges)[0] for at_time in ensemble[name].values.T])
         share = np.ma.masked_equal(counts.T, 0) / ensemble.sizes["grain"]
         image = panel.pcolormesh(
             time_edges,
@@ -35,9 +35,9 @@ def draw(ensemble: xr.Dataset) -> Figure:
             cmap="viridis_r",
             rasterized=True,
         )
-    held = ensemble.attrs
-    shape = style.plain(held.get("shape", "The grain"))
-    title = rf"{shape}, $a={held['radius_um']:g}$ µm, $\psi={held['psi_deg']:g}^\circ$"
+    attributes = ensemble.attrs
+    shape = style.plain(attributes.get("shape", "The grain"))
+    title = rf"{shape}, $a={attributes['radius_um']:g}$ µm, $\psi={attributes['psi_deg']:g}^\circ$"
     axes[0].set(yscale="log", ylabel=style.J_LABEL, title=title)
     axes[1].set(xscale="log", xlim=(max(time_edges[0], time[-1] / 3000), time_edges[-1]))
     axes[1].set(ylabel=style.COS_XI_LABEL, xlabel=r"$t\,/\,\tau_\mathrm{drag}$")

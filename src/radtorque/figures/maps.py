@@ -237,7 +237,8 @@ def add_legend(figure: Figure, columns: int = 7, caveats: str = "") -> None:
 def heading(spin_map: xr.Dataset) -> str:
     """ψ, the method and the class, and whether the equations are not the printed ones."""
     recorded = spin_map.attrs
-    text = rf"$\psi={recorded['psi_deg']:g}^\circ$, {_METHODS[recorded['method']]}: {recorded['map_class']}"
+    method = _METHODS[recorded["method"]]
+    text = rf"$\psi={recorded['psi_deg']:g}^\circ$, {method}: {recorded['map_class']}"
     omitted = json.loads(recorded["physics"]).get("omit_isotropic_in_positive_state")
     if omitted and recorded["method"] != "paper2":
         text += "\nno isotropic torque in the + state"

@@ -19,10 +19,10 @@ _PUBLISHED: dict[str, Any] = {"color": "0.75", "linewidth": 3, "zorder": 0}
 def _environments(result: xr.Dataset) -> Iterator[tuple[xr.Dataset, dict[str, Any]]]:
     """Each environment's part of the result, and its line's style. A computed one is solid."""
     for i, name in enumerate(result["environment"].values):
-        own = result.sel(environment=name)
-        label = style.plain(name) + ("" if own["computed"] else " (prescribed)")
-        dash = "-" if own["computed"] else style.DASHES[1 + i % 3]
-        yield own, {"color": f"C{i}", "linestyle": dash, "label": label}
+        dataset = result.sel(environment=name)
+        label = style.plain(name) + ("" if dataset["computed"] else " (prescribed)")
+        dash = "-" if dataset["computed"] else style.DASHES[1 + i % 3]
+        yield dataset, {"color": f"C{i}", "linestyle": dash, "label": label}
 
 
 def _band(panel: Any, x: Any, value: Any, error: Any, line: dict[str, Any]) -> None:
@@ -45,13 +45,13 @@ def draw_spectrum(result: xr.Dataset) -> Figure:
         starlight.plot(known[shown], 1e23 * p[shown], label=label, **_PUBLISHED)
         whole.plot(known[inside], (p / tau)[inside], **_PUBLISHED)
         extinction.plot(known[inside], tau[inside], **_PUBLISHED)
-    for own, line in _environments(result):
-        p, error, tau = own["p"].values, own["p_error"].values, own["tau"].values
+    for dataset, line in _environments(result):
+        p, error, tau = dataset["p"].values, dataset["p_error"].values, dataset["tau"].values
         _band(starlight, x[near], 1e23 * p[near], 1e23 * error[near], line)
         _band(whole, x, p / tau, error / tau, line)
-        share, error = (own[f"emission_polarisation{end}"].values for end in ("", "_error"))
+        share, error = (dataset[f"emission_polarisation{end}"].values for end in ("", "_error"))
         _band(emission, x[far], share[far], error[far], line)
-    _band(extinction, x, tau, own["tau_error"].values, {"color": "black"})
+    _band(extinction, x, tau, dataset["tau_error"].values, {"color": "black"})
     starlight.set(ylabel=r"$p$ ($10^{-23}$ cm$^2$ per H)")
     whole.set(xscale="log", ylabel=r"$p\,/\,\tau$")
     extinction.set(xscale="log", yscale="log", ylabel=r"$\tau$ (cm$^2$ per H)")
@@ -73,21 +73,23 @@ def draw_aligned_share(result: xr.Dataset) -> Figure:
         1, count, (style.COLUMN * max(count, 1.4), 3.2), sharey=True, squeeze=False
     )
     for panel in axes.flat:
-        for own, line in cases:
-            if not own["computed"]:
-                panel.plot(own["radius"], own["rayleigh_reduction"].sel(time=np.inf), **line)
+        for dataset, line in cases:
+            if not dataset["computed"]:
+                panel.plot(
+                    dataset["radius"], dataset["rayleigh_reduction"].sel(time=np.inf), **line
+                )
         panel.set(xscale="log", xlabel=r"$a$ (µm)")
         panel.axhline(0, **style.GUIDE)
-    for panel, (own, line) in zip(axes.flat, computed, strict=False):
-        _draw_computed(panel, own, line["color"])
+    for panel, (dataset, line) in zip(axes.flat, computed, strict=False):
+        _draw_computed(panel, dataset, line["color"])
         panel.set_title(line["label"])
     axes[0, 0].set_ylabel(r"aligned share, $R$")
     style.legend_above(figure, axes[0, 0], 3)
     return figure
 
 
-def _draw_computed(panel: Any, own: xr.Dataset, colour: str) -> None:
-    radii, steady = own["computed_radius"].values, own.sel(time=np.inf)
+def _draw_computed(panel: Any, dataset: xr.Dataset, colour: str) -> None:
+    radii, steady = dataset["computed_radius"].values, dataset.sel(time=np.inf)
     for i, one in enumerate(steady["computed_R_by_shape"].values):
         panel.plot(radii, one, color=colour, alpha=0.3, lw=0.6, label=None if i else "each shape")
     panel.errorbar(
@@ -98,7 +100,7 @@ def _draw_computed(panel: Any, own: xr.Dataset, colour: str) -> None:
         marker="o",
         label="their mean, steady",
     )
-    for time, marker in zip(own["time"].values[:-1], style.MARKERS[1:], strict=False):
-        values, label = own["computed_R"].sel(time=time), f"after {time / 1e6:g} Myr"
+    for time, marker in zip(dataset["time"].values[:-1], style.MARKERS[1:], strict=False):
+        values, label = dataset["computed_R"].sel(time=time), f"after {time / 1e6:g} Myr"
         panel.plot(radii, values, marker, color="0.3", fillstyle="none", ms=3.5, label=label)
     panel.set_xlim(radii[0] / 1.5, radii[-1] * 2)

@@ -16,7 +16,8 @@ from radtorque.numerics.harmonics import Floats
 # The material number (from 1; 0 is vacuum) on the grid of these x, y and z.
 Sampler = Callable[[Floats, Floats, Floats], NDArray[np.int16]]
 
-_SAMPLES = 6e6  # in the whole box; a fine lattice takes more, a slab of this many at a time
+# Points sampled in the bounding box. A fine lattice takes more, in slabs of this many.
+_SAMPLES = 6e6
 _SAMPLES_PER_HALF_CELL = (2, 6)  # the fewest and the most, along each axis
 
 

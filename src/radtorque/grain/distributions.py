@@ -8,7 +8,8 @@ import numpy as np
 
 from radtorque.numerics.harmonics import Floats
 
-_STEPS_PER_E_FOLD = 40  # of the sum over sizes
+# The sum over sizes takes this many steps for each factor of e in radius.
+_STEPS_PER_E_FOLD = 40
 _CM_PER_UM = 1e-4
 
 Share = Callable[[Floats], Floats]  # of grains that are perfectly aligned, at radii in µm
@@ -37,7 +38,7 @@ class Sizes:
 
     @property
     def exponent(self) -> float | None:
-        """That of dn/da, if it is one power law."""
+        """The exponent of dn/da, if it is one power law."""
         if self.radii_um.size > 2 or not self.per_ln_radius.all():
             return None
         rise, run = np.diff(np.log([self.per_ln_radius, self.radii_um]))[:, 0]

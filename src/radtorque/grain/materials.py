@@ -22,7 +22,7 @@ class Material:
 
     @property
     def sha256(self) -> str:
-        """Of the table, whatever its name."""
+        """The checksum of the table, whatever its name."""
         return checksum(self.wavelengths_um, self.n, self.k)
 
     @property

@@ -34,8 +34,10 @@ _LEAST_GAP, _USUAL_GAP, _WIDE_GAP = 1.005, 2.2, 4.0
 # How well a small sphere's efficiencies are interpolated. Solves in the ultraviolet cost the most.
 _TOLERANCE, _ULTRAVIOLET_TOLERANCE, _ULTRAVIOLET_UM = 0.1, 0.25, 0.3
 _MOST_ADDED = 80
-_FAINT = 1e-4  # a polarisability whose changes are not worth a solve
-_MUCH_UNSOLVED = 0.05  # share of a sum; lower than for a spectrum, since a catalogue has no errors
+# Features in a polarisability smaller than this add no wavelength to a catalogue.
+_NEGLIGIBLE_POLARISABILITY = 1e-4
+# Warn if unsolved sizes give this share of a sum. It is low, since a catalogue holds no errors.
+_MUCH_UNSOLVED = 0.05
 # POLARIS (src/CommandParser.cpp, formatLine) rewrites these in a component's path, even in quotes.
 _REWRITTEN = re.compile(r'["#!?*;,=\t\r\n]|  ')
 _RADII = 100
@@ -53,7 +55,7 @@ def settings_path(catalogue: Path) -> Path:
 
 
 def added_wavelengths(grain: Particle, given_um: Sequence[float]) -> list[float]:
-    """Those to solve as well, to cover `RANGE_UM` as far as the tables do, and their features.
+    """More wavelengths to solve, to cover `RANGE_UM` and the features within the tables' range.
 
     Wide gaps are divided evenly. Then the row of the tables at which a small sphere's absorption
     or scattering is interpolated worst is added, until all are within the tolerance.
@@ -72,8 +74,8 @@ def added_wavelengths(grain: Particle, given_um: Sequence[float]) -> list[float]
         indices = np.array([[one.index(at) for one in grain.materials] for at in trials])
         polarisability = (indices**2 - 1) / (indices**2 + 2)
         # Rayleigh's efficiencies, as logarithms, with the catalogue's own interpolation.
-        absorption = (polarisability.imag + _FAINT) / trials[:, None]
-        scattering = (abs(polarisability) + _FAINT) ** 2 / trials[:, None] ** 4
+        absorption = (polarisability.imag + _NEGLIGIBLE_POLARISABILITY) / trials[:, None]
+        scattering = (abs(polarisability) + _NEGLIGIBLE_POLARISABILITY) ** 2 / trials[:, None] ** 4
         exact, places = np.log(np.hstack([absorption, scattering])), np.log(trials)
         allowed = np.log1p(np.where(trials < _ULTRAVIOLET_UM, _ULTRAVIOLET_TOLERANCE, _TOLERANCE))
         while True:

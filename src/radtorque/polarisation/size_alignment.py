@@ -29,7 +29,7 @@ class Prescribed:
         return Estimate(orientations.partly_perfect(self.share(radii_um), degree))
 
     def caveats(self, time_yr: float) -> list[tuple[str, str]]:
-        """It has none."""
+        """A prescribed share has no caveats."""
         return []
 
 

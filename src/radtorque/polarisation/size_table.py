@@ -25,7 +25,8 @@ from radtorque.results import netcdf
 from radtorque.results.estimate import Estimate
 from radtorque.results.origin import Origin, by_case
 
-_SCATTERING_LEVELS_AT = 1.8  # x; about right for m near 1.6, and the spline takes up the rest
+# Scattering levels off near this size parameter if m ≈ 1.6. The spline corrects for other m.
+_SCATTERING_LEVELS_AT = 1.8
 # A large grain's efficiencies: their geometric limits, and their values at the first resonance.
 _LARGE_GRAIN = {EXT: (2.0, 3.5), ABS: (0.5, 1.5)}
 
@@ -104,9 +105,9 @@ class SizeSeries:
         per_x = self.wavelength_um / (2 * np.pi)
         growth = (np.maximum(radii_um[above], per_x) / max(self.radii_um[-1], per_x)) ** 2
         for quantity, (limit, peak) in _LARGE_GRAIN.items():
-            held = error[above, :, quantity]
-            rise = np.minimum(held * growth[:, None], peak) - held
-            error[above, :, quantity] = np.max([rise, held - limit, held / 2], axis=0)
+            magnitude = error[above, :, quantity]
+            rise = np.minimum(magnitude * growth[:, None], peak) - magnitude
+            error[above, :, quantity] = np.max([rise, magnitude - limit, magnitude / 2], axis=0)
         return self.strangeness(radii_um)[:, None, None] * error
 
     def asymmetry_at(self, radii_um: Floats) -> Floats:
@@ -161,9 +162,9 @@ class SizeTable:
         """From one folder or more, each with a T-matrix file for each radius."""
         files = []
         for folder in folders:
-            if not (own := sorted(folder.glob("*.nc"))):
+            if not (in_folder := sorted(folder.glob("*.nc"))):
                 raise RadtorqueError(f"{folder} holds no T-matrices. Delete it, and run again.")
-            files += own
+            files += in_folder
         return cls.of(
             tmatrix_file.from_dataset(netcdf.load(file, tmatrix_file.KIND)) for file in files
         )

@@ -1,7 +1,7 @@
 """The polarisation spectrum: equal volumes of each shape, with its fit and its errors.
 
-A result's error joins two parts in quadrature. One is numerical: the mean of the shapes' own. The
-other is the standard error of the mean over the shapes, which are a sample of their family.
+A result's error joins two parts in quadrature. One is numerical: the mean of each shape's error.
+The other is the standard error of the mean over the shapes, which are a sample of their family.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,8 +20,10 @@ from radtorque.settings.dynamics import AlignmentChoice
 
 KIND = "polarisation"
 
-_MUCH_UNSOLVED = 0.1  # share of a sum
-_LEAST_P = 1e-4  # over τ; less is within the error of the solves
+# A sum gets a caveat if sizes that were not computed give more than this share of it.
+_MUCH_UNSOLVED = 0.1
+# A p/τ below this is within the error of the solves.
+_LEAST_P = 1e-4
 _FIT_UNITS = (UNIT, "um", "1")
 _NAN_REASONS = NAN_REASONS | {
     "emission_polarisation(_error)?": NO_EMISSION,
@@ -101,7 +103,7 @@ def shown_time(result: xr.Dataset) -> float:
 
 
 def _standard_error(values: xr.DataArray) -> xr.DataArray:
-    """Of the mean over shapes; 0 for a single shape, which is no sample."""
+    """The standard error of the mean over shapes, or 0 for a single shape."""
     count = values.count("shape")
     squares = ((values - values.mean("shape")) ** 2).sum("shape")
     return np.sqrt(squares / (count * (count - 1)).clip(1))  # type: ignore[return-value]

@@ -18,7 +18,7 @@ from radtorque.results.origin import by_case, described
 KIND = "size_sums"
 UNIT = "cm2 per H"
 
-# In the sequence of `expansion.QUANTITIES`.
+# In the sequence of `polarised_expansion.QUANTITIES`.
 SUMS = {
     "extinction": "optical depth for unpolarised light",
     "p": "linear polarisation of starlight",
@@ -42,8 +42,10 @@ NAN_REASONS = {
 
 _CASE = "environment time"
 _SHOWN_RADII = 80
-_LEAST_SHARE = 1e-3  # of τ; an absorption below this is within the error of the solves
-_SCALES_BELOW = 0.3  # x; a smaller grain follows from any other small one, and needs no solve
+# An absorption below this fraction of τ is within the error of the solves.
+_LEAST_SHARE = 1e-3
+# Below this size parameter, a grain's cross sections scale from any other small grain's.
+_SCALES_BELOW = 0.3
 
 
 def over_sizes(
@@ -55,9 +57,9 @@ def over_sizes(
     """The sums for each named alignment, at these times in years. Infinity is the steady state."""
     radii, areas = sizes.integration_rule()
     cases = [(one, time) for one in alignments.values() for time in times]
-    spreads = [one.at(radii, table.degree, time) for one, time in cases]
+    orientations = [one.at(radii, table.degree, time) for one, time in cases]
     known = [one.known_um for one, _ in cases]
-    by_wavelength = [_at_wavelength(one, radii, areas, spreads, known) for one in table.series]
+    by_wavelength = [_at_wavelength(one, radii, areas, orientations, known) for one in table.series]
     values, errors, shares, means = (np.array(part) for part in zip(*by_wavelength, strict=True))
 
     def regrouped(array: Floats) -> Floats:
@@ -74,10 +76,12 @@ def over_sizes(
     shown = np.geomspace(sizes.radii_um[0], sizes.radii_um[-1], _SHOWN_RADII)
     curves = np.array([rayleigh_reduction(one.at(shown, 2, time).value) for one, time in cases])
     masses = areas * radii / (areas @ radii)
-    by_mass = Estimate.stack([one.through(rayleigh_reduction) for one in spreads]).through(
+    by_mass = Estimate.stack([one.through(rayleigh_reduction) for one in orientations]).through(
         lambda values: (values @ masses).reshape(len(alignments), -1)
     )
-    held = [np.average((radii < a) | (radii > b), weights=areas * radii) for a, b in known]
+    mass_share_assumed = [
+        np.average((radii < a) | (radii > b), weights=areas * radii) for a, b in known
+    ]
     for i, (name, meaning) in enumerate(UNSOLVED.items()):
         variables[name] = described("wavelength", means[:, 2 + i], meaning)
     variables |= {
@@ -90,7 +94,7 @@ def over_sizes(
         "mass_weighted_R_error": described(_CASE, by_mass.error, "its error"),
         "mass_share_assumed": described(
             "environment",
-            held[:: len(times)],
+            mass_share_assumed[:: len(times)],
             "share of the mass in sizes beyond those whose alignment was computed",
         ),
         "computed": described(
@@ -123,7 +127,7 @@ def _at_wavelength(
     series: SizeSeries,
     radii: Floats,
     areas: Floats,
-    spreads: list[Estimate],
+    orientations: list[Estimate],
     known_um: list[tuple[float, float]],
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """For each case the sums and their errors (θ, quantity) and the `ASSUMED`.
@@ -134,9 +138,9 @@ def _at_wavelength(
     coefficients = table.value
     spline_error = series.spline_error_at(radii)
 
-    def total(own: Floats, means: Floats) -> Floats:
-        count = min(own.shape[1], means.shape[-1])
-        product = np.einsum("a,ahq,ah->hq", areas, own[:, :count], means[:, :count])
+    def total(expansions: Floats, means: Floats) -> Floats:
+        count = min(expansions.shape[1], means.shape[-1])
+        product = np.einsum("a,ahq,ah->hq", areas, expansions[:, :count], means[:, :count])
         return efficiencies(product, np.ones(count), THETA_DEG)
 
     def error(summed: Estimate, means: Floats) -> Floats:
@@ -147,7 +151,7 @@ def _at_wavelength(
     x = 2 * np.pi * radii / series.wavelength_um
     unsolved = (radii > series.radii_um[-1]) & (x > _SCALES_BELOW)
     values, errors, shares = [], [], []
-    for spread, (smallest, largest) in zip(spreads, known_um, strict=True):
+    for spread, (smallest, largest) in zip(orientations, known_um, strict=True):
         summed, means = table.times(spread, total), spread.value
         values.append(summed.value)
         errors.append(error(summed, means))

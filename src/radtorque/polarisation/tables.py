@@ -36,13 +36,13 @@ _SERKOWSKI = {
 
 def spectrum(result: xr.Dataset) -> Rows:
     """A row for each environment and wavelength, at the time that the result shows."""
-    steady = with_cases(result).sel(theta=90, time=shown_time(result))
+    at_time = with_cases(result).sel(theta=90, time=shown_time(result))
     rows: Rows = [["environment", "wavelength_um", *_SPECTRUM, "alignment", *UNSOLVED, "caveats"]]
-    for environment in steady["environment"].values.tolist():
-        own = steady.sel(environment=environment)
-        origin = "computed" if own["computed"] else "prescribed"
-        columns = [own[name].values.tolist() for name in ("wavelength", *_SPECTRUM.values())]
-        columns += [[origin] * len(columns[0]), *(own[name].values.tolist() for name in UNSOLVED)]
+    for environment in at_time["environment"].values.tolist():
+        case = at_time.sel(environment=environment)
+        origin = "computed" if case["computed"] else "prescribed"
+        columns = [case[name].values.tolist() for name in ("wavelength", *_SPECTRUM.values())]
+        columns += [[origin] * len(columns[0]), *(case[name].values.tolist() for name in UNSOLVED)]
         rows += [
             [environment, *values, _caveats(result, environment)]
             for values in zip(*columns, strict=True)
@@ -54,9 +54,9 @@ def serkowski(result: xr.Dataset) -> Rows:
     """A row for each environment and time, and one for a published spectrum."""
     rows: Rows = [["environment", "time_yr", *_SERKOWSKI, "caveats"]]
     for environment in result["environment"].values.tolist():
-        own = result.sel(environment=environment)
-        for time in own["time"].values.tolist() if own["computed"] else [math.inf]:
-            values = [own[name].sel(time=time).item() for name in _SERKOWSKI.values()]
+        case = result.sel(environment=environment)
+        for time in case["time"].values.tolist() if case["computed"] else [math.inf]:
+            values = [case[name].sel(time=time).item() for name in _SERKOWSKI.values()]
             rows.append(
                 [
                     environment,
@@ -72,7 +72,7 @@ def serkowski(result: xr.Dataset) -> Rows:
 
 
 def _caveats(result: xr.Dataset, environment: str) -> str:
-    """Those that hold in this environment."""
+    """The caveats that apply in this environment."""
     names = with_cases(result)["environment"].values
     others = tuple(in_environment(name) for name in names if name != environment)
     return " ".join(line for line in caveats_of(result) if not line.startswith(others))

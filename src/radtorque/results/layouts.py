@@ -138,8 +138,8 @@ def needing(name: str) -> Iterator[None]:
     try:
         yield
     except KeyError as error:
-        said = str(error.args[0]).partition(". ")[0].removeprefix("No variable named ")
-        raise RadtorqueError(f"{name} lacks something that is needed: {said}. {CURE}") from None
+        missing = str(error.args[0]).partition(". ")[0].removeprefix("No variable named ")
+        raise RadtorqueError(f"{name} lacks something that is needed: {missing}. {CURE}") from None
 
 
 def _not_whole(name: str, dimension: str) -> RadtorqueError:
@@ -157,10 +157,10 @@ def _with_own_dimensions(dataset: xr.Dataset, layout: Layout, name: str) -> xr.D
         listed = [dims for names, dims in layout.variables.items() if re.fullmatch(names, str(key))]
         if not listed:
             continue
-        own, variable = listed[0].split(), original
+        expected, variable = listed[0].split(), original
         if key not in _INERTIA:  # which belongs to the shape, at any size and wavelength
-            own = [one for one in layout.optional.split() if one in variable.dims] + own
-        for dimension in [one for one in variable.dims if one not in own]:
+            expected = [one for one in layout.optional.split() if one in variable.dims] + expected
+        for dimension in [one for one in variable.dims if one not in expected]:
             first = variable.isel({dimension: 0}) if variable.sizes[dimension] else None
             if first is None or not variable.broadcast_equals(first):
                 raise RadtorqueError(
@@ -169,10 +169,10 @@ def _with_own_dimensions(dataset: xr.Dataset, layout: Layout, name: str) -> xr.D
                 )
             variable = first
             foreign |= {dimension} - set(known)
-        if lost := [one for one in own if one not in variable.dims and one not in single]:
+        if lost := [one for one in expected if one not in variable.dims and one not in single]:
             raise _not_whole(name, lost[0])
-        if original.dims != tuple(own):
-            changed[str(key)] = variable.set_dims(own)
+        if original.dims != tuple(expected):
+            changed[str(key)] = variable.set_dims(expected)
     if not changed:
         return dataset
     coordinates = {key: changed.pop(key) for key in list(changed) if key in dataset.coords}
@@ -194,8 +194,11 @@ def _in_sequence(dataset: xr.Dataset, layout: Layout, name: str) -> xr.Dataset:
         if dimension in dataset.dims and (np.diff(dataset[dimension].values) < 0).any():
             dataset = dataset.sortby(dimension)
     for dimension, labels in layout.labels.items():
-        if dimension in dataset.indexes and (held := dataset[dimension].values.tolist()) != labels:
-            if set(held) != set(labels):
+        if (
+            dimension in dataset.indexes
+            and (present := dataset[dimension].values.tolist()) != labels
+        ):
+            if set(present) != set(labels):
                 raise _not_whole(name, dimension)
             dataset = dataset.sel({dimension: labels})
     return dataset

@@ -31,9 +31,9 @@ def described(dims: str, values: Any, name: str, units: str = "1") -> tuple[Any,
 
 def stamped(dataset: xr.Dataset, kind: str, **attributes: Any) -> xr.Dataset:
     """Mark a dataset as one of our kinds of result."""
-    ours = {"radtorque_kind": kind, "format_version": FORMAT_VERSION}
-    ours |= {"radtorque_version": __version__, "caveats": dataset.attrs.get("caveats", "")}
-    return dataset.assign_attrs(ours | attributes)
+    stamp = {"radtorque_kind": kind, "format_version": FORMAT_VERSION}
+    stamp |= {"radtorque_version": __version__, "caveats": dataset.attrs.get("caveats", "")}
+    return dataset.assign_attrs(stamp | attributes)
 
 
 def caveats_of(result: xr.Dataset) -> list[str]:
@@ -65,7 +65,7 @@ class Origin:
 
     @property
     def grain_checksum(self) -> int:
-        """Of the shape and the material. Each wavelength of a file carries it, into any join."""
+        """A checksum of the shape and the material. Each wavelength keeps it through a join."""
         parts = (self.labels.get(name, "") for name in ("shape_sha256", "material_sha256"))
         return zlib.crc32(" ".join(parts).encode())
 

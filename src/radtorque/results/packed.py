@@ -20,12 +20,12 @@ _NUMBERED = ("element", "coarser_element", "error_term")
 
 
 def checksum(values: ArrayLike) -> int:
-    """The same in single and in double precision, since a join may mix them."""
+    """A CRC-32 that is equal in single and double precision, since a join may mix them."""
     return zlib.crc32(np.ascontiguousarray(values, "<f8").data)
 
 
 def nodes_checksum(dataset: xr.Dataset) -> int:
-    """Of a spectrum's nodes and their weights, in any sequence."""
+    """The checksum of a spectrum's nodes and their weights, in any sequence."""
     rows = np.vstack([dataset[name].values for name in ("wavelength", *WEIGHTS)])
     return checksum(rows[:, np.argsort(rows[0])])
 
@@ -67,12 +67,12 @@ def migrated(dataset: xr.Dataset) -> xr.Dataset:
             return dataset
     # The wavelengths may have been sorted since. They were packed as they were asked for, and the
     # nodes of a spectrum in rising order.
-    held = dataset["wavelength"].values.tolist()
+    stored = dataset["wavelength"].values.tolist()
     asked = json.loads(dataset.attrs.get("configuration", "{}")).get("wavelength_um")
-    if isinstance(asked, list) and asked != held and sorted(asked) == sorted(held):
-        return with_places(dataset, np.argsort(held)[np.argsort(np.argsort(asked))])
+    if isinstance(asked, list) and asked != stored and sorted(asked) == sorted(stored):
+        return with_places(dataset, np.argsort(stored)[np.argsort(np.argsort(asked))])
     rising = "spectrum" in dataset.attrs
-    return with_places(dataset, np.argsort(held) if rising else np.arange(len(held)))
+    return with_places(dataset, np.argsort(stored) if rising else np.arange(len(stored)))
 
 
 def numbered(dataset: xr.Dataset) -> xr.Dataset:

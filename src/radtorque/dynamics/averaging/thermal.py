@@ -24,7 +24,8 @@ from radtorque.optics.torque_field import TorqueField
 FLIPS = (1, -1)
 Z_SCALE = 16.0  # z at the middle node of a table
 LARGEST_Z = 1e8  # stands for J → ∞; the quadrature resolves the peak up to here
-_VALUES_AT_ONCE = 4_000_000  # of harmonics; this bounds the memory for a large grain
+# Harmonics are evaluated in batches of this many values, to bound the memory for a large grain.
+_VALUES_AT_ONCE = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ _MEASURES = ("rayleigh_reduction", "high_J_share")
 
 
 def draw(survey: xr.Dataset) -> Figure:
-    """For the first spectrum. More than two shapes are shown as their mean and their range."""
+    """Draw the first spectrum. More than two shapes are shown as their mean and their range."""
     cases = as_frame(survey)
     cases = cases[cases["spectrum"] == cases["spectrum"].iloc[0]]
     shapes, radii = list(cases["shape"].unique()), np.unique(cases["radius_um"])
@@ -23,10 +23,10 @@ def draw(survey: xr.Dataset) -> Figure:
     figure, axes = style.panels(
         2, len(environments), (style.PAGE, 4.6), sharex=True, sharey="row", squeeze=False
     )
-    for column, (environment, own) in zip(axes.T, environments, strict=True):
+    for column, (environment, of_environment) in zip(axes.T, environments, strict=True):
         for size, radius in enumerate(radii):
             look = {"color": f"C{size % 7}", "marker": style.MARKERS[size % 7], "markersize": 3.5}
-            of_size = own[own["radius_um"] == radius].sort_values("psi_deg")
+            of_size = of_environment[of_environment["radius_um"] == radius].sort_values("psi_deg")
             for panel, name in zip(column, _MEASURES, strict=True):
                 (_range if len(shapes) > 2 else _each)(panel, of_size, name, shapes, look)
         column[0].set_title(style.plain(environment))

@@ -14,9 +14,9 @@ def draw(*spin_maps: xr.Dataset, title: str = "") -> Figure:
     size = (max(1.4 * columns + 0.6, style.PAGE), 1.4 * rows + 1.1)
     figure, axes = style.panels(rows, columns, size, sharex=True, sharey="row", squeeze=False)
     for row, panels in enumerate(axes):
-        own = spin_maps[row * columns : (row + 1) * columns]
-        top = 1.5 * max(float(spin_map["J"].max()) for spin_map in own)
-        for panel, spin_map in zip(panels, own, strict=True):
+        row_maps = spin_maps[row * columns : (row + 1) * columns]
+        top = 1.5 * max(float(spin_map["J"].max()) for spin_map in row_maps)
+        for panel, spin_map in zip(panels, row_maps, strict=True):
             panel.set_yscale("asinh")
             maps.draw(panel, spin_map, top=top, folded=True, overview=True)
             panel.set(
@@ -26,7 +26,7 @@ def draw(*spin_maps: xr.Dataset, title: str = "") -> Figure:
         ticks = [0, *10 ** np.arange(int(np.log10(top)) + 1)]
         panels[0].set_yticks(ticks, [f"{tick:g}" for tick in ticks])
         panels[0].set_ylabel(
-            f"{style.plain(own[0].attrs['shape'])}, {own[0].attrs['radius_um']:g} "
+            f"{style.plain(row_maps[0].attrs['shape'])}, {row_maps[0].attrs['radius_um']:g} "
             f"µm\n{style.J_LABEL}"
         )
     for panel in axes[-1]:

@@ -21,7 +21,7 @@ _PANELS = {
 
 
 def draw(survey: xr.Dataset) -> Figure:
-    """For the first spectrum: a thin line for each shape, and a thick one for their median."""
+    """Draw the first spectrum: a thin line for each shape, and a thick one for their median."""
     sizes = as_frame(survey, "size").sort_values("radius_um", kind="stable")
     sizes = sizes[sizes["spectrum"] == survey["spectrum"].values[0]].replace(np.inf, np.nan)
     sizes["largest_spin_rad_s"] = sizes["largest_spin_rad_s"].replace(0, np.nan)
@@ -50,7 +50,9 @@ def draw(survey: xr.Dataset) -> Figure:
 
 def _curves(panel: Any, sizes: pd.DataFrame, name: str, number: int) -> None:
     look = {"color": f"C{number % 7}", "marker": style.MARKERS[number % 7]}
-    for _, own in sizes.groupby("shape"):
-        panel.plot(own["radius_um"], own[name], linewidth=0.4, markersize=1.5, alpha=0.6, **look)
+    for _, of_shape in sizes.groupby("shape"):
+        panel.plot(
+            of_shape["radius_um"], of_shape[name], linewidth=0.4, markersize=1.5, alpha=0.6, **look
+        )
     median = sizes.groupby("radius_um")[name].median()
     panel.plot(median, linewidth=1.8, label=style.plain(sizes["environment"].iloc[0]), **look)

@@ -14,19 +14,22 @@ from radtorque.grain.light.quadrature import Quadrature, typical_torque
 from radtorque.grain.light.spectra import Spectrum
 from radtorque.numerics.harmonics import Floats
 
-_PANEL_SHARE = 0.15  # of the accuracy, for each panel's quadrature
-_LATTICE_SHARE = 0.5  # of the accuracy, for all the lattices
-_TAIL_SHARE = 0.25  # of the accuracy: the weight beyond the last panel, where Q_Γ is small
+# Each panel's quadrature may use this share of the allowed error.
+_PANEL_SHARE = 0.15
+# The lattices together may use this share of the allowed error.
+_LATTICE_SHARE = 0.5
+# The weight beyond the last panel, where Q_Γ is small, is this share of the allowed error.
+_TAIL_SHARE = 0.25
 _RESONANT = (2.0, 5.0)  # size parameters between which Q_Γ swings most with wavelength
 
 
 def plan(spectrum: Spectrum, radius_um: float, accuracy: float) -> Quadrature:
     """Nodes for a grain of this radius."""
     fine, energy = spectrum.integration_rule()
-    moment = fine * energy / (fine @ energy)
-    beyond = 1 - np.cumsum(moment)
+    torque_weights = fine * energy / (fine @ energy)
+    beyond = 1 - np.cumsum(torque_weights)
     edges = _panel_edges(spectrum, fine[np.argmax(beyond < _TAIL_SHARE * accuracy)])
-    expected = moment @ typical_torque(2 * np.pi * radius_um / fine)
+    expected = torque_weights @ typical_torque(2 * np.pi * radius_um / fine)
     panels = []
     for low, high in itertools.pairwise(edges):
         points, weights = spectrum.integration_rule(low, high)

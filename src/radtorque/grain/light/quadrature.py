@@ -135,8 +135,8 @@ class Average:
     def _importance(self) -> Floats:
         """Each bin's part in the average of a typical torque."""
         _, wavelengths, energy = self._bins
-        moment = wavelengths * energy / (wavelengths @ energy)
-        return moment * typical_torque(self._size_parameter(wavelengths))
+        torque_weights = wavelengths * energy / (wavelengths @ energy)
+        return torque_weights * typical_torque(self._size_parameter(wavelengths))
 
     def _spline_weights(self, nodes: Floats, measure: Floats) -> Floats:
         """Each node's spline, summed over the bins. It is level from half a gap past each end."""

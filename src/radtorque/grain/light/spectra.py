@@ -41,7 +41,7 @@ class Spectrum:
 
     @property
     def sha256(self) -> str:
-        """Of u_λ, whatever its unit and its file's name."""
+        """The checksum of u_λ, whatever its unit and its file's name."""
         wavelengths, weights = self.integration_rule()
         return checksum(wavelengths, weights / weights.sum())
 

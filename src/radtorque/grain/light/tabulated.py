@@ -7,7 +7,8 @@ from radtorque.grain.light.quadrature import Quadrature
 from radtorque.grain.light.spectra import Spectrum
 from radtorque.numerics.harmonics import Floats
 
-_MOST_UNCOVERED = 0.1  # of λ u_λ, the torque's weight, on either side of the wavelengths
+# At most this share of λ u_λ, the torque's weight, may lie beyond either end of the wavelengths.
+_MOST_UNCOVERED = 0.1
 _FEWEST_NODES = 3
 
 

@@ -15,10 +15,10 @@ from radtorque.results.origin import Origin
 def import_run(folder: Path, shape_spec: str | None = None) -> xr.Dataset:
     """With several radii, the torques gain `radius` as their first dimension."""
     run = read_run(folder)
-    own = next(
+    target_file = next(
         (path for name in ("target.out", "shape.dat") if (path := folder / name).exists()), None
     )
-    if (spec := shape_spec or own) is None:
+    if (spec := shape_spec or target_file) is None:
         raise RadtorqueError(
             f"{folder} has no target.out, so the grain's moments of inertia are unknown. Give its "
             f"shape with {named('shape')}."

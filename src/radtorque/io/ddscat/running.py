@@ -28,7 +28,9 @@ def run(program: str, inputs: Iterable[Path], folder: Path) -> list[Orientation]
     ]
     trouble = next((n for n, line in enumerate(lines) if _TROUBLE.search(line)), None)
     if status or trouble is not None:
-        said = " / ".join(lines[-3:] if trouble is None else lines[trouble : trouble + 2])
-        cure = "Raise scattering.ddscat.max_iterations" if "ITER" in said else f"See {transcript}"
-        raise RadtorqueError(f"DDSCAT failed (exit status {status}): {said}. {cure}.")
+        message = " / ".join(lines[-3:] if trouble is None else lines[trouble : trouble + 2])
+        cure = (
+            "Raise scattering.ddscat.max_iterations" if "ITER" in message else f"See {transcript}"
+        )
+        raise RadtorqueError(f"DDSCAT failed (exit status {status}): {message}. {cure}.")
     return read_run(folder)

@@ -196,8 +196,8 @@ def _aria(table: Table) -> _MaterialFormat | None:
 
 def _name_columns(reading: Reading, layout: _MaterialFormat) -> Columns:
     table = layout.table
-    own = layout.names or (_EXAMPLE.split() if layout.unit and table.width == 3 else [])
-    named = Columns.of(reading, table, VOCABULARY, _EXAMPLE, own)
+    format_columns = layout.names or (_EXAMPLE.split() if layout.unit and table.width == 3 else [])
+    named = Columns.of(reading, table, VOCABULARY, _EXAMPLE, format_columns)
     if layout.names and not reading.file.columns:
         names = layout.names[: table.width]
         named = replace(named, words=names, roles=[*map(_role, names)])

@@ -166,11 +166,13 @@ class Columns:
         return f"the columns are {order}{reason}"
 
 
-def _is_remark(header: Headings, table: Table, vocabulary: Vocabulary, own: list[str]) -> bool:
+def _is_remark(
+    header: Headings, table: Table, vocabulary: Vocabulary, format_columns: list[str]
+) -> bool:
     """Whether these headings say too little, or misplace the coordinate of the format's columns."""
     if len(vocabulary.roles(header.words)) < 2:
         return True
-    place = vocabulary.coordinate(own) or 0
+    place = vocabulary.coordinate(format_columns) or 0
     named = vocabulary.coordinate(header.words)
     if named is None or vocabulary.role(header.words[place]) in vocabulary.coordinates:
         return False

@@ -26,7 +26,8 @@ from radtorque.io.text.units import MICRON, SpectralUnit
 from radtorque.numerics.harmonics import Floats
 
 _EXAMPLE = "wavelength flux"
-_SPARSE = 0.1  # the change of the mean wavelength at which the way of joining rows matters
+# Rows are too sparse if the way of joining them moves the mean wavelength by this fraction.
+_MOST_INTERPOLATION_SHIFT = 0.1
 _X_RAYS_UM = 1e-3  # starlight in metres or centimetres has numbers below this
 _VOCABULARY = Vocabulary(
     lambda heading: "wavelength" if spectral_heading(heading) else quantities.role(heading),
@@ -69,7 +70,7 @@ def load_spectrum(spec: Spec) -> Spectrum:
     spectrum = curved if layout.has_power_laws else straight
     if layout.has_power_laws:
         reading.findings.append("with power laws between rows")
-    elif abs(curved.mean_wavelength / straight.mean_wavelength - 1) > _SPARSE:
+    elif abs(curved.mean_wavelength / straight.mean_wavelength - 1) > _MOST_INTERPOLATION_SHIFT:
         reading.assume(
             "straight lines between rows, which lie so far apart that power laws would give a mean "
             f"wavelength of {curved.mean_wavelength:.4g} µm (add rows to settle it)"
@@ -96,8 +97,8 @@ def _read_table(reading: Reading) -> tuple[Floats, Floats, _SpectrumFormat]:
     readers: list[Callable[[Table], _SpectrumFormat | None]] = [_polaris, _dustem, _skirt, _counted]
     layout = next(filter(None, (reader(table) for reader in readers)), _SpectrumFormat("a table"))
     reading.format = layout.format
-    own = _EXAMPLE.split() if layout.unit else []
-    named = Columns.of(reading, table, _VOCABULARY, _EXAMPLE, own)
+    format_columns = _EXAMPLE.split() if layout.unit else []
+    named = Columns.of(reading, table, _VOCABULARY, _EXAMPLE, format_columns)
     table.check_header(named.header_lines, layout.own_line)
     spectral, flux = _choose_columns(reading, named, layout)
     wavelengths, unit, is_given = read_wavelengths(reading, named, spectral, layout.unit)

@@ -116,11 +116,13 @@ def find_headings(table: Table, vocabulary: Vocabulary) -> Headings | None:
                 return Headings(words, [line])
         return None
     *_, words, line = max(candidates)
-    for other, own_units in unit_lines.items():
+    for other, unit_words in unit_lines.items():
         if abs(table.header.index(other) - table.header.index(line)) <= 2:
             joined = [
-                f"{word} ({unit})" if (unit := name_and_unit(f"({own.strip('()[]')})")[1]) else word
-                for word, own in zip(words, own_units, strict=True)
+                f"{word} ({unit})"
+                if (unit := name_and_unit(f"({unit_word.strip('()[]')})")[1])
+                else word
+                for word, unit_word in zip(words, unit_words, strict=True)
             ]
             return Headings(joined, [line, other])
     return Headings(words, [line], _follow_prose(prose(line), words, vocabulary))

@@ -134,7 +134,7 @@ def _dimensions(text: str) -> Counter[str] | None:
         if (kind == {"energy": 1} and power < 0) or (kind == {"size": 1} and power == 1):
             powers["span"] -= 1  # per eV and per cm⁻¹ are per frequency too
         else:
-            powers.update({name: own * power for name, own in kind.items()})
+            powers.update({name: exponent * power for name, exponent in kind.items()})
     return powers
 
 

@@ -1,7 +1,7 @@
 """Reading and writing tmat.h5, the format in which scattering codes exchange T-matrices.
 
 We write matrices about the grain's centroid and in the shape's own axes. A file that we read may
-place its grain otherwise (`exchange_geometry.py`).
+place its grain otherwise (`geometry.py`).
 """
 
 import io
@@ -30,9 +30,12 @@ from radtorque.results.origin import Origin
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
-_GAIN = 0.05  # share of the extinction by which a rough solver's scattering may exceed it
-_LAST_ORDER_SHARE = 0.01  # of the extinction; more than this, and the series has not ended
-_LARGEST_Q_EXT = 6.0  # of the sphere that encloses the grain; only resonances come near it
+# A rough solver's scattering may exceed its extinction by this fraction.
+_MOST_EXCESS_SCATTERING = 0.05
+# The series has not converged if its last order gives more than this share of the extinction.
+_LAST_ORDER_SHARE = 0.01
+# The largest credible extinction over the enclosing sphere's area. Only resonances come near it.
+_LARGEST_Q_EXT = 6.0
 _CHUNK = 128  # rows and columns of a compressed piece; a piece of zeros is not stored
 
 
@@ -67,8 +70,8 @@ def write(matrices: TMatrixSet, grain: Particle, path: Path) -> None:
             change = change_of_basis(
                 Modes.standard(member.order), member.order, member.inertia.axes
             )
-            own = len(member.matrix)
-            stored[i, :own, :own] = change @ member.matrix @ change.conj().T
+            mode_count = len(member.matrix)
+            stored[i, :mode_count, :mode_count] = change @ member.matrix @ change.conj().T
         _describe(file, matrices, grain)
     atomic.write(path, content.getbuffer())
 
@@ -175,8 +178,8 @@ def _members(
         rows, columns = (
             change_of_basis(modes, int(max(used)), axes) for modes in (scattered, incident)
         )
-        ours = np.ascontiguousarray(rows.conj().T @ matrix @ columns)
-        return TMatrix(ours, wavelength, radius_um, shape.inertia)
+        converted = np.ascontiguousarray(rows.conj().T @ matrix @ columns)
+        return TMatrix(converted, wavelength, radius_um, shape.inertia)
 
     def asymmetry(trial: Placement) -> float:
         shortest = min(np.ndindex(wavelengths.shape), key=lambda place: wavelengths[place])
@@ -238,7 +241,7 @@ def _check_physics(member: TMatrix, shape: Shape, path: Path, offset_um: float) 
     by_mode, scattering = -member.matrix.diagonal().real, (abs(member.matrix) ** 2).sum()
     extinction = by_mode.sum()
     # Rounding alone may spoil the extinction of a tiny grain that does not absorb.
-    if scattering > (1 + _GAIN) * extinction + 1e-6 * np.sqrt(scattering):
+    if scattering > (1 + _MOST_EXCESS_SCATTERING) * extinction + 1e-6 * np.sqrt(scattering):
         raise Unfit(
             f"scatters more light than it removes {where}, so it is not a passive grain's "
             "T-matrix in the format's convention. Check its sign and its normalisation."

@@ -65,7 +65,7 @@ class _Body:
 
     @property
     def covariance(self) -> Floats:
-        """Of position, before the body is turned."""
+        """The covariance of position, before the body is turned."""
         return np.diag(self.lengths**2 * _BODIES[self.kind][2])
 
 
@@ -127,8 +127,8 @@ def _most_symmetric(
     """The first choice, unless the matrix clearly speaks for another."""
     best, least = choices[0], asymmetry(choices[0])
     for other in choices[1:]:
-        if least > _SYMMETRIC and (own := asymmetry(other)) < least / 10:
-            best, least = other, own
+        if least > _SYMMETRIC and (other_asymmetry := asymmetry(other)) < least / 10:
+            best, least = other, other_asymmetry
     if least > _ASYMMETRIC and moved:
         raise Unfit(
             "has a matrix that lacks its grain's symmetry about the stated centre and axes. Check "
@@ -168,7 +168,7 @@ def _of_one_body(body: _Body, centre: Floats, shape: Shape, radius_um: float) ->
 
 
 def _centroid_of(bodies: list[_Body], shape: Shape, radius_um: float) -> Floats:
-    """Of a cluster, which must lie as the shape does: its moments leave its axes' senses open."""
+    """A cluster's centroid. It must lie in the shape's axes, since inertia fixes no axis's sign."""
     volumes = np.array([body.volume for body in bodies])
     centroid = np.average([body.position for body in bodies], axis=0, weights=volumes)
     parts = [
@@ -258,10 +258,10 @@ def _require_our_grain(
     given_spacing = 1 / (shape.radius * resolution)
     given = _moments(given_spacing * shape.lattice(resolution).positions, given_spacing)
     if abs(_moments(cells, spacing) - given).max() > 0.005:
-        own = layout.text(file.attrs.get("name", "a shape"))
+        recorded_name = layout.text(file.attrs.get("name", "a shape"))
         raise Unfit(
-            f"was written for {own}, and the cells that it records are not those of the given "
-            f"{shape.name}. Give the shape that it was written for, in the same axes."
+            f"was written for {recorded_name}, and the cells that it records are not those of "
+            f"the given {shape.name}. Give the shape that it was written for, in the same axes."
         )
 
 

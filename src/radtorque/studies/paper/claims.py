@@ -27,7 +27,8 @@ from radtorque.settings.dynamics import SUPRATHERMAL_J, Averaging, Stepping
 from radtorque.studies.paper.printed import COEFFICIENTS, POINTS, SAMPLING_ERROR, Runs, Values
 
 PSI_DEG = 70.0
-_HIGHEST_START = 8.0  # of the grid of low starts, which then has nodes at J = 1 and 2
+# The largest J in the grid of low starts, chosen so that J = 1 and 2 are nodes.
+_HIGHEST_START = 8.0
 _NEAR_POLE = 0.9999  # in cos ξ: the paper sets aside starts exactly on a pole
 
 _tumbling_grain = functools.lru_cache(maxsize=2)(TumblingGrain)

@@ -76,11 +76,11 @@ def _sensitivity_rows(runs: Runs) -> list[list[str]]:
     low_j = [name for name in POINTS if name.startswith("low_attractor")]
     rows = []
     for name in (*low_j, "q_iso_2", "q_iso_3"):
-        own = float(runs["study"][name])
-        spread = abs(float(runs["half_the_resolution"][name]) - own)
+        baseline = float(runs["study"][name])
+        spread = abs(float(runs["half_the_resolution"][name]) - baseline)
         for run in (run for run in runs if run not in converging):
             value = float(runs[run].get(name, math.nan))
-            if not math.isnan(value + spread) and (name in low_j or value != own):
+            if not math.isnan(value + spread) and (name in low_j or value != baseline):
                 outcome = verdict(POINTS[name], value, spread)
                 rows.append(
                     [f"{name} with {run}", POINTS[name], f"{value:.5g}", f"{spread:.2g}", outcome]

@@ -10,7 +10,7 @@ from radtorque.results.origin import described, stamped
 
 EXAMPLE_MOMENTS = np.array([3.0, 2.0, 1.0])
 _SEPARATRIX = 1.5
-_NEARLY = 1e-5  # the distance in q from the separatrix, for Figs. 3 and 4
+_SEPARATRIX_OFFSET = 1e-5  # the distance in q from the separatrix, for Figs. 3 and 4
 
 
 def compute(alpha: Floats) -> xr.Dataset:
@@ -33,7 +33,10 @@ def compute(alpha: Floats) -> xr.Dataset:
     orbits = [
         torque_free.conjugate_momentum(EXAMPLE_MOMENTS, q, np.radians(angle)) for q in q_orbit
     ]
-    near = [[motion(_SEPARATRIX + side * _NEARLY, flip) for flip in (1, -1)] for side in (-1, 1)]
+    near = [
+        [motion(_SEPARATRIX + side * _SEPARATRIX_OFFSET, flip) for flip in (1, -1)]
+        for side in (-1, 1)
+    ]
     omega = [motion(q, 1) * EXAMPLE_MOMENTS[0] / EXAMPLE_MOMENTS for q in q_motion]
     variables = {
         "omega": described("q phase axis", omega, "I1 omega_i / J"),
@@ -55,7 +58,9 @@ def compute(alpha: Floats) -> xr.Dataset:
         "phase": described("phase", phase, "t / P_t"),
         "angle": described("angle", angle, "Euler angle alpha", "degree"),
     }
-    return stamped(xr.Dataset(variables, coordinates), "curves", distance_from_separatrix=_NEARLY)
+    return stamped(
+        xr.Dataset(variables, coordinates), "curves", distance_from_separatrix=_SEPARATRIX_OFFSET
+    )
 
 
 def _frames() -> dict[str, tuple[object, ...]]:

@@ -33,7 +33,7 @@ class Scattering:
         return replace(self, solver=replace(self.solver, resolution=resolution, accuracy=accuracy))
 
     def field(self, **changes: Any) -> TorqueField:
-        """Its torques, with these changes to the solver."""
+        """The grain's torques, with these changes to the solver."""
         solver = replace(self.solver, **changes)
         light = load_spectrum(self.spectrum) if isinstance(self.spectrum, str) else [self.spectrum]
         return torque_fields.fields(solve(self.grain, light, solver))[0]

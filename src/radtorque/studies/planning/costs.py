@@ -10,8 +10,10 @@ from radtorque.scattering import costs
 from radtorque.studies.planning.study import Study
 
 BASE_MB = 700  # Python, the libraries and the compiler
-_STEPS_PER_S = 4e6  # of a trajectory, with room for a slower processor
-_ROOM = 1.3  # over the solver's own estimate of its memory
+# Trajectory steps in a second, set low to allow for a slower processor.
+_STEPS_PER_S = 4e6
+# A job asks for this multiple of the memory that the solver estimates.
+_MEMORY_MARGIN = 1.3
 
 
 class JobCost(NamedTuple):
@@ -33,7 +35,10 @@ def solve(study: Study, grain: str, spectrum: str) -> JobCost:
 @cache
 def _solve(study: Study, grain: Particle, spectrum: str) -> JobCost:
     one, two = (costs.estimate(grain, study.light(spectrum), study.solver, n) for n in (1, 2))
-    megabytes, more = _ROOM * one.memory / 1e6, _ROOM * (two.memory - one.memory) / 1e6
+    megabytes, more = (
+        _MEMORY_MARGIN * one.memory / 1e6,
+        _MEMORY_MARGIN * (two.memory - one.memory) / 1e6,
+    )
     return JobCost(one.seconds, BASE_MB / 2 + megabytes, more)
 
 
@@ -44,7 +49,7 @@ def from_tmatrices(study: Study, grain: str, spectrum: str) -> JobCost:
 
 
 def over_sizes(cost: Callable[[Study, str, str], JobCost], study: Study, shape: str) -> JobCost:
-    """The same work on one shape at every size and in every spectrum, in turn."""
+    """The cost of one job for a shape at every size and in every spectrum, in turn."""
     seconds, megabytes, per_thread = zip(
         *(
             cost(study, f"{shape}_a{radius}", spectrum)
@@ -83,9 +88,9 @@ def maps(study: Study, cases: int, methods: list[str]) -> JobCost:
 
 def ensemble(study: Study) -> JobCost:
     """The grains of one case, from thermal starts."""
-    own = study.config["ensemble"]
-    seconds = 10 + own["grains"] * _steps(own) / _STEPS_PER_S
-    return JobCost(seconds, BASE_MB + 1e-4 * own["grains"] * own["samples"])
+    ensemble = study.config["ensemble"]
+    seconds = 10 + ensemble["grains"] * _steps(ensemble) / _STEPS_PER_S
+    return JobCost(seconds, BASE_MB + 1e-4 * ensemble["grains"] * ensemble["samples"])
 
 
 def claims(study: Study) -> JobCost:
@@ -95,7 +100,7 @@ def claims(study: Study) -> JobCost:
 
 
 def _steps(section: dict[str, float]) -> float:
-    """Of one trajectory. With an automatic step, strong torques take the most."""
+    """The steps in one trajectory. With an automatic step, strong torques take the most."""
     step_yr = section.get("time_step_yr")
     per_drag_time = 2e5 / step_yr if step_yr else 200 / section["step_fraction"]
     return section["duration_drag_times"] * per_drag_time

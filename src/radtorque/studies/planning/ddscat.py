@@ -40,7 +40,7 @@ class DdscatPlan:
                 self._add(grain, spectrum)
 
     def wavelengths(self, grain: str, spectrum: str) -> list[str]:
-        """Those behind one spectrum, as they appear in paths."""
+        """The wavelengths solved for one spectrum, as they appear in paths."""
         self._study.grain(grain)
         return self._nodes.get((grain, spectrum)) or [number(self._study.spectrum(spectrum))]
 

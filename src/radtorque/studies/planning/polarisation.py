@@ -20,7 +20,8 @@ from radtorque.studies.planning.names import lookup, number
 from radtorque.studies.planning.study import Config, Study
 
 _PROBING_RADII_UM = np.geomspace(1e-4, 1e4, 400)
-_ROOM = 1.3  # over the solver's own estimate of its memory
+# A job asks for this multiple of the memory that the solver estimates.
+_MEMORY_MARGIN = 1.3
 
 
 class PolarisationPlan:
@@ -109,26 +110,26 @@ class PolarisationPlan:
     def density(self, environment: str) -> float:
         """The grain's density in g/cm³."""
         lookup(dict.fromkeys(self.environments), environment, "environment")
-        own = (
+        sections = (
             self._study.config
             if environment in self.prescribed
             else self._study.conditions(environment)
         )
-        return own["environment"]["grain_density_g_cm3"]
+        return sections["environment"]["grain_density_g_cm3"]
 
     def cost(self, shape: str) -> JobCost:
-        """That of all a shape's solves."""
+        """The cost of all a shape's solves."""
         return self._cost(self._study.stand_in(self.grains(shape)[0]), tuple(self.wavelengths_um))
 
     def added_wavelengths(self, shape: str) -> list[float]:
-        """Those that a shape's catalogues need besides, for the range that POLARIS uses."""
+        """The extra wavelengths that a shape's catalogues need, for the range that POLARIS uses."""
         from radtorque.io import polaris  # slow to import
 
         grain = self._study.stand_in(self.grains(shape)[0])
         return polaris.added_wavelengths(grain, self.wavelengths_um)
 
     def added_cost(self, shape: str) -> JobCost:
-        """That of the solves at those wavelengths."""
+        """The cost of the solves at `added_wavelengths`."""
         grain = self._study.stand_in(self.grains(shape)[0])
         return self._cost(grain, tuple(self.added_wavelengths(shape)))
 
@@ -142,5 +143,8 @@ class PolarisationPlan:
             [solver_costs.estimate(sized, [w], settings, threads) for sized, w, settings in solves]
             for threads in (1, 2)
         )
-        megabytes, with_two = (_ROOM * max(cost.memory for cost in own) / 1e6 for own in (one, two))
+        megabytes, with_two = (
+            _MEMORY_MARGIN * max(cost.memory for cost in estimates) / 1e6
+            for estimates in (one, two)
+        )
         return JobCost(sum(cost.seconds for cost in one), BASE_MB + megabytes, with_two - megabytes)

@@ -23,7 +23,8 @@ from radtorque.studies.planning.names import NUMBER, by_name, lookup, number
 
 Config = dict[str, Any]
 
-_FINEST_DIVISION = 4  # of a file's dipole; more is probably the paper's default, inherited
+# A higher resolution for a file of dipoles was probably inherited from the paper's study.
+_FINEST_DIVISION = 4
 
 
 def load_light(spec: Any) -> costs.Light:
@@ -145,7 +146,7 @@ class Study:
         return lookup(self.spectra, name, "spectrum")
 
     def light(self, name: str) -> costs.Light:
-        """That spectrum, loaded."""
+        """The spectrum or wavelength of this name, loaded."""
         return self._lights[name] if name in self._lights else load_light(self.spectrum(name))
 
     def conditions(self, environment: str) -> Config:

@@ -44,27 +44,27 @@ def map_columns(spin_map: xr.Dataset, suprathermal_j: float, inherited: Sequence
 def solved_columns(solved: xr.Dataset, prefix: str = "") -> Row:
     """From an alignment at `RUN_SHARES` of the run: at one ψ, or with the prefix of its mean."""
 
-    def held(name: str) -> Floats:
+    def values_of(name: str) -> Floats:
         return solved[prefix + name].values
 
     row: Row = {"duration_yr": float(solved["time"][-1]), "method": "solved"}
     for name in MEASURES:
         for column in (name, f"{name}_error"):
-            row[column] = float(_LAST_QUARTER @ held(column))
-            row[f"steady_{column}"] = float(held(f"steady_{column}"))
+            row[column] = float(_LAST_QUARTER @ values_of(column))
+            row[f"steady_{column}"] = float(values_of(f"steady_{column}"))
     for name in _DRIFTING:
         # The grid errs much alike in both quarters, so the larger error covers their difference.
-        row[f"{name}_drift"] = float((_LAST_QUARTER - _THIRD_QUARTER) @ held(name))
-        row[f"{name}_drift_error"] = float(held(f"{name}_error").max())
+        row[f"{name}_drift"] = float((_LAST_QUARTER - _THIRD_QUARTER) @ values_of(name))
+        row[f"{name}_drift_error"] = float(values_of(f"{name}_error").max())
     for column in ("steady_time_yr", "steady_time_yr_error"):
-        row[column] = float(held(column))
+        row[column] = float(values_of(column))
     row["alignment_time_yr"] = row["alignment_time_yr_error"] = np.nan
     if (
         min(abs(float(row[name])) for name in ("rayleigh_reduction", "J_alignment"))
         > LEAST_REDUCTION
     ):
         clock, late = solved["history_time"].values, float(row["J_alignment"])
-        history, error = held("history_J_alignment"), held("history_J_alignment_error")
+        history, error = values_of("history_J_alignment"), values_of("history_J_alignment_error")
         one, best, other = (alignment_time(clock, history + k * error, late) for k in (-1, 0, 1))
         row["alignment_time_yr"] = best
         row["alignment_time_yr_error"] = min(abs(other - one) / 2, float(row["duration_yr"]))
@@ -96,7 +96,7 @@ def summarise(ensemble: xr.Dataset, inherited: Sequence[str] = ()) -> Row:
 def _alignment_time(alignment: Floats, time: Floats, late: np.ndarray) -> tuple[float, float]:
     """When the alignment of J first reaches 1 - 1/e of its late value, with a bootstrap error.
 
-    Both are NaN if chance alone could give that value at some moment.
+    Both are NaN if chance alone could give that value at some time.
     """
     grains = len(alignment)
     if abs(alignment[:, late].mean()) <= 4 / np.sqrt(5 * grains):  # 1/5: its variance at random

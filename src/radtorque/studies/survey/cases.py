@@ -40,8 +40,8 @@ def survey_shape(shape: str, torques: list[tuple[str, xr.Dataset]], plan: Survey
     """The tables of cases and of sizes, from the name of each spectrum and the torques in it."""
     cases: list[Row] = []
     by_size: list[Row] = []
-    for spectrum, held in torques:
-        grain = tumbling_grain(held, plan.averaging)
+    for spectrum, torque_dataset in torques:
+        grain = tumbling_grain(torque_dataset, plan.averaging)
         of_torques = alignment.torque_measures(grain.field)
         for environment, conditions in plan.environments.items():
             names: Row = {
@@ -64,7 +64,7 @@ def survey_shape(shape: str, torques: list[tuple[str, xr.Dataset]], plan: Survey
         if row["caveats"]
     )
     means.add_aligned_radii(by_size)
-    nodes = np.concatenate([polaris.spin_up_nodes(held) for _, held in torques])
+    nodes = np.concatenate([polaris.spin_up_nodes(torque_dataset) for _, torque_dataset in torques])
     part = columns.to_dataset(cases).merge(columns.to_dataset(by_size, "size"))
     part["nodes"] = described("node item", nodes, "radius, wavelength and spin-up torque")
     return Origin({"shape": shape}, tuple(caveats)).stamp(part, KIND, _NAN_REASONS)

@@ -107,7 +107,7 @@ def to_dataset(rows: list[Row], along: str = "case") -> xr.Dataset:
 
 
 def as_frame(survey: xr.Dataset, along: str = "case") -> pd.DataFrame:
-    """One of those tables, from the dataset that holds it."""
+    """The survey's table along one dimension, as a data frame."""
     return pd.DataFrame(
         {
             str(name).removeprefix(_PREFIXES[along]): variable.values

@@ -59,9 +59,9 @@ def _missed_shares(angles: Floats) -> Floats:
 
 def add_aligned_radii(by_size: list[Row]) -> None:
     """Give each of one shape's rows the smallest aligned size in its spectrum and environment."""
-    for _, own in pd.DataFrame(by_size).groupby(["spectrum", "environment"]):
+    for _, group in pd.DataFrame(by_size).groupby(["spectrum", "environment"]):
         radii, reduction, spin_ratios = (
-            own.sort_values("radius_um")[name].to_numpy()
+            group.sort_values("radius_um")[name].to_numpy()
             for name in ("radius_um", "rayleigh_reduction", "usual_spin_ratio")
         )
         found: Row = {
@@ -70,7 +70,7 @@ def add_aligned_radii(by_size: list[Row]) -> None:
             ),
             "usual_aligned_radius_um": against_size.usual_aligned_radius(radii, spin_ratios),
         }
-        for index in own.index:
+        for index in group.index:
             by_size[index] |= found
 
 

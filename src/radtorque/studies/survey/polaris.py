@@ -55,10 +55,10 @@ def fit(radius: Floats, ratio: Floats, torque: Floats) -> Floats:
     used = (ratio <= LONGEST) & (torque > 0)
     radius, log_ratio, log_torque = radius[used], np.log(ratio[used] / KNEE), np.log(torque[used])
     beyond, weights = np.maximum(log_ratio, 0), np.ones(radius.size)
-    for own in (np.flatnonzero(radius == value) for value in np.unique(radius)):
-        if own.size > 1:  # the nodes crowd at the ends of their panels
-            own = own[np.argsort(log_ratio[own])]
-            weights[own] = np.gradient(log_ratio[own])
+    for at_radius in (np.flatnonzero(radius == value) for value in np.unique(radius)):
+        if at_radius.size > 1:  # the nodes crowd at the ends of their panels
+            at_radius = at_radius[np.argsort(log_ratio[at_radius])]
+            weights[at_radius] = np.gradient(log_ratio[at_radius])
 
     def line(kept: np.ndarray) -> Floats:
         if np.unique(beyond[kept]).size < 2:
@@ -90,7 +90,7 @@ def spin_up_nodes(torques: xr.Dataset) -> Floats:
 
 
 def torque_law(node_shapes: list[str], nodes: Floats) -> xr.Dataset:
-    """These `spin_up_nodes`, and a fit for each shape."""
+    """The nodes from `spin_up_nodes`, with a torque law fitted for each shape."""
     names, (radius, wavelength, torque) = np.array(node_shapes), nodes.T
     shapes, ratio = list(dict.fromkeys(names.tolist())), wavelength / radius
     fits = np.array([fit(*np.array([radius, ratio, torque])[:, names == s]) for s in shapes])
