@@ -5,6 +5,7 @@ import doctest
 import inspect
 import io
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -14,6 +15,7 @@ import pytest
 import yaml
 
 import radtorque
+from radtorque.settings.declaration import declarations
 
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
@@ -66,7 +68,7 @@ def test_a_public_name_describes_its_arguments_result_and_errors(name):
     _, *parts = re.split(r"^(\w+)\n-+\n", inspect.getdoc(public), flags=re.MULTILINE)
     sections = dict(zip(parts[::2], parts[1::2], strict=True))
     assert ">>>" in sections.get("Examples", "")
-    if public is radtorque.RadtorqueError:
+    if name in ("RadtorqueError", "CaveatWarning", "TMatrices"):  # users do not call these
         return
     signature = inspect.signature(public)
     headings = re.findall(r"^([\w*][\w*, ]*)", sections["Parameters"], re.MULTILINE)
@@ -85,6 +87,23 @@ def test_a_docstring_example_runs(name, tmp_path, monkeypatch):
     assert doctest.DocTestRunner(verbose=False).run(example).failed == 0
 
 
+def test_the_settings_page_has_each_flag_and_default(monkeypatch):
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    page = [""]
+    runpy.run_path(str(DOCS / "conf.py"))["add_settings"](None, "settings", page)
+    for kind in (radtorque.Environment, radtorque.Physics):
+        for name, declared in declarations(kind).items():
+            assert f"| `{name}` | `{declared.flag}` |" in page[0]
+    assert "| `accuracy` | `--accuracy` | `0.003`; in a study, `0.01` |" in page[0]
+    assert "| `radii_um` |  | `[0.2]` |" in page[0]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_source_files_that_a_page_names_exist(page):
+    for path in re.findall(r"`(\w+/[\w/]+\.py|src/[\w/]+)`", page.read_text()):
+        assert (ROOT / path).exists() or (ROOT / "src/radtorque" / path).exists(), path
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files(page):
     for target in re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text()):
@@ -98,6 +117,6 @@ def test_every_picture_is_on_a_page():
 
 def test_the_version_is_the_same_everywhere():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
-    newest = re.search(r"^## (.*)", (ROOT / "CHANGELOG.md").read_text(), re.MULTILINE)[1]
+    newest = re.search(r"^## (\d.*)", (ROOT / "CHANGELOG.md").read_text(), re.MULTILINE)[1]
     assert citation["version"] == radtorque.__version__
     assert newest == f"{radtorque.__version__} ({citation['date-released']})"
