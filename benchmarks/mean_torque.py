@@ -22,7 +22,7 @@ import radtorque
 from radtorque.api.shortcuts import import_tmatrix
 from radtorque.io.inputs.grains import load_grain
 from radtorque.optics.torque_file import to_field
-from radtorque.scattering.dipoles.resources import Resources
+from radtorque.scattering.resources import Resources
 from radtorque.settings.solving import Solver
 from radtorque.stages.solve import solve
 from radtorque.stages.torques import from_tmatrices

@@ -92,3 +92,7 @@ def _level_of_user() -> int:
 def mark_as_shown(caveats: Iterable[str]) -> None:
     """For the caveats of a job's inputs, which the jobs that made those have shown."""
     _fronts[-1].shown.update(caveats)
+
+
+class NotSolved(RadtorqueError):
+    """No method brought the dipole equations to their tolerance."""

@@ -30,7 +30,7 @@ def scatter_shape(
             log.info("%s is up to date", path)
             continue
         sized = grain | {"radius_um": radius}
-        scatter(sized, light, solver, path, checkpoint_minutes, threads, code_sha256, content)
+        scatter(sized, light, solver, path, None, checkpoint_minutes, threads, code_sha256, content)
     atomic.write(listing, "".join(f"{path}\n" for path in tmatrices))
 
 

@@ -7,8 +7,8 @@ from radtorque.io.inputs.distributions import SizesSpec, load_sizes
 from radtorque.io.inputs.grains import load_grain
 from radtorque.numerics import machine
 from radtorque.optics import tmatrix_file
-from radtorque.scattering.dipoles.checkpoints import Checkpoints
-from radtorque.scattering.dipoles.resources import Resources
+from radtorque.scattering.store import Store
+from radtorque.scattering.resources import Resources
 from radtorque.settings.solving import SizeSampling, Solver
 from radtorque.stages import solve
 
@@ -20,19 +20,19 @@ def solve_sizes(
     sampling: job.Settings,
     solver: job.Settings,
     tmatrices: Path,
+    store: Path | None = None,
     checkpoint_minutes: float = 2,
     threads: int = 1,
     code_sha256: str = "",
 ) -> None:
     """`grain` has a shape and a material. The folder `tmatrices` gets a file for each size."""
-    checkpoints = Checkpoints(Path(f"{tmatrices}.checkpoint"), 60 * checkpoint_minutes, code_sha256)
-    resources = Resources(machine.usable_threads(threads), False, checkpoints)
+    kept = Store(store, 60 * checkpoint_minutes)
+    resources = Resources(machine.usable_threads(threads), False, kept)
     population = load_grain(**grain, radius_um=1.0), load_sizes(sizes)
     settings = SizeSampling(**sampling), Solver(**solver)
     for solved in solve.solve_sizes(*population, wavelengths_um, *settings, resources):
         path = tmatrices / f"a{solved.members[0].radius_um:g}.nc"
         job.save(tmatrix_file.to_dataset(solved), path)
-    checkpoints.clear()
 
 
 if __name__ == "__main__":

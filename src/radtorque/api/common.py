@@ -12,8 +12,8 @@ import numpy as np
 from radtorque.errors import RadtorqueError, show_caveats
 from radtorque.numerics import machine
 from radtorque.results.origin import caveats_of
-from radtorque.scattering.dipoles.checkpoints import Checkpoints
-from radtorque.scattering.dipoles.resources import Resources
+from radtorque.scattering.store import Store
+from radtorque.scattering.resources import Resources
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -40,11 +40,12 @@ def delivered(result: xr.Dataset, provenance: Mapping[str, Any]) -> xr.Dataset:
 
 
 def resources(
-    threads: int | None, progress: bool, checkpoint_folder: str | Path | None
+    threads: int | None, progress: bool, store: str | Path | None, checkpoint_folder: str | Path | None
 ) -> Resources:
-    """From the arguments of those names."""
-    checkpoints = Checkpoints(None if checkpoint_folder is None else Path(checkpoint_folder))
-    return Resources(machine.usable_threads(threads), progress, checkpoints, _import_file_libraries)
+    """From the arguments of those names. A checkpoint folder is a store that is meant to be brief."""
+    folder = checkpoint_folder if store is None else store
+    kept = Store(None if folder is None else Path(folder).expanduser())
+    return Resources(machine.usable_threads(threads), progress, kept, _import_file_libraries)
 
 
 def _import_file_libraries() -> None:

@@ -78,6 +78,7 @@ class Grain:
         *,
         threads: int | None = None,
         progress: bool = False,
+        store: str | Path | None = None,
         checkpoint_folder: str | Path | None = None,
         **settings: Any,
     ) -> TMatrices:
@@ -93,8 +94,11 @@ class Grain:
             Default: every core that is available. The result does not depend on it.
         progress : bool, default False
             Whether to show progress bars.
+        store : str or pathlib.Path, optional
+            A folder that keeps the shape's solves. Other sizes, materials and lights draw on them,
+            and a solve that was stopped resumes. The result does not depend on what it holds.
         checkpoint_folder : str or pathlib.Path, optional
-            Where a long solve saves its progress, and resumes from.
+            Serves as the store, if none is given.
         **settings
             The solver's, such as `accuracy` or `resolution`: see the manual's page Settings. A
             file of dipoles is used as it is, where neither is stated and the wavelengths allow.
@@ -109,6 +113,7 @@ class Grain:
             self,
             wavelength_um=wavelength_um,
             spectrum=spectrum,
+            store=store,
             checkpoint_folder=checkpoint_folder,
             **settings,
         )
@@ -123,6 +128,7 @@ def solved(
     spectrum: Spec | None = None,
     threads: int | None = None,
     progress: bool = False,
+    store: str | Path | None = None,
     checkpoint_folder: str | Path | None = None,
     **settings: Any,
 ) -> TMatrices:
@@ -140,7 +146,7 @@ def solved(
     solver = _solver(
         particle, light, {key: one for key, one in settings.items() if one is not None}
     )
-    resources = common.resources(threads, progress, checkpoint_folder)
+    resources = common.resources(threads, progress, store, checkpoint_folder)
     matrices = solve.solve(particle, light, solver, resources, measure, with_partner)
     configuration = {name: as_setting(spec) for name, spec in specs.items()} | asdict(solver)
     configuration["radius_um"] = grain.radius_um

@@ -27,7 +27,7 @@ from radtorque.stages import polarisation as stage
 from radtorque.stages import solve
 
 if TYPE_CHECKING:
-    from radtorque.scattering.dipoles.resources import Resources
+    from radtorque.scattering.resources import Resources
 
 AlignmentSpec = ShareSpec | Sequence[xr.Dataset | str | Path]
 
@@ -78,6 +78,7 @@ class Population:
         time_yr: float | None = None,
         threads: int | None = None,
         progress: bool = False,
+        store: str | Path | None = None,
         checkpoint_folder: str | Path | None = None,
         **sampling: Any,
     ) -> xr.Dataset:
@@ -95,7 +96,7 @@ class Population:
         psi_deg, time_yr : float, optional
             Which of the computed alignments' angles and times. Default: the mean over the light's
             direction, in the steady state.
-        threads, progress, checkpoint_folder
+        threads, progress, store, checkpoint_folder
             As for `Grain.solve`.
         **sampling
             `accuracy`, `radii_per_octave` and `largest_size_parameter`: see the page Settings.
@@ -112,7 +113,7 @@ class Population:
         """
         choice, settings = AlignmentChoice(psi_deg, time_yr), from_keywords(SizeSampling, sampling)
         wavelengths = common.numbers(wavelength_um, "wavelengths")
-        resources = common.resources(threads, progress, checkpoint_folder)
+        resources = common.resources(threads, progress, store, checkpoint_folder)
         each = []
         for particle, aligned in zip(
             self._particles, self._aligned(alignment, choice), strict=True
@@ -143,6 +144,7 @@ class Population:
         grain_density_g_cm3: float = Environment.grain_density_g_cm3,
         threads: int | None = None,
         progress: bool = False,
+        store: str | Path | None = None,
         checkpoint_folder: str | Path | None = None,
         **sampling: Any,
     ) -> None:
@@ -158,7 +160,7 @@ class Population:
         (aligned,) = self._aligned(alignment, AlignmentChoice(psi_deg, time_yr))
         if added := polaris.added_wavelengths(self._particles[0], wavelengths):
             log.info("Solving at %d more wavelengths, which POLARIS needs.", len(added))
-        resources = common.resources(threads, progress, checkpoint_folder)
+        resources = common.resources(threads, progress, store, checkpoint_folder)
         table = self._table(
             self._particles[0],
             wavelengths + added,
@@ -209,6 +211,7 @@ def compute_polarisation(
     largest_size_parameter: float = SizeSampling.largest_size_parameter,
     threads: int | None = None,
     progress: bool = False,
+    store: str | Path | None = None,
     checkpoint_folder: str | Path | None = None,
 ) -> xr.Dataset:
     """`Population(shapes, material, sizes).polarisation(...)`.
@@ -217,7 +220,7 @@ def compute_polarisation(
     ----------
     shapes, material, sizes
         As for `Population`.
-    wavelength_um, alignment, psi_deg, time_yr, threads, progress, checkpoint_folder
+    wavelength_um, alignment, psi_deg, time_yr, threads, progress, store, checkpoint_folder
         As for `Population.polarisation`.
     accuracy, radii_per_octave, largest_size_parameter
         How finely the sizes are solved.
@@ -245,6 +248,7 @@ def compute_polarisation(
         time_yr=time_yr,
         threads=threads,
         progress=progress,
+        store=store,
         checkpoint_folder=checkpoint_folder,
         **asdict(sampling),
     )
@@ -261,6 +265,7 @@ def export_polaris(
     grain_density_g_cm3: float = Environment.grain_density_g_cm3,
     threads: int | None = None,
     progress: bool = False,
+    store: str | Path | None = None,
     checkpoint_folder: str | Path | None = None,
     **sampling: Any,
 ) -> None:
@@ -270,7 +275,7 @@ def export_polaris(
     ----------
     shape, material, sizes
         As for `Population`, with one shape.
-    path, wavelength_um, alignment, grain_density_g_cm3, threads, progress, checkpoint_folder
+    path, wavelength_um, alignment, grain_density_g_cm3, threads, progress, store, checkpoint_folder
         As for `Population.export_polaris`.
     **sampling
         Its other keywords.
@@ -295,6 +300,7 @@ def export_polaris(
         grain_density_g_cm3=grain_density_g_cm3,
         threads=threads,
         progress=progress,
+        store=store,
         checkpoint_folder=checkpoint_folder,
         **sampling,
     )

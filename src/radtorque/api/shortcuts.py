@@ -31,6 +31,7 @@ def compute_torques(
     max_iterations: int = Solver.max_iterations,
     threads: int | None = None,
     progress: bool = False,
+    store: str | Path | None = None,
     checkpoint_folder: str | Path | None = None,
     surface: str = Solver.surface,
     tmatrix_file: str | Path | None = None,
@@ -41,7 +42,7 @@ def compute_torques(
     ----------
     shape, material, radius_um
         As for `Grain`.
-    wavelength_um, spectrum, threads, progress, checkpoint_folder
+    wavelength_um, spectrum, threads, progress, store, checkpoint_folder
         As for `Grain.solve`.
     resolution, accuracy, tolerance, max_iterations, surface
         The solver's settings.
@@ -72,6 +73,7 @@ def compute_torques(
         spectrum=spectrum,
         threads=threads,
         progress=progress,
+        store=store,
         checkpoint_folder=checkpoint_folder,
         resolution=resolution,
         accuracy=accuracy,

@@ -6,6 +6,7 @@ import contextlib
 import functools
 import os
 import re
+import shutil
 import sys
 from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
@@ -104,6 +105,12 @@ output_option = click.option(
     "-o", "--output", required=True, type=PATH, help="The netCDF file to write."
 )
 figure_option = click.option("--figure", type=PATH, help="Also draw it, as .png, .pdf or .svg.")
+store_option = click.option(
+    "--store",
+    type=click.Path(path_type=Path),
+    metavar="FOLDER",
+    help="Keep the shape's solves here, and use those that it holds: for any size, material or light.",
+)
 threads_option = click.option(
     "--threads", type=click.IntRange(1), help="Default: every core that is available."
 )
@@ -143,13 +150,15 @@ def check_outputs(
 
 
 @contextlib.contextmanager
-def solving_for(output: Path, threads: int | None) -> Iterator[dict[str, Any]]:
-    """The keywords of a solve that resumes from OUTPUT.checkpoint. Write the output within this."""
-    from radtorque.scattering.dipoles.checkpoints import Checkpoints
+def solving_for(output: Path, threads: int | None, store: Path | None) -> Iterator[dict[str, Any]]:
+    """The keywords of a solve. Write the output within this.
 
-    folder = output.with_name(output.name + ".checkpoint")
-    yield {"threads": threads, "progress": sys.stderr.isatty(), "checkpoint_folder": folder}
-    Checkpoints(folder).clear()
+    With no store, OUTPUT.checkpoint serves as one until then, so that a stopped run resumes.
+    """
+    brief = output.with_name(output.name + ".checkpoint")
+    yield {"threads": threads, "progress": sys.stderr.isatty(), "store": store or brief}
+    if store is None:
+        shutil.rmtree(brief, ignore_errors=True)
 
 
 def write(

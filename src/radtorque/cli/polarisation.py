@@ -37,6 +37,7 @@ _choice_options = settings_options("choice", AlignmentChoice())
 @_choice_options
 @solver_options
 @options.threads_option
+@options.store_option
 @options.output_option
 @options.figure_option
 def cross_sections(
@@ -49,6 +50,7 @@ def cross_sections(
     choice: Given,
     solver: Given,
     threads: int | None,
+    store: Path | None,
     output: Path,
     figure: Path | None,
 ) -> None:
@@ -60,7 +62,7 @@ def cross_sections(
     check_outputs([output], [tmatrix_file, shape, *material, alignment], figure)
     from radtorque.api import shortcuts
 
-    with options.solving_for(output, threads) as running:
+    with options.solving_for(output, threads, store) as running:
         if tmatrix_file:
             for unused in (
                 ["material"] * bool(material) + ["wavelength"] * bool(wavelength) + [*solver]
@@ -109,6 +111,7 @@ def _population_options(several_shapes: bool) -> Callable[[Action], Action]:
         _choice_options,
         settings_options("sampling", SizeSampling()),
         options.threads_option,
+        options.store_option,
     ]
     return options.together(decorators)
 
@@ -125,6 +128,7 @@ def _run(
     choice: Given,
     sampling: Given,
     threads: int | None,
+    store: Path | None,
     **keywords: Any,
 ) -> Any:
     """Call this method of the `Population` that `_population_options` describe."""
@@ -141,7 +145,7 @@ def _run(
         "wavelength_um": wavelength,
         "alignment": alignment if alignment[1:] else alignment[0],
     }
-    with options.solving_for(outputs[0], threads) as running:
+    with options.solving_for(outputs[0], threads, store) as running:
         return getattr(population, method)(**keywords, **choice, **sampling, **running)
 
 

@@ -29,6 +29,7 @@ solver_options = options.settings_options(
 @spectrum_options
 @solver_options
 @options.threads_option
+@options.store_option
 @click.option(
     "--tmatrix",
     type=PATH,
@@ -44,18 +45,19 @@ def torques(
     spectrum: str | None,
     solver: Given,
     threads: int | None,
+    store: Path | None,
     tmatrix: Path | None,
     output: Path,
     figure: Path | None,
 ) -> None:
     """Compute a grain's torque at every orientation.
 
-    A run that is stopped resumes from OUTPUT.checkpoint when you repeat the command.
+    A run that is stopped resumes, from the store or from OUTPUT.checkpoint, when you repeat the command.
     """
     check_outputs([output, tmatrix], [shape, *material, spectrum], figure)
     from radtorque.api.grains import Grain, solved
 
-    with options.solving_for(output, threads) as running:
+    with options.solving_for(output, threads, store) as running:
         matrices = solved(
             Grain(shape, material, radius),
             with_partner=bool(tmatrix),

@@ -72,6 +72,11 @@ class Lattice:
         return np.ones(len(self))
 
     @property
+    def partly_filled(self) -> int:
+        """The number of dipoles whose cells the surface cuts."""
+        return int((self.filled < 1).sum())
+
+    @property
     def radius(self) -> float:
         """The radius of the sphere of equal volume, in lattice spacings."""
         return float((3 * self.filled.sum() / (4 * np.pi)) ** (1 / 3))

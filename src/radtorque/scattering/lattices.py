@@ -11,11 +11,10 @@ from radtorque.numerics import machine
 from radtorque.optics import torque_fields
 from radtorque.optics.tmatrix import SolveRecord, TMatrix
 from radtorque.optics.torque_field import TorqueField
-from radtorque.scattering import costs, inclusions, refinement
-from radtorque.scattering.dipoles import direct
+from radtorque.scattering import costs, one_lattice, refinement
 from radtorque.scattering.dipoles.problem_size import ProblemSize
-from radtorque.scattering.dipoles.resources import Resources
-from radtorque.scattering.dipoles.strategy import NotSolved
+from radtorque.scattering.resources import Resources
+from radtorque.errors import NotSolved
 from radtorque.settings.solving import Solver
 
 Measure = Callable[[TMatrix], float]  # a relative error, from a matrix and its coarser one
@@ -46,7 +45,7 @@ class LatticePair:
         """On one lattice, or on a coarse and a fine one. A staircase is the last resort."""
         try:
             both = [
-                _on_lattice(grain, wavelength_um, one, solver, resources) for one in resolutions
+                one_lattice.solve(grain, wavelength_um, one, solver, resources) for one in resolutions
             ]
         except NotSolved:
             if not isinstance(grain.shape, Solid) or solver.surface == "staircase":
@@ -99,7 +98,7 @@ class LatticePair:
         """On a finer lattice, with this one as its coarser partner."""
         wavelength = self.matrix.wavelength_um
         return self._with(
-            _on_lattice(self.grain, wavelength, resolution, self.solver, self.resources)
+            one_lattice.solve(self.grain, wavelength, resolution, self.solver, self.resources)
         )
 
     def _with(self, fine: TMatrix) -> "LatticePair":
@@ -168,37 +167,3 @@ def about_shortfall(case: str, error: float, accuracy: float, obstacle: str) -> 
 
 def _error(field: TorqueField) -> float:
     return max(field.errors.relative_error or 0, field.errors.cross_section_error or 0)
-
-
-def _on_lattice(
-    grain: Particle, wavelength_um: float, resolution: int, solver: Solver, resources: Resources
-) -> TMatrix:
-    shape, started = grain.shape, time.perf_counter()
-    if solver.surface == "staircase":
-        lattice, axes = shape.lattice(resolution), shape.inertia.axes
-    else:
-        lattice, axes = shape.cells(resolution)
-    indices, k = grain.indices(wavelength_um), grain.size_parameter(wavelength_um) / lattice.radius
-    tight = replace(
-        solver, tolerance=inclusions.tolerance_needed(grain, wavelength_um, solver.tolerance)
-    )
-    with machine.workers(resources.threads) as pool:
-        matrix, products = direct.t_matrix(lattice, axes, indices, k, tight, resources, pool)
-    record = SolveRecord(
-        resolution,
-        len(lattice),
-        int((lattice.filled < 1).sum()),
-        solver.tolerance,
-        inclusions.relative_error(grain, wavelength_um, resolution),
-        int(bool(solver.resolution)),
-    )
-    result = TMatrix(matrix, wavelength_um, grain.radius_um, shape.inertia, record)
-    log.info(
-        "%s: %s dipoles, order %d, %d products, %.2f s",
-        refinement.describe(grain, wavelength_um),
-        f"{len(lattice):,}",
-        result.order,
-        products,
-        time.perf_counter() - started,
-    )
-    return result

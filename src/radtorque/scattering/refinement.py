@@ -4,6 +4,7 @@ import math
 
 from radtorque.grain.particle import Particle
 from radtorque.grain.shapes import Solid
+from radtorque.numerics.vector_waves import Complexes
 from radtorque.scattering import inclusions
 from radtorque.scattering.dipoles.problem_size import ProblemSize
 from radtorque.settings.solving import Solver
@@ -26,14 +27,18 @@ def is_staircase(grain: Particle, solver: Solver) -> bool:
     return isinstance(grain.shape, Solid) and solver.surface == "staircase"
 
 
+def is_extreme(indices: Complexes) -> bool:
+    """Whether a material is metallic, or has so high an index that the field hugs its surface."""
+    return bool((((indices**2).real < 0) | (abs(indices) > 4)).any())
+
+
 def convergence_order(grain: Particle, wavelength_um: float, solver: Solver) -> float:
     """p, for an error that falls as resolution^-p. A low value errs on the safe side.
 
     Cubes and partly filled cells show about 2, and nearer 1 where spheres touch. A staircase shows
     about 1. In a metal the field crowds into the cells at the surface, and p falls below 1.
     """
-    indices = grain.indices(wavelength_um)
-    if isinstance(grain.shape, Solid) and (((indices**2).real < 0) | (abs(indices) > 4)).any():
+    if isinstance(grain.shape, Solid) and is_extreme(grain.indices(wavelength_um)):
         return 0.75
     return 1.0 if is_staircase(grain, solver) else 1.5
 

@@ -23,8 +23,8 @@ from radtorque.optics.torque_field import on_grid
 from radtorque.results.origin import Origin
 from radtorque.scattering import costs, nodes, refinement
 from radtorque.scattering.dipoles.problem_size import ProblemSize
-from radtorque.scattering.dipoles.resources import Resources
-from radtorque.scattering.dipoles.strategy import NotSolved
+from radtorque.scattering.resources import Resources
+from radtorque.errors import NotSolved
 from radtorque.scattering.lattices import LatticePair, about_shortfall, why_unsolved
 from radtorque.settings.solving import Solver
 

@@ -15,7 +15,7 @@ from radtorque.optics.cross_sections import relative_error
 from radtorque.optics.tmatrix import TMatrixSet
 from radtorque.results.origin import Origin
 from radtorque.scattering import costs, inclusions, size_plan
-from radtorque.scattering.dipoles.resources import Resources
+from radtorque.scattering.resources import Resources
 from radtorque.settings.solving import SizeSampling, Solver
 
 if TYPE_CHECKING:

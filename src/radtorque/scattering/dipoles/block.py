@@ -10,7 +10,7 @@ import numpy as np
 from radtorque.numerics.harmonics import Floats
 from radtorque.numerics.vector_waves import Complexes
 from radtorque.scattering.dipoles import lanes, product
-from radtorque.scattering.dipoles.checkpoints import State
+from radtorque.scattering.dipoles.problem import State
 from radtorque.scattering.dipoles.problem import NotConverged, Problem, Vectors
 from radtorque.scattering.dipoles.problem_size import WIDTH
 

@@ -5,7 +5,7 @@ Then BᵀX + XᵀB - XᵀAX estimates BᵀA⁻¹B with an error quadratic in the
 """
 
 import functools
-import hashlib
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -15,8 +15,8 @@ from radtorque.grain.lattice import Lattice
 from radtorque.numerics.harmonics import Floats
 from radtorque.numerics.vector_waves import Complexes, phases
 from radtorque.scattering.dipoles import circulant, cocg, problem_size, strategy, waves
-from radtorque.scattering.dipoles.problem import Problem
-from radtorque.scattering.dipoles.resources import Resources
+from radtorque.scattering.dipoles.problem import Problem, State
+from radtorque.scattering.resources import Resources
 from radtorque.scattering.dipoles.system import build_system
 from radtorque.settings.solving import Solver
 
@@ -27,23 +27,15 @@ def t_matrix(
     indices: Complexes,
     k: float,
     solver: Solver,
+    state: State,
+    offer: Callable[[State], None],
     resources: Resources,
     pool: ThreadPoolExecutor,
-) -> tuple[Complexes, int]:
-    """T about the centroid in these axes, and the FFT products taken. k is in lattice units."""
-    inputs = (
-        lattice.sites,
-        lattice.materials,
-        lattice.filled,
-        axes,
-        indices,
-        np.array(f"{k} {solver}"),
-    )
-    key = hashlib.sha256(b"".join(array.tobytes() for array in inputs)).hexdigest()[:24]
-    state = resources.checkpoints.resume(key)
-    if "T" in state:
-        return state["T"], 0
+) -> Complexes:
+    """T about the centroid in these axes. k is in lattice units.
 
+    `offer` is told of each state that can be resumed, and `state` is such a one or is empty.
+    """
     neglected = solver.tolerance / problem_size.MARGIN
     k_positions = k * lattice.positions
     order = solver.order or waves.choose_order(
@@ -73,7 +65,6 @@ def t_matrix(
             bar.update(min(finished, residual_limits.size - bar.n))
 
         pool.submit(resources.meanwhile)
-        offer = functools.partial(resources.checkpoints.offer, key)
         preconditioner = functools.cache(
             lambda: circulant.preconditioner(system.result(), k, solver.polarizability)
         )
@@ -83,9 +74,7 @@ def t_matrix(
         overlaps, energy = strategy.solve(problem, state, solver.max_iterations)
     half = (overlaps - loadings @ energy / 2) @ loadings.T
     phase = phases(order)
-    result = 4j * np.pi * k**3 * phase.conj()[:, None] * (half + half.T) * phase
-    resources.checkpoints.offer(key, {"T": result}, finished=True)
-    return result, sum(products)
+    return 4j * np.pi * k**3 * phase.conj()[:, None] * (half + half.T) * phase
 
 
 def _residual_limits(strengths: Floats, neglected: float) -> Floats:

@@ -6,6 +6,7 @@ pieces, and summed in the same order, for any number of threads.
 
 import threading
 from concurrent.futures import Executor
+from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
@@ -14,7 +15,7 @@ from radtorque.grain.lattice import Lattice
 from radtorque.numerics.harmonics import Floats
 from radtorque.scattering.dipoles import lanes, product
 from radtorque.scattering.dipoles.problem_size import MARGIN, WIDTH
-from radtorque.scattering.dipoles.response import Singles, Start, Step
+from radtorque.scattering.dipoles.response import Response, Singles, Start, Step
 from radtorque.scattering.dipoles.system import real_system
 from radtorque.scattering.dipoles.waves import CHUNK, Waves, choose_order, neglected_level
 from radtorque.settings.solving import Solver
@@ -25,9 +26,10 @@ _HALF_PRECISION_TOLERANCE = 1e-3  # from here up, the weak waves' products need 
 
 
 class Lanczos:
-    """The iteration on one lattice. `start` describes it, and each `step` adds a block."""
+    """The iteration on one lattice. Each `step` adds a block to its `response`."""
 
-    def __init__(self, lattice: Lattice, axes: Floats, k: float, solver: Solver, pool: Executor) -> None:
+    def __init__(self, lattice: Lattice, axes: Floats, k: float, solver: Solver, pool: Executor, progress: dict[str, Any]) -> None:
+        """k is in lattice units. `progress` is an earlier run's, or is empty."""
         neglected, k_positions = solver.tolerance / MARGIN, k * lattice.positions
         order = solver.order or choose_order(np.linalg.norm(k_positions, axis=1), lattice.filled, neglected)
         self._system = real_system(lattice, k, solver.polarizability)
@@ -39,36 +41,44 @@ class Lanczos:
         columns = min(-(-int((power > level).sum()) // WIDTH) * WIDTH, power.size)
         kept = max(int((power > _FAINT * neglected * level).sum()), columns)
         power, modes = power[:kept], modes[:, :kept]
-        self.start = Start(
+        start = Start(
             k,
+            k * lattice.radius,
             (modes * np.sqrt(power)).astype(np.float32),
             power[:columns],
             float(level * columns),
             len(lattice),
-            int((lattice.filled < 1).sum()),
+            lattice.partly_filled,
         )
         units = self._waves.coefficients(modes / np.sqrt(power))
         self._block = self._waves.fields(units[:columns]).reshape(-1, columns)
         self._weak_waves = units[columns:].transpose(0, 2, 1).reshape(kept - columns, -1).astype(np.float32)
         self._weak_type = np.float16 if solver.tolerance >= _HALF_PRECISION_TOLERANCE else np.float32
-        self._previous: Singles | None = None
-        self._coupling = np.zeros((columns, columns), np.float32)
+        self._previous, self.response = self._block, Response(start, [])
+        if progress:
+            self._previous, self._block = progress["previous"], progress["block"]
+            self._weak_waves, self.response = progress["weak_waves"], Response.unpacked(progress)
         self._chunks = [slice(first, first + 3 * CHUNK) for first in range(0, len(self._block), 3 * CHUNK)]
-        self.steps = 0
 
     @property
     def nbytes(self) -> int:
         """The memory that it holds between steps."""
         return 2 * self._block.nbytes + self._waves.scalars.nbytes + self._weak_waves.nbytes
 
-    def step(self, pool: Executor) -> Step:
+    def progress(self) -> dict[str, Any]:
+        """All that a run needs to go on from here."""
+        own = {"previous": self._previous, "block": self._block, "weak_waves": self._weak_waves}
+        return self.response.packed() | own
+
+    def step(self, pool: Executor) -> None:
         """Multiply the newest block by S, and make the next one from the result."""
         block, previous, image = self._block, self._previous, self._multiply(self._block, pool)
         columns, scalars = block.shape[1], self._waves.scalars
+        steps = self.response.steps
 
         def project(rows: slice) -> Singles:
-            if previous is not None:
-                image[rows] -= previous[rows] @ self._coupling.T
+            if steps:
+                image[rows] -= previous[rows] @ steps[-1].onward.T
             return block[rows].T @ image[rows]
 
         def on_waves(rows: slice) -> Singles:
@@ -85,7 +95,7 @@ class Lanczos:
         diagonal = sum(pool.map(project, self._chunks))
         diagonal = (diagonal + diagonal.T) / 2
         weak = np.zeros((len(self._weak_waves), columns), np.float32)
-        if previous is not None:  # the first block is the strong waves, which the weak ones miss
+        if steps:  # the first block is the strong waves, which the weak ones miss
             weak = self._weak_waves @ np.reshape(sum(pool.map(on_waves, self._chunks)), (-1, columns))
         gram = np.asarray(sum(pool.map(orthogonalise, self._chunks)), float)
         # Where the columns are nearly dependent, rounding could make their Gram matrix indefinite.
@@ -93,9 +103,8 @@ class Lanczos:
         onward = np.linalg.cholesky(gram, upper=True).astype(np.float32)
         inverse = lapack.dtrtri(onward.astype(float))[0].astype(np.float32)
         list(pool.map(normalise, self._chunks))
-        self._previous, self._block, self._coupling = block, image, onward
-        self.steps += 1
-        return Step(diagonal, onward, weak.astype(self._weak_type))
+        self._previous, self._block = block, image
+        steps.append(Step(diagonal, onward, weak.astype(self._weak_type)))
 
     def _multiply(self, block: Singles, pool: Executor) -> Singles:
         image, scratch = np.empty_like(block), threading.local()

@@ -16,10 +16,10 @@ from numpy.typing import NDArray
 from radtorque.numerics.harmonics import Floats
 from radtorque.numerics.vector_waves import Complexes
 from radtorque.scattering.dipoles import lanes, product
-from radtorque.scattering.dipoles.checkpoints import State
 from radtorque.scattering.dipoles.system import System
 from radtorque.scattering.dipoles.waves import CHUNK, Waves
 
+State = dict[str, Any]  # all that an iteration needs to resume
 Vectors = NDArray[np.complex64]  # (3 × dipole, right-hand side)
 
 

@@ -9,8 +9,8 @@ Lanczos on S (`lanczos.py`), started from the strong singular vectors of w, make
 tridiagonal. Those blocks are the response. For any m, a small system then gives the T-matrix.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +31,7 @@ class Start:
     """The waves on a lattice, by their singular value decomposition. The strong ones come first."""
 
     k: float  # in lattice units
+    size_parameter: float
     loadings: Singles  # (mode, wave): the right singular vectors times the singular values
     power: Floats  # (strong wave): the squares of the singular values
     allowed: float  # the sum of power × residual² at which a solution has converged
@@ -46,6 +47,37 @@ class Step(NamedTuple):
     weak: NDArray[np.floating]  # (weak wave, column): their unit vectors' products with Qⱼ
 
 
+class Response(NamedTuple):
+    """The start, and the steps that have been taken so far."""
+
+    start: Start
+    steps: list[Step]
+
+    @property
+    def nbytes(self) -> int:
+        """Its memory."""
+        return self.start.loadings.nbytes + sum(part.nbytes for step in self.steps for part in step)
+
+    def packed(self) -> dict[str, Any]:
+        """As arrays. A step's two matrices share one, since each has a triangle to spare."""
+        return vars(self.start) | {
+            "triangles": [np.tril(step.diagonal, -1) + step.onward for step in self.steps],
+            "diagonals": [step.diagonal.diagonal() for step in self.steps],
+            "weak": [step.weak for step in self.steps],
+        }
+
+    @classmethod
+    def unpacked(cls, arrays: dict[str, Any]) -> "Response":
+        """The reverse of `packed`."""
+        parts = (arrays[field.name] for field in fields(Start))
+        start = Start(*(part if part.ndim else part.item() for part in parts))
+        steps = []
+        for both, diagonal, weak in zip(arrays["triangles"], arrays["diagonals"], arrays["weak"], strict=True):
+            lower = np.tril(both, -1)
+            steps.append(Step(lower + lower.T + np.diag(diagonal), np.triu(both), weak))
+        return cls(start, steps)
+
+
 class Elimination:
     """The block tridiagonal system for one refractive index, eliminated a step at a time.
 
@@ -54,7 +86,11 @@ class Elimination:
     """
 
     def __init__(self, start: Start, index: complex) -> None:
-        self._start, self._shift = start, 4 * np.pi / (index**2 - 1)
+        self.start, self._shift = start, 4 * np.pi / (index**2 - 1)
+        # In a clear grain a residual can ring. Its error grows as the square of the phase that the
+        # light gains on the way through; the constants are from runs with x up to 8.
+        path = start.size_parameter / max(1, 2 * index.imag * start.size_parameter)
+        self._allowed = start.allowed / max(1, (path * (index.real - 1) / 2.3) ** 2)
         self._type = np.complex128 if start.power.size < _COLUMNS_IN_DOUBLE else np.complex64
         self._taken: list[tuple[Step, np.ndarray, np.ndarray]] = []
         self._pivot_change = np.diag(-4j * np.pi * start.k**3 * start.power).astype(self._type)
@@ -69,7 +105,7 @@ class Elimination:
     def shortfall(self) -> float:
         """The residual's power over what is allowed. At 1 or below, it has converged."""
         squares = (self._residual.real**2 + self._residual.imag**2).sum(axis=0)
-        return float(squares @ self._start.power / self._start.allowed)
+        return float(squares @ self.start.power / self._allowed)
 
     def take(self, step: Step) -> None:
         """Eliminate the next block."""
@@ -88,11 +124,11 @@ class Elimination:
         for step, forward, onward in reversed(self._taken[:-1]):
             solution = forward - onward.T @ solution
             weak += _real_times(step.weak, solution)
-        loadings, columns = self._start.loadings, len(solution)
+        loadings, columns = self.start.loadings, len(solution)
         half = _real_times(loadings, np.vstack([solution / 2, weak]))
         half = _real_times(loadings[:, :columns], half.T)
         phase = phases(degree_of(len(half) // 2 + 1))
-        return 4j * np.pi * self._start.k**3 * phase.conj()[:, None] * (half + half.T) * phase
+        return 4j * np.pi * self.start.k**3 * phase.conj()[:, None] * (half + half.T) * phase
 
 
 def _real_times(real: np.ndarray, matrix: np.ndarray) -> np.ndarray:

@@ -8,20 +8,16 @@ from itertools import islice
 
 import numpy as np
 
-from radtorque.errors import RadtorqueError
+from radtorque.errors import NotSolved
 from radtorque.numerics.harmonics import Floats
 from radtorque.numerics.vector_waves import Complexes
 from radtorque.scattering.dipoles import block, cocg, problem_size
-from radtorque.scattering.dipoles.checkpoints import State
+from radtorque.scattering.dipoles.problem import State
 from radtorque.scattering.dipoles.problem import NotConverged, Problem
 
 _TRIAL = 12  # iterations; a solve this quick needs no help
 _PRECONDITIONED_COST = 1.3  # of an iteration, over a plain one
 _BLOCK_ITERATIONS = 25
-
-
-class NotSolved(RadtorqueError):
-    """No method brought the dipole equations to their tolerance."""
 
 
 def solve(problem: Problem, state: State, max_iterations: int) -> tuple[Complexes, Complexes]:

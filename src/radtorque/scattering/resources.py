@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from radtorque.scattering.dipoles.checkpoints import Checkpoints
+from radtorque.scattering.store import Store
 
 
 @dataclass(frozen=True)
@@ -12,5 +12,5 @@ class Resources:
 
     threads: int = 1
     progress: bool = False
-    checkpoints: Checkpoints = field(default_factory=Checkpoints)
+    store: Store = field(default_factory=Store)
     meanwhile: Callable[[], object] = lambda: None  # serial work, such as an import, to overlap
