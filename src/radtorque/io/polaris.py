@@ -15,7 +15,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from radtorque import __version__
-from radtorque.errors import RadtorqueError
+from radtorque.errors import RadtorqueError, log
 from radtorque.grain.distributions import Sizes
 from radtorque.grain.particle import Particle
 from radtorque.numerics.harmonics import Floats
