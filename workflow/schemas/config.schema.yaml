@@ -96,6 +96,8 @@ properties:
       ddscat:
         description: For the back end `ddscat`
         <<: *section
+        properties:
+          cos_theta_nodes: {not: {multipleOf: 2}, title: an odd number}
       tmatrix:
         description: For the back end `tmatrix`
         <<: *section
