@@ -15,6 +15,7 @@ from radtorque.figures.style import (
     GUIDE,
     J_LABEL,
     PAGE,
+    caution,
     panels,
     subject,
 )
@@ -220,9 +221,7 @@ def add_legend(figure: Figure, columns: int = 7, caveats: str = "") -> None:
         for line in axes.lines:
             line.set_gid(None)  # in SVG, an id must be unique
     width = int(17 * figure.get_figwidth())  # in letters
-    notes = [
-        textwrap.fill(f"Caution: {text.split('. ')[0]}.", width) for text in caveats.splitlines()
-    ]
+    notes = [textwrap.fill(caution(caveat), width) for caveat in caveats.splitlines()]
     figure.legend(
         handles=[drawn[name] for name in (*_FATES, "border", *_SYMBOLS) if name in drawn],
         loc="outside lower center",
@@ -237,7 +236,8 @@ def add_legend(figure: Figure, columns: int = 7, caveats: str = "") -> None:
 def heading(spin_map: xr.Dataset) -> str:
     """ψ, the method and the class, and whether the equations are not the printed ones."""
     recorded = spin_map.attrs
-    text = rf"$\psi={recorded['psi_deg']:g}^\circ$, {_METHODS[recorded['method']]}: {recorded['map_class']}"
+    method = _METHODS[recorded["method"]]
+    text = rf"$\psi={recorded['psi_deg']:g}^\circ$, {method}: {recorded['map_class']}"
     omitted = json.loads(recorded["physics"]).get("omit_isotropic_in_positive_state")
     if omitted and recorded["method"] != "paper2":
         text += "\nno isotropic torque in the + state"

@@ -68,14 +68,24 @@ def plain(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
+def caution(caveat: str) -> str:
+    """A caveat's first sentence, for a figure."""
+    return plain(f"Caution: {caveat.split('. ')[0].rstrip('.')}.")
+
+
 def add_cautions(figure: Figure, caveats: Sequence[str]) -> None:
     """The first sentence of each caveat, under the figure. `save` makes room for them."""
-    lines = [f"Caution: {caveat.split('. ')[0].rstrip('.')}." for caveat in caveats]
+    lines = [caution(caveat) for caveat in caveats]
     if len(lines) > _MOST_CAUTIONS:
         lines[_MOST_CAUTIONS - 1 :] = ["The result's attribute caveats has more."]
     width = int(_CHARACTERS_PER_INCH * figure.get_figwidth())
-    if text := "\n".join(textwrap.fill(plain(line), width) for line in lines):
+    if text := "\n".join(textwrap.fill(line, width) for line in lines):
         figure.text(0.01, 0, text, va="top", fontsize=6, color="0.3", gid="cautions")
+        if figure.legends:  # else one at the bottom follows the saved edge, onto the text
+            figure.draw_without_rendering()
+            figure.set_layout_engine("none")
+            for legend in figure.legends:
+                legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
 
 
 def check_format(path: Path) -> None:
