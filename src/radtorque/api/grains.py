@@ -156,7 +156,8 @@ def _solver(particle: Particle, light: Light, settings: dict[str, Any]) -> Solve
         if refinement.phase_step(particle, shortest, resolution) <= 1:
             settings = settings | {"resolution": resolution}
             log.info(
-                "Using the file's own lattice. State an accuracy to refine it and estimate its error."
+                "Using the file's own lattice. "
+                "State an accuracy to refine it and estimate its error."
             )
     return from_keywords(Solver, settings)
 
@@ -207,8 +208,8 @@ class TMatrices:
         dataset = common.result_from(source, None, "The dataset")
         if (kind := dataset.attrs["radtorque_kind"]) != tmatrix_file.KIND:
             raise RadtorqueError(
-                f"{path or 'The dataset'} is a {kind} file, and has no T-matrix. Polarisation needs "
-                "one: torques, whether from DDSCAT or from any release of radtorque, are for "
+                f"{path or 'The dataset'} is a {kind} file, and has no T-matrix. Polarisation "
+                "needs one: torques, whether from DDSCAT or from any release of radtorque, are for "
                 "unpolarised light. Give a tmatrix file, or solve the grain."
             )
         if not (shape is None and radius_um is None and spectrum is None):
@@ -322,7 +323,8 @@ def one_alignment(given: str | Path | xr.Dataset) -> str | xr.Dataset:
     if (kind := result.attrs["radtorque_kind"]) != "alignment":
         maker = named("compute_alignment", "`radtorque alignment`")
         raise RadtorqueError(
-            f"{given if is_path else 'The alignment'} is a {kind} file, with neither an alignment nor a "
-            f"T-matrix. Give perfect, random, or what {maker} makes of a torque file."
+            f"{given if is_path else 'The alignment'} is a {kind} file, with neither an "
+            f"alignment nor a T-matrix. Give perfect, random, or what {maker} makes of a torque "
+            "file."
         )
     return result

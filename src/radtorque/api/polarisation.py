@@ -88,10 +88,11 @@ class Population:
         wavelength_um : float or sequence of float
             The wavelengths, in µm. Serkowski's fit needs three from 0.35 to 1.25, around a peak.
         alignment : str, pathlib.Path, InputFile, dict, callable or list
-            A list of results of `compute_alignment`, or of their files, at some radii for each shape.
-            Or the share of grains that is perfectly aligned: "perfect", "random", "astrodust" (the fit
-            of Hensley & Draine 2023), a table of `radius_um` and `aligned_share`, a function of the
-            radius in µm, or the keys of `largest_share / (1 + (half_radius_um / a)**exponent)`.
+            A list of results of `compute_alignment`, or of their files, at some radii for each
+            shape. Or the share of grains that is perfectly aligned: "perfect", "random",
+            "astrodust" (the fit of Hensley & Draine 2023), a table of `radius_um` and
+            `aligned_share`, a function of the radius in µm, or the keys of `largest_share / (1 +
+            (half_radius_um / a)**exponent)`.
         psi_deg, time_yr : float, optional
             Which of the computed alignments' angles and times. Default: the mean over the light's
             direction, in the steady state.
@@ -104,11 +105,12 @@ class Population:
         -------
         xarray.Dataset
             `tau(wavelength)`; `p`, `extinction`, `phase_lag` and `emission_polarisation` on
-            `(wavelength, theta)`; and `p_max`, `lambda_max` and `K` at θ = 90°. Each has its `_error`.
-            τ and p are in cm² for each H nucleus. `p_share_above`, `p_share_below` and
+            `(wavelength, theta)`; and `p_max`, `lambda_max` and `K` at θ = 90°. Each has its
+            `_error`. τ and p are in cm² for each H nucleus. `p_share_above`, `p_share_below` and
             `p_share_unsolved` say how much of p rests on sizes that were not computed, and
-            `tau_share_unsolved` and `absorption_share_unsolved` do the same for τ and the absorption.
-            The attribute `caveats` repeats the warnings, one to a line, and explains any NaN.
+            `tau_share_unsolved` and `absorption_share_unsolved` do the same for τ and the
+            absorption. The attribute `caveats` repeats the warnings, one to a line, and explains
+            any NaN.
         """
         choice, settings = AlignmentChoice(psi_deg, time_yr), from_keywords(SizeSampling, sampling)
         wavelengths = common.numbers(wavelength_um, "wavelengths")

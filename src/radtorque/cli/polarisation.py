@@ -66,7 +66,8 @@ def cross_sections(
                 ["material"] * bool(material) + ["wavelength"] * bool(wavelength) + [*solver]
             ):
                 raise RadtorqueError(
-                    f"{tmatrix_file} is solved already, so {named(unused)} has no use. Leave it out."
+                    f"{tmatrix_file} is solved already, so {named(unused)} has no use. "
+                    "Leave it out."
                 )
             result = shortcuts.cross_sections_from_tmatrix(
                 tmatrix_file, alignment, shape=shape, radius_um=radius, **choice
@@ -102,7 +103,8 @@ def _population_options(several_shapes: bool) -> Callable[[Action], Action]:
             nargs=4,
             type=float,
             metavar="EXPONENT SMALLEST LARGEST VOLUME",
-            help="Sizes with dn/da ∝ a^EXPONENT between two radii in µm, and this many cm³ for each H.",
+            help="Sizes with dn/da ∝ a^EXPONENT between two radii in µm, "
+            "and this many cm³ for each H.",
         ),
         options.wavelengths_option(required=True),
         alignment_options,

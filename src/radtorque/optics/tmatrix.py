@@ -1,8 +1,9 @@
 """T-matrices: all that a grain does to light of one wavelength.
 
 Light with coefficients a in the regular vector spherical waves scatters into p = T a in the
-outgoing ones. The waves are those of `numerics/vector_waves.py`: built on real harmonics, about the grain's
-centroid and in its principal axes, the magnetic ones for 1 ≤ l ≤ order and then the electric ones.
+outgoing ones. The waves are those of `numerics/vector_waves.py`: built on real harmonics, about the
+grain's centroid and in its principal axes, the magnetic ones for 1 ≤ l ≤ order and then the
+electric ones.
 """
 
 from __future__ import annotations

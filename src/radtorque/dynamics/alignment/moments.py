@@ -112,9 +112,10 @@ def about_steady_state(alignment: xr.Dataset, choice: AlignmentChoice) -> list[s
     taken = (
         f"{time:.2g}" if np.isfinite(time) else f"over {alignment['history_time'].values[-1]:.0e}"
     )
+    setting = named("time_yr", study="polarisation.time_yr")
     return [
         f"The steady state takes {taken} yr, which is longer than a cloud lasts (about "
-        f"{CLOUD_LIFE_YR:.0e} yr). Choose a time with {named('time_yr', study='polarisation.time_yr')}."
+        f"{CLOUD_LIFE_YR:.0e} yr). Choose a time with {setting}."
     ]
 
 

@@ -22,8 +22,9 @@ def about_breaking(rates: Rates, attractor_j: float, strength_erg_cm3: float) ->
     if ratio <= 1:
         return []
     return [
-        f"An attractor spins {ratio:.3g} times as fast as the grain can bear, at a tensile strength "
-        f"of {strength_erg_cm3:.3g} erg/cm³. Grains are followed there as if they held together."
+        f"An attractor spins {ratio:.3g} times as fast as the grain can bear, at a tensile "
+        f"strength of {strength_erg_cm3:.3g} erg/cm³. Grains are followed there as if they held "
+        "together."
     ]
 
 

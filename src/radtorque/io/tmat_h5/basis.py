@@ -2,8 +2,8 @@
 
 The format expands fields in M_lm = j_l X_lm and N_lm = ∇ × M_lm / k, with complex Condon-Shortley
 harmonics and the time factor exp(-iωt). Its helicity modes are (N ± M)/√2. Ours are the waves of
-`scattering/dipoles/waves.py`: up to one common factor i^l M and i^(l-1) N, with real harmonics, and in the
-principal axes where the format has the shape's own.
+`scattering/dipoles/waves.py`: up to one common factor i^l M and i^(l-1) N, with real harmonics, and
+in the principal axes where the format has the shape's own.
 
 Both sets are orthonormal, so one unitary matrix U takes our coefficients to the format's, and the
 format's T-matrix is U T U†.
