@@ -1,8 +1,8 @@
 """Break the physics on purpose, and list the breaks that no test notices.
 
-    python benchmarks/mutations.py [MODULE[:LINE,LINE...] ...]     # such as rotation/rates
+    python benchmarks/mutations.py [MODULE[:LINE,LINE...] ...]     # such as dynamics/terms
 
-Each break changes one number, sign or operator of rotation/, averaging/ or dynamics/. The tests are
+Each break changes one number, sign or operator of a module in TESTS. The tests are
 imported once. Each break then runs in a forked process, through only the tests that call the broken
 function, and stops at the first failure.
 """
@@ -30,25 +30,27 @@ from radtorque.numerics import compiled
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "src" / "radtorque"
 TESTS = {
-    "rotation/rates": "test_rates.py test_rotation.py",
-    "rotation/frames": "test_rotation.py",
-    "rotation/torque_free": "test_rotation.py",
-    "averaging/direct": "test_table.py",
-    "averaging/thermal": "test_table.py",
-    "averaging/precession": "test_table.py",
-    "averaging/interpolation": "test_table.py",
-    "averaging/table": "test_table.py",
+    "dynamics/scales": "test_rates.py test_rotation.py",
+    "dynamics/terms": "test_rates.py test_rotation.py",
+    "numerics/frames": "test_rotation.py",
+    "dynamics/torque_free": "test_rotation.py",
+    "dynamics/averaging/direct": "test_table.py",
+    "dynamics/averaging/thermal": "test_table.py",
+    "dynamics/averaging/precession": "test_table.py",
+    "dynamics/averaging/interpolation": "test_table.py",
+    "dynamics/model": "test_table.py test_portraits.py",
+    "dynamics/table": "test_table.py",
     "dynamics/flips": "test_steps.py test_flips.py::test_the_branches_have_the_papers_means",
     "dynamics/integrator": "test_steps.py",
     **{
         f"dynamics/{name}": "test_portraits.py"
         for name in [
             "equations",
-            "settings",
+            "starts",
             "stationary",
             "trajectories",
             "maps",
-            "caveats",
+            "map_caveats",
             "basins",
         ]
     },
@@ -215,7 +217,7 @@ class Runner:
 def clear_caches() -> None:
     """A result kept from the unbroken code would hide a break."""
     for name, module in list(sys.modules.items()):
-        if name.startswith("radtorque.averaging"):
+        if name.startswith("radtorque.dynamics.averaging"):
             for value in vars(module).values():
                 getattr(value, "cache_clear", lambda: None)()
 

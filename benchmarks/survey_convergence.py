@@ -15,7 +15,7 @@ from radtorque.dynamics.alignment.motion import Motion
 from radtorque.dynamics.alignment.refinement import GridSequence
 from radtorque.dynamics.table import TumblingGrain
 from radtorque.optics.torque_file import to_field
-from radtorque.settings.conditions import Physics
+from radtorque.settings.conditions import Conditions, Physics
 from radtorque.settings.dynamics import SUPRATHERMAL_J
 
 TIMES_YR = np.array([1e5, 1e6, 1e7])
