@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import radtorque
+from radtorque import errors
 from radtorque.dynamics.table import TumblingGrain
 from radtorque.optics.torque_file import to_field
 from radtorque.settings.conditions import Conditions
@@ -16,6 +17,13 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 def pytest_addoption(parser):
     parser.addoption("--slurm", action="store_true", help="start a SLURM cluster (needs root)")
     parser.addoption("--kills", type=int, default=3, help="runs to kill and resume")
+
+
+@pytest.fixture
+def as_command():
+    """Messages name flags, as they do on the command line."""
+    with errors.front("command"):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -269,7 +269,7 @@ def test_sizes_are_set_side_by_side(with_mean):
         ({"psi_deg": [10, 200]}, "from 0 to 180"),
         ({"psi_deg": "steep"}, "Give a number"),
         ({"time_yr": -1}, "0 or more"),
-        ({"time_yr": np.nan}, "finite time"),
+        ({"time_yr": np.nan}, "time_yr is nan. Give a number, 0 or more"),
         ({"accuracy": 0}, "accuracy is 0"),
     ],
 )

@@ -39,7 +39,7 @@ def test_the_series_equal_eq_101(paper_field):
 
 
 def test_high_j_is_paper_ii(paper_table):
-    top = paper_table.isel(J=-1)
+    top = paper_table.to_dataset().isel(J=-1)
     for name in ("F_over_sin_xi", "H"):
         np.testing.assert_allclose(top[name], top[f"aligned_{name}"][:, ::8], atol=3e-7)
 
@@ -62,7 +62,7 @@ def slow_precession(table_for, paper_field):
     table = table_for(
         environment={"magnetic_field_ug": 5e-3}, j_nodes=17, cos_xi_nodes=1025, phi_nodes=512
     )
-    row = table.isel(J=8, flip=0)
+    row = table.to_dataset().isel(J=8, flip=0)
     averages, rates = thermal.average(paper_field, row["z"].values[None]), table.model.rates
 
     def motion(phi, xi):

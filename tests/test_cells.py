@@ -162,31 +162,34 @@ def test_exact_grains_are_met_within_the_accuracy(name):
         assert errors["Q_iso"] < 2 * torques["Q_iso_error"].max()
 
 
-def test_a_staircase_is_tried_where_cells_do_not_converge(monkeypatch, caplog):
+def test_a_staircase_is_tried_where_cells_do_not_converge(monkeypatch):
     def t_matrix(lattice, *rest, real=response.t_matrix):
         if isinstance(lattice, PartlyFilled):
             raise NotSolved("no")
         return real(lattice, *rest)
 
     monkeypatch.setattr(response, "t_matrix", t_matrix)
-    assert field_of(BALL, 1.5, 0.5, resolution=3).solve.partly_filled == 0
-    assert "Trying a staircase" in caplog.text
+    field = field_of(BALL, 1.5, 0.5, resolution=3)
+    assert field.solve.partly_filled == 0
+    assert "solved on a staircase" in " ".join(field.origin.caveats)
 
 
-def test_a_metal_gets_a_warning_and_a_dielectric_none(caplog):
-    for index in (1.7 + 0.5j, 0.2 + 3j):
-        assert not caplog.text
+def test_a_metal_gets_a_warning_and_a_dielectric_none():
+    dielectric, metal = (
         costs.check(Particle(BALL, (load_material(index),), 0.05), [1.0], Solver())
-    assert "is a metal" in caplog.text
+        for index in (1.7 + 0.5j, 0.2 + 3j)
+    )
+    assert not dielectric and "is a metal" in " ".join(metal)
 
 
-def test_the_best_result_is_kept_when_the_next_lattice_will_not_fit(monkeypatch, caplog):
+def test_the_best_result_is_kept_when_the_next_lattice_will_not_fit(monkeypatch):
     monkeypatch.setattr(machine, "usable_memory", lambda: 3.1e8)
     field = field_of(spheroid("s", 2), 1.7 + 0.1j, 1.0, accuracy=1e-3)
     error = max(field.errors.relative_error, field.errors.cross_section_error)
     assert error > 1e-3
-    assert f"keeps an estimated error of {error:.1%}" in caplog.text
-    assert "the next lattice needs" in caplog.text
+    (caveat,) = field.origin.caveats
+    assert f"keeps an estimated error of {error:.1%}" in caveat
+    assert "the next lattice needs" in caveat
 
 
 def test_a_costly_refinement_is_announced_before_it_starts(monkeypatch, caplog):

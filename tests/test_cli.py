@@ -69,7 +69,10 @@ def test_shape(command, tmp_path):
         (["--wavelength", "1", "--resolution", "2000"], "GB of memory for 104,000,000,000 dipoles"),
         (["--wavelength", "0.1", "--radius", "50"], "smaller radius or a longer wavelength"),
         (["--wavelength", "0.1", "--resolution", "2"], "too coarse"),
-        (["--wavelength", "1", "--accuracy", "5"], "Give a fraction"),
+        (
+            ["--wavelength", "1", "--accuracy", "5"],
+            "--accuracy is 5.0. Give a number from 0.0001 to 0.5",
+        ),
         (["--wavelength", "1", "-o", "."], "Cannot write"),
     ],
 )
@@ -84,7 +87,10 @@ def test_mistakes_in_python_are_named(paper_torques):
     for mistake, message in (
         (lambda: radtorque.compute_map("q.nc", 70), "radtorque.load"),
         (lambda: radtorque.compute_map(paper_torques, 70, seed=-1), "seed is -1"),
-        (lambda: radtorque.compute_map(paper_torques, 70, duration_drag_times=0), "duration is 0"),
+        (
+            lambda: radtorque.compute_map(paper_torques, 70, duration_drag_times=0),
+            "duration_drag_times is 0",
+        ),
         (lambda: radtorque.compute_torques(**grain, resolution=2.5), "resolution is 2.5"),
         (lambda: radtorque.Environment(anisotropy="high"), "anisotropy is 'high'"),
         (lambda: radtorque.Physics(gas_drag="false"), "gas_drag is 'false'"),

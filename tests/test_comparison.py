@@ -16,7 +16,9 @@ LOW_J = [name for name in POINTS if name.startswith("low_attractor")]
 
 @pytest.fixture(scope="module")
 def case(paper_field):
-    return claims.Case(paper_field, Environment(), Physics(), Averaging(129, 129), Stepping(200), 0)
+    return claims.PaperCase(
+        paper_field, Environment(), Physics(), Averaging(129, 129), Stepping(200), 0
+    )
 
 
 def test_the_omission_gives_the_independent_points(case):

@@ -175,11 +175,12 @@ def test_a_small_spheroid_polarises_as_r_times_the_squared_sine(aligned, tmp_pat
     assert "another grain" not in caplog.text
 
 
+@pytest.mark.usefixtures("as_command")
 def test_an_alignment_needs_its_angle_and_its_own_grain(aligned, large_grain, caplog):
     with pytest.raises(radtorque.RadtorqueError, match="Choose one with --psi"):
         cross_sections_from_tmatrix(large_grain, aligned)
     cross_sections_from_tmatrix(large_grain, aligned, psi_deg=0)
-    assert "another grain: spheroid-1.4 with a = 0.05 µm" in caplog.text
+    assert "another grain: spheroid-1.4 of astrodust with a = 0.05 µm" in caplog.text
 
 
 def test_the_command_writes_the_fixed_layout_and_a_figure(tmp_path):

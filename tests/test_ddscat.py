@@ -135,15 +135,15 @@ def test_an_import_recovers_the_field(tmp_path, paper_field, caplog, phi, axes):
         on_grid(imported.coefficients), on_grid(paper_field.coefficients), atol=1e-4
     )
     assert ("not the grain's principal axes" in caplog.text) == (axes is not None)
-    assert "too coarse" not in caplog.text
+    assert "too coarse" not in " ".join(imported.origin.caveats)
 
 
-def test_several_wavelengths_and_radii_on_a_coarse_grid(tmp_path, paper_field, caplog):
+def test_several_wavelengths_and_radii_on_a_coarse_grid(tmp_path, paper_field):
     cases = [(1.0, 0.1), (1.0, 0.2), (2.0, 0.1), (2.0, 0.2)]
     torques = import_run(
         made_up_run(tmp_path, paper_field, even_in_cosine(3), [0, 120, 240], cases)
     )
-    assert "too coarse" in caplog.text
+    assert "too coarse" in torques.attrs["caveats"]
     assert torques["Q_gamma"].dims == ("radius", "wavelength", "cos_theta", "beta", "component")
     ratios = torques["Q_ext"] / torques["Q_ext"][0, 0]
     np.testing.assert_allclose(ratios[..., 1, 1], [[1, 3], [2, 4]], rtol=1e-4)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import radtorque
+from radtorque.api.common import delivered
 from radtorque.grain import shapes
 from radtorque.grain.particle import Particle
 from radtorque.io import polaris
@@ -16,6 +17,7 @@ from radtorque.polarisation import serkowski, spectrum
 from radtorque.polarisation.size_alignment import Prescribed
 from radtorque.polarisation.size_table import SizeTable
 from radtorque.polarisation.sums import over_sizes
+from radtorque.results.origin import caveats_of
 from radtorque.scattering import costs, nodes, refinement, size_plan
 from radtorque.settings.solving import SizeSampling, Solver
 from radtorque.studies.survey import means
@@ -46,14 +48,14 @@ def test_the_errors_cover_mies_sums_over_unsolved_sizes(index, smallest, largest
     for name, exact in (("tau", extinction), ("absorption", extinction - scattering)):
         assert abs(ours[name].item() - areas @ exact) < ours[f"{name}_error"].item(), name
     assert ("of τ at 0.55" in result.attrs["caveats"]) == (cap < 6)
-    assert result.attrs["caveats"].splitlines() == caplog.messages
+    assert caveats_of(delivered(result, {})) == caplog.messages
 
 
-def test_the_export_warns_of_unsolved_sizes_and_of_a_short_range(tmp_path, caplog):
+def test_the_export_warns_of_unsolved_sizes_and_of_a_short_range(tmp_path):
     sizes = load_sizes(MRN | {"smallest_um": 1, "largest_um": 10})
     table = mie_table(1.7 + 0.03j, sizes, [0.55, 0.8], 4)
-    polaris.write(tmp_path / "d.dat", table, sizes, RANDOM, 3)
-    for text in (caplog.text, *(path.read_text() for path in tmp_path.iterdir())):
+    caveats = polaris.write(tmp_path / "d.dat", table, sizes, RANDOM, 3)
+    for text in (" ".join(caveats), *(path.read_text() for path in tmp_path.iterdir())):
         assert "100% of τ" in text and "covers only 0.55 to 0.8" in text
 
 
@@ -84,9 +86,9 @@ def test_only_an_inclusion_that_matters_refines_the_first_lattice():
     assert first(2 + 0.9j) < 1 and first(1.3) >= 2  # cells along the core's radius
 
 
-def test_a_metal_is_warned_of_at_a_stated_resolution(caplog):
-    costs.check(load_grain("shape1", 0.5 + 3j, 0.01), [10], Solver(resolution=3))
-    assert "is a metal" in caplog.text
+def test_a_metal_is_warned_of_at_a_stated_resolution():
+    caveats = costs.check(load_grain("shape1", 0.5 + 3j, 0.01), [10], Solver(resolution=3))
+    assert "is a metal" in " ".join(caveats)
 
 
 def test_cross_sections_explain_each_nan():
@@ -172,3 +174,9 @@ def test_the_far_infrared_silicate_is_left_out_of_starlight():
     grain = load_grain("shape1", "silicate", 0.01)
     assert grain.indices(100) == pytest.approx(3.3330 + 0.502j)  # Draine (2003)
     assert nodes.average_for(grain, load_spectrum("isrf"), 0.02).longest_um == 39.81
+
+
+def test_a_material_with_too_many_features_for_a_catalogue_is_warned_of(monkeypatch, caplog):
+    monkeypatch.setattr(polaris, "_MOST_ADDED", 1)
+    assert polaris.added_wavelengths(load_grain("shape1", "astrodust", 0.1), [1.0, 100.0])
+    assert "more features than 1 added wavelengths can follow" in caplog.text

@@ -35,7 +35,7 @@ def evolved(table, method, j, cos_xi, flip, step, steps, seed=0):
 )
 def test_eqs_108_and_109(table_for, flip, extras):
     table = table_for(environment={"h2_axis_cosine": 0.01}, physics=extras)
-    rates, own = table.model.rates, table.sel(flip=flip)
+    rates, own = table.model.rates, table.to_dataset().sel(flip=flip)
     columns = xr.broadcast(own["F_over_sin_xi"], own["H"], own["C1"], own["q_mean"])
     look_up = RegularGridInterpolator(
         (np.linspace(0, 1, 257), own["cos_xi"]), np.stack(columns, axis=-1)
@@ -62,12 +62,14 @@ def test_eqs_108_and_109(table_for, flip, extras):
 def test_below_the_period_the_motion_follows_eq_107(table_for, paper_field):
     table = table_for(environment={"magnetic_field_ug": 2e-3})
     rates = table.model.rates
-    series = thermal.average(paper_field, table["z"].values)
+    series = thermal.average(paper_field, table.model.averages.z)
 
     def velocity(_, state):
         j, xi, phi = state
         fgh = series.torque(direct.light_in_momentum_frame(np.radians(70), xi, phi))[0]
-        f, g, h, c1, q = (np.interp(j, table["J"], v) for v in (*fgh.T, series.c1, series.q_mean))
+        f, g, h, c1, q = (
+            np.interp(j, table.model.j, v) for v in (*fgh.T, series.c1, series.q_mean)
+        )
         return [
             rates.total.directed * h - rates.total.drag * j + rates.total.along_a1 * c1,
             rates.total.directed * f / j,
@@ -195,11 +197,10 @@ def test_every_trajectory_in_dim_light_ends_on_a_listed_attractor(table_for, met
         assert (spin_map["end_point"] >= 0).all(), (psi, exponent)
 
 
-def test_points_where_precession_is_too_slow_get_a_warning(table_for, paper_table, caplog):
-    maps.features(paper_table, "flips")
-    assert not caplog.text
-    maps.features(table_for(90, {"light_intensity": 400, "magnetic_field_ug": 0.03}), "flips")
-    assert "may be spurious" in caplog.text
+def test_points_where_precession_is_too_slow_get_a_warning(table_for, paper_table):
+    assert not maps.features(paper_table, "flips").attrs["caveats"]
+    slow = table_for(90, {"light_intensity": 400, "magnetic_field_ug": 0.03})
+    assert "may be spurious" in maps.features(slow, "flips").attrs["caveats"]
 
 
 def test_steps_that_cannot_work_are_refused(paper_table):

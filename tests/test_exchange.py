@@ -8,7 +8,6 @@ import miepython
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from radtorque.scattering.stage import solve
 
 import radtorque
 from radtorque.api.shortcuts import import_tmatrix
@@ -21,6 +20,7 @@ from radtorque.io.tmat_h5 import exchange
 from radtorque.optics.torque_field import sample
 from radtorque.scattering.dipoles.resources import Resources
 from radtorque.settings.solving import Solver
+from radtorque.stages.solve import solve
 from radtorque.stages.torques import from_tmatrices
 
 DATA = Path(__file__).parent / "data"
@@ -149,11 +149,10 @@ def test_a_file_that_is_cut_or_of_another_kind_is_refused(tmp_path, shape):
         exchange.read(DATA / "format1_torques.nc", shape, 0.15)
 
 
-def test_a_radius_in_the_wrong_unit_is_noticed(shape, caplog):
-    exchange.read(CHAIN, shape, 0.15)
-    assert not caplog.text
-    exchange.read(CHAIN, shape, 0.015)
-    assert "Check that the radius is 0.015 µm" in caplog.text
+def test_a_radius_in_the_wrong_unit_is_noticed(shape):
+    assert not exchange.read(CHAIN, shape, 0.15).origin.caveats
+    caveats = exchange.read(CHAIN, shape, 0.015).origin.caveats
+    assert "Check that the radius is 0.015 µm" in " ".join(caveats)
 
 
 def test_our_export_is_the_matrix_that_treams_computes(tmp_path):

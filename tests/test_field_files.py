@@ -95,6 +95,7 @@ def test_spectra(caplog, name):
         (load_material, "polaris_count_commented.nk", "X-rays.*--material-unit"),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_refusals(load, name, message):
     with pytest.raises(RadtorqueError, match=message):
         load(FILES / name)
@@ -115,6 +116,7 @@ def test_the_cures_work():
         ("unnamed_fnu.txt", "1.4981", {"quantity": "F_nu"}),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_a_guess_is_announced_and_can_be_overruled(caplog, name, mean, statements):
     load_spectrum(FILES / name)
     for words in (f"mean wavelength {mean} µm", "wavelengths in µm", "F_lambda", "--spectrum-unit"):
@@ -159,7 +161,7 @@ def test_inspecting_from_python():
 def test_each_statement_goes_to_its_own_material():
     received = []
     command = click.command("keep")(
-        inputs.material_options(lambda material: received.extend(material))
+        inputs.material_options()(lambda material: received.extend(material))
     )
     one, other = str(FILES / "radmc.lnk"), str(FILES / "cm_no_header.lnk")
     words = ["--material", one, "--material", "silicate", "--material", other]

@@ -15,6 +15,7 @@ import xarray as xr
 import radtorque
 from radtorque import RadtorqueError
 from radtorque.dynamics import maps
+from radtorque.dynamics.table import AveragedTorques
 from radtorque.numerics import machine
 from radtorque.results import netcdf
 from radtorque.studies.survey import alignment, columns, polaris
@@ -117,7 +118,9 @@ def test_format_1_stays_readable():
     )
     assert torques["Q_gamma"].shape == (1, 33, 32, 3)
     np.testing.assert_allclose(
-        maps.features(table, "flips")["point_J"], spin_map["point_J"], rtol=1e-6
+        maps.features(AveragedTorques.from_dataset(table), "flips")["point_J"],
+        spin_map["point_J"],
+        rtol=1e-6,
     )
     highest = radtorque.compute_map(torques, 70)["point_J"].values.max()
     assert highest == pytest.approx(spin_map["point_J"].values.max(), rel=0.02)

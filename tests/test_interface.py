@@ -42,6 +42,11 @@ def flattened(section, prefix=""):
     return flat
 
 
+def type_of(flag):
+    """To users, click's "integer" and "integer range" are one type. The limits are held apart."""
+    return flag["name"].removesuffix(" range")
+
+
 def limit(facts, key, none):
     return none if facts.get(key) is None else facts[key]
 
@@ -65,9 +70,8 @@ def test_commands_and_flags(command, released):
     assert released.keys() <= today.keys()
     for flag, then in released.items():
         now = today[flag]
-        assert [now[key] for key in ("name", "nargs", "default")] == [
-            then[key] for key in ("name", "nargs", "default")
-        ], flag
+        assert type_of(now) == type_of(then), flag
+        assert (now["nargs"], now["default"]) == (then["nargs"], then["default"]), flag
         assert now["required"] <= then["required"], flag
         assert now["multiple"] >= then["multiple"], flag
         assert set(now["choices"] or ()) >= set(then["choices"] or ()), flag

@@ -1,6 +1,5 @@
 """Maps of the paper's grain: basins against trajectories, the passage to no flips, and figures."""
 
-import json
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +15,7 @@ from radtorque.dynamics.starts import Seed, SeedGrid
 from radtorque.figures import style
 from radtorque.figures.paper import fig12
 from radtorque.settings.dynamics import Stepping
+from tables import switched
 
 STEPPING = Stepping(400)
 
@@ -43,16 +43,13 @@ def test_random_starts_end_where_the_basins_say(table_for, psi, method):
 
 
 @pytest.mark.parametrize("exponent", range(13))
-def test_from_rapid_flips_to_none_every_trajectory_arrives_or_is_explained(
-    paper_table, caplog, exponent
-):
-    physics = json.loads(paper_table.attrs["physics"]) | {"flip_rate_factor": 10.0**-exponent}
-    table = paper_table.assign_attrs(physics=json.dumps(physics))
+def test_from_rapid_flips_to_none_every_trajectory_arrives_or_is_explained(paper_table, exponent):
+    table = switched(paper_table, flip_rate_factor=10.0**-exponent)
     spin_map = mapped(table, "flips", SeedGrid((30, 1), 5).seeds(), maps.collect)
     strays = int((spin_map["end_point"] < 0).sum())
-    assert "neither rapid nor rare" in caplog.text or not strays
+    assert "neither rapid nor rare" in spin_map.attrs["caveats"] or not strays
     if exponent < 5 or exponent > 10:
-        assert not caplog.text
+        assert not spin_map.attrs["caveats"]
     if exponent == 7:
         assert strays > 10
 

@@ -107,6 +107,7 @@ def test_every_form_however_it_was_saved(tmp_path, form):
         ("0,5;1,7;0,1\n1.000;1,6;0,1\n", "line 2: points and commas"),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_bad_tables(tmp_path, text, message):
     (tmp_path / "m.txt").write_text(text)
     with pytest.raises(RadtorqueError, match=f"m.txt.*{message}"):

@@ -61,6 +61,7 @@ def test_headings_may_still_put_the_wavelength_last(tmp_path, names, rows):
 
 
 @pytest.mark.parametrize("lead", ["Optical constants", "Olivine:", "Table of"])
+@pytest.mark.usefixtures("as_command")
 def test_names_after_prose_change_the_order_only_if_the_rows_demand_it(tmp_path, lead):
     title = f"# {lead} n, k, wavelength in microns\n"
     path = saved(tmp_path, title + "0.3 1.46 0.33\n0.5 1.5 0.2\n1 1.6 0.1\n2 1.8 0.05\n")
@@ -74,6 +75,7 @@ def test_names_after_prose_change_the_order_only_if_the_rows_demand_it(tmp_path,
         )
 
 
+@pytest.mark.usefixtures("as_command")
 def test_a_title_that_is_parted_like_two_ordered_columns(tmp_path):
     path, rows = tmp_path / "star.csv", STAR[4:]
     np.savetxt(path, rows * [1e3, 1], delimiter=",", header="Stellar flux, wavelength in nm")
@@ -83,10 +85,11 @@ def test_a_title_that_is_parted_like_two_ordered_columns(tmp_path):
     assert found == pytest.approx(mean_of(*rows.T), rel=1e-4)
 
 
+@pytest.mark.usefixtures("as_command")
 def test_a_spectrum_in_metres_or_centimetres(tmp_path):
     np.savetxt(tmp_path / "cm.txt", STAR * [1e-4, 1])
     for path, unit in ((FILES / "spectrum_in_metres.txt", "m"), (tmp_path / "cm.txt", "cm")):
-        with pytest.raises(RadtorqueError, match=f"metres.*--spectrum-unit {unit};"):
+        with pytest.raises(RadtorqueError, match=rf"metres.*--spectrum-unit {unit}\."):
             load_spectrum(path)
         found = load_spectrum(InputFile(path, unit=unit)).mean_wavelength
         assert found == pytest.approx(mean_of(*STAR.T), rel=1e-4)
@@ -143,6 +146,7 @@ def test_a_damaged_first_row_is_still_refused(tmp_path):
         load_material(saved(tmp_path, "n/a 1.8 0.1\n" + GLASS))
 
 
+@pytest.mark.usefixtures("as_command")
 def test_a_metals_permittivity_gets_the_right_advice():
     with pytest.raises(RadtorqueError, match='--material-columns "wavelength eps1 eps2"'):
         load_material(FILES / "permittivity_unnamed.txt")

@@ -106,9 +106,13 @@ def test_a_solve_counts_the_solvers_code_and_no_other():
         for file in sources.counted_files(sources.SCRIPTS / "scatter.py")
         if file.is_relative_to(sources.PACKAGE)
     }
-    solver = {f"dipoles/{file.name}" for file in (sources.PACKAGE / "dipoles").glob("*.py")}
-    assert solver | {"grain/random_shapes.py", "grain/meshes.py", "compiled.py"} <= counted
-    others = "files|inputs|figures|dynamics|averaging|cli|api|paper|survey|errors|__init__"
+    solver = {
+        f"scattering/dipoles/{file.name}"
+        for file in (sources.PACKAGE / "scattering/dipoles").glob("*.py")
+    }
+    assert len(solver) > 10
+    assert solver | {"grain/random_shapes.py", "grain/meshes.py", "numerics/compiled.py"} <= counted
+    others = "results/(?!estimate)|io/(?!__init__)|figures|dynamics|cli|api|studies|errors|__init__"
     assert [name for name in counted if re.match(others, name)] == []
 
 

@@ -1,6 +1,6 @@
 """Sums over sizes and shapes, Serkowski's fit, POLARIS's catalogue and the study's rules."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import miepython
 import numpy as np
@@ -29,6 +29,7 @@ from radtorque.polarisation.sums import over_sizes
 from radtorque.results.estimate import Estimate
 from radtorque.results.origin import Origin
 from radtorque.scattering import size_plan
+from radtorque.settings.dynamics import AlignmentChoice
 from radtorque.settings.solving import SizeSampling, Solver
 from radtorque.studies.planning.polarisation import PolarisationPlan
 from radtorque.studies.planning.study import Study
@@ -59,6 +60,7 @@ def test_a_power_law_has_its_volume_and_its_area(exponent):
         ("0.1 1\n", "two rows or more"),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_a_bad_table_of_sizes_is_refused(tmp_path, text, message):
     (tmp_path / "sizes.csv").write_text(text)
     with pytest.raises(radtorque.RadtorqueError, match=message):
@@ -89,8 +91,8 @@ def mie_matrices(solves, index):
         electric, magnetic = miepython.coefficients(index.conjugate(), x, order)
         ell = harmonics.indices(order)[0][1:] - 1
         matrix = np.diag(-np.concatenate([magnetic[ell], electric[ell]]))
-        exact = TMatrix(matrix, wavelength, grain.radius_um, grain.shape.inertia, grain.labels)
-        yield TMatrixSet((replace(exact, coarser=exact),))
+        exact = TMatrix(matrix, wavelength, grain.radius_um, grain.shape.inertia)
+        yield TMatrixSet((replace(exact, coarser=exact),), origin=Origin(grain.labels))
 
 
 @pytest.mark.parametrize("wavelength", [0.3, 0.35, 0.4])
@@ -183,10 +185,17 @@ def study(tmp_path_factory):
     files = [folder / "aligned0.06.nc", folder / "aligned0.03.nc"]
     prescribed = {"perfect": "perfect"}
     sum_sizes(
-        folder / "tmatrices", files, SHAPE, SMALL, prescribed, ["magnetic"], folder / "sums.nc"
+        folder / "tmatrices",
+        files,
+        SHAPE,
+        SMALL,
+        prescribed,
+        ["magnetic"],
+        None,
+        folder / "sums.nc",
     )
     average_shapes(
-        [folder / "sums.nc"], True, *(folder / name for name in ("all.nc", "p.csv", "fit.csv"))
+        [folder / "sums.nc"], True, {}, *(folder / name for name in ("all.nc", "p.csv", "fit.csv"))
     )
     return folder
 
@@ -251,7 +260,16 @@ def test_the_figures_are_drawn(study):
 def test_polariss_reading_of_the_catalogue_gives_our_sums(study):
     """Read and summed as in POLARIS's Dust.cpp, with ALIG_PA and B across the line of sight."""
     files = list(study.glob("aligned*.nc"))
-    export_polaris(study / "tmatrices", files, None, SMALL, 2.74, study / "d.dat", study / "d.cmd")
+    export_polaris(
+        study / "tmatrices",
+        files,
+        None,
+        SMALL,
+        2.74,
+        asdict(AlignmentChoice()),
+        study / "d.dat",
+        study / "d.cmd",
+    )
     lines = [line for line in (study / "d.dat").read_text().splitlines() if line[0] != "#"]
     header, radii, wavelengths = (np.array(line.split(), float) for line in lines[1:4])
     assert header[[0, 1, 2, 4, 7]].tolist() == [radii.size, wavelengths.size, 1, 2740, 1]
@@ -305,7 +323,7 @@ def test_the_command_exports_a_catalogue(tmp_path):
 )
 def test_a_study_that_cannot_work_is_refused_before_any_job(changes, message):
     with pytest.raises(radtorque.RadtorqueError, match=message):
-        PolarisationPlan(Study(complete(changes))).check()
+        PolarisationPlan(Study(complete({"physics": {"gas_noise": True}} | changes))).check()
 
 
 def test_the_study_plans_each_shapes_sizes_once(tmp_path):

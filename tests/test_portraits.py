@@ -4,8 +4,6 @@ Times are in drag times, with F/sin ξ = a (cos ξ - c₀) and H = h₀ + h₁ c
 a path, and J is stationary where it equals H.
 """
 
-import json
-
 import numpy as np
 import pytest
 import xarray as xr
@@ -16,7 +14,10 @@ from radtorque import RadtorqueError
 from radtorque.dynamics import basins, maps, stationary, trajectories
 from radtorque.dynamics.equations import equations, flip_rate, highest_j
 from radtorque.dynamics.starts import Seed, SeedGrid
+from radtorque.dynamics.table import AveragedTorques
+from radtorque.results.origin import caveats_of
 from radtorque.settings.dynamics import Stepping
+from tables import switched, with_rates
 
 C0 = 0.3
 QUIET = {"isotropic_torque": False, "paramagnetic_dissipation": False}
@@ -27,19 +28,16 @@ def small_table(table_for):
     return table_for(j_nodes=33, cos_xi_nodes=17)
 
 
-def switched(table, **physics):
-    return table.assign_attrs(physics=json.dumps(json.loads(table.attrs["physics"]) | physics))
-
-
 @pytest.fixture(scope="module")
 def simple(small_table):
     def table(f=lambda c: -2 * (c - C0), h=lambda c, flip: 3 + 1.5 * c + flip / 2, **physics):
-        result = switched(small_table, **QUIET | physics)
-        unit, result["F0"] = result.model.rates.drag / result.model.rates.directed, 0 * result["F0"]
+        quiet = switched(small_table, **QUIET | physics)
+        result, total = quiet.to_dataset(), quiet.model.rates.total
+        unit, result["F0"] = total.drag / total.directed, 0 * result["F0"]
         for prefix, c in (("", result["cos_xi"]), ("aligned_", result["fine_cos_xi"])):
             for name, values in (("F_over_sin_xi", f(c)), ("H", h(c, result["flip"]))):
                 result[prefix + name] = 0 * result[prefix + name] + unit * values
-        return result
+        return AveragedTorques.from_dataset(result)
 
     return table
 
@@ -52,8 +50,8 @@ def mapped(table, method, *starts, duration=20, build=maps.collect):
 
 @pytest.mark.parametrize("method", ["no_flips", "paper2"])
 def test_the_equations_hold_each_term_of_eq_109(small_table, method):
-    table = switched(small_table, h2_torque=True, drag_scales_with_q=True)
-    model, rates = equations(table, method), table.model.rates
+    averaged = switched(small_table, h2_torque=True, drag_scales_with_q=True)
+    model, rates, table = equations(averaged, method), averaged.model.rates, averaged.to_dataset()
     prefix, c1, q = ("aligned_", 1, 1) if method == "paper2" else ("", table["C1"], table["q_mean"])
     f = rates.total.directed * table[prefix + "F_over_sin_xi"]
     h = rates.total.directed * table[prefix + "H"] + rates.total.along_a1 * c1 * table["flip"]
@@ -71,7 +69,7 @@ def test_the_equations_hold_each_term_of_eq_109(small_table, method):
 
 
 def test_the_flip_rate_is_read_at_the_tables_own_j(small_table):
-    j = small_table["J"].values[[3, 20]]
+    j = small_table.model.j[[3, 20]]
     expected = np.exp(small_table.model.rates.log_flip_rate(j))
     assert flip_rate(equations(small_table, "flips"), j) == pytest.approx(expected)
 
@@ -108,7 +106,7 @@ def test_with_no_torque_a_grain_comes_to_rest(simple):
     table = simple(lambda c: 0 * c, lambda c, flip: 0 * c)
     spin_map = mapped(table, "no_flips", (2, 0.5, -1), build=maps.assemble)
     assert maps.points_of(spin_map) == [(0, 0, 1, "attractor"), (0, 0, -1, "attractor")]
-    assert spin_map["point_growth"].values == pytest.approx(-table.model.rates.drag)
+    assert spin_map["point_growth"].values == pytest.approx(-table.model.rates.total.drag)
     assert spin_map["end_point"].item() == 1
     assert (spin_map["basin"] == xr.DataArray([0, 1], dims="basin_flip")).all()
 
@@ -132,7 +130,7 @@ def test_crossovers_lie_where_f_vanishes_and_h_is_negative(simple, sign, h0, cro
 
 
 def test_phi_can_lock_where_the_torque_across_j_is_half_the_precessions(small_table):
-    model, j, cos_xi = equations(small_table, "no_flips"), small_table["J"].values[28], 0.6
+    model, j, cos_xi = equations(small_table, "no_flips"), small_table.model.j[28], 0.6
     series = np.zeros_like(model.series)
     # U and V go as μ, and the largest μ √(1 - μ²) is 1/2.
     series[1, 28, 1:, 1] = np.array([0.6, 0.8]) * j * 0.8 * model.precession[28]
@@ -163,9 +161,10 @@ def test_a_straight_border_parts_the_basins(simple, method):
 def test_a_curved_border_is_the_path_into_its_saddle(simple):
     """With F/sin ξ = J - 2 - 3 cos ξ; the path is from SciPy's integrator, run backward."""
     table = simple(h=lambda c, _: 2 + c)
-    j = table["J"].clip(max=30)
-    unit = table.model.rates.drag / table.model.rates.directed
-    table["F_over_sin_xi"] = 0 * table["H"] + unit * (j - 2 - 3 * table["cos_xi"])
+    held, total = table.to_dataset(), table.model.rates.total
+    j, unit = held["J"].clip(max=30), total.drag / total.directed
+    held["F_over_sin_xi"] = 0 * held["H"] + unit * (j - 2 - 3 * held["cos_xi"])
+    table = AveragedTorques.from_dataset(held)
     spin_map = maps.features(table, "no_flips")
     found = maps.basins_of(table, spin_map, np.linspace(0, 4, basins.NODES))
 
@@ -187,7 +186,7 @@ def test_a_curved_border_is_the_path_into_its_saddle(simple):
     ("flips", "warned"),
     [(0.004, False), (0.008, True), (0.7, True), (1.4, True), (70, True), (200, False)],
 )
-def test_an_attractor_between_rapid_and_rare_flips_gets_a_warning(simple, caplog, flips, warned):
+def test_an_attractor_between_rapid_and_rare_flips_gets_a_warning(simple, flips, warned):
     """Each state has one attractor, near J = 1.5, where grains settle at 0.6 and 1 a drag time."""
 
     def table(factor, gap):
@@ -196,7 +195,7 @@ def test_an_attractor_between_rapid_and_rare_flips_gets_a_warning(simple, caplog
     usual = table(1, 0).model.rates
     factor = flips / usual.drag_time / float(np.exp(usual.log_flip_rate(1.5)))
     spin_map = maps.features(table(factor, 0.1), "flips")
-    assert ("neither rapid nor rare at J = 1." in caplog.text) == warned
+    assert ("neither rapid nor rare at J = 1." in spin_map.attrs["caveats"]) == warned
     assert bool(spin_map.attrs["caveats"]) == warned
     assert {p[2] for p in maps.points_of(spin_map, "attractor")} == ({0} if flips > 1 else {1, -1})
     assert not maps.features(table(factor, 0.01), "flips").attrs["caveats"]  # flips change nothing
@@ -212,13 +211,13 @@ def test_an_attractor_between_rapid_and_rare_flips_gets_a_warning(simple, caplog
     ],
 )
 def test_a_trajectory_that_reaches_no_attractor_is_explained(
-    simple, caplog, physics, method, start, duration, cause
+    simple, physics, method, start, duration, cause
 ):
     table = simple(lambda c: 2 * (c - C0), **physics)
     spin_map = mapped(table, method, start, duration=duration, build=maps.assemble)
     assert spin_map["end_point"].item() == -1
-    last = spin_map.attrs["caveats"].splitlines()[-1]
-    assert last.startswith("1 of 1 trajectories") and cause in last and last in caplog.text
+    last = caveats_of(spin_map)[-1]
+    assert last.startswith("1 of 1 trajectories") and cause in last
 
 
 def test_a_trajectory_has_the_exact_j_at_each_of_its_times(simple):
@@ -266,7 +265,9 @@ def test_steps_that_are_too_long_or_too_many_are_refused(simple):
     drag_time, period = 1 / model.drag[0], 2 * np.pi / model.precession.min()
 
     def attempt(step, steps):
-        trajectories.time_steps(model, drag_time, Stepping(step, 0, steps * step / drag_time))
+        trajectories.time_steps(
+            model, drag_time, Stepping(step, duration_drag_times=steps * step / drag_time)
+        )
 
     # A step that follows φ costs as much as 100 that do not.
     for step, steps in ((0.49 * drag_time, 1), (2 * period, 1.9e9), (period / 2, 1.9e7)):
@@ -278,7 +279,7 @@ def test_steps_that_are_too_long_or_too_many_are_refused(simple):
 
 def test_paper_iis_method_needs_one_largest_moment(small_table):
     with pytest.raises(RadtorqueError, match="largest moments are equal"):
-        equations(small_table.assign(alpha=("axis", [1.5, 1.5, 1.0])), "paper2")
+        equations(with_rates(small_table, alpha=np.array([1.5, 1.5, 1.0])), "paper2")
 
 
 def test_a_trajectory_has_arrived_within_5_percent(simple):

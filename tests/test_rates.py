@@ -11,7 +11,7 @@ import pytest
 from numpy import pi, sqrt
 
 from radtorque import Environment, Physics
-from radtorque.dynamics.terms import Rates
+from radtorque.dynamics.terms import Rates, h2_formation, isotropic_light
 
 K, EV, YEAR, U_ISRF = 1.380649e-16, 1.602176634e-12, 3.15576e7, 8.64e-13
 NOISES = ("gas_noise", "h2_noise", "infrared_noise", "paramagnetic_noise")
@@ -107,7 +107,9 @@ def test_eqs_56_to_58_drag(grain):
 def test_eqs_65_and_66_h2_formation(grain):
     assert grain.rates.h2_frequency == close(h2_frequency(grain))
     torque = grain.moments[0] * h2_frequency(grain) / gas_drag_time(grain)
-    assert grain.rates.h2_torque * grain.unit == close(torque * grain.env.h2_axis_cosine)
+    assert h2_formation(grain.rates).along_a1 * grain.unit == close(
+        torque * grain.env.h2_axis_cosine
+    )
 
 
 def test_eq_71_paramagnetic_dissipation(grain):
@@ -120,11 +122,11 @@ def test_eqs_79_86_and_109_radiative_torques(grain):
     light = u * grain.a**2 * rates.wavelength_um * 1e-4 / 2 * YEAR / grain.unit
     isotropic = (1 - gamma) * light * rates.q_iso
     assert rates.total.directed == close(gamma * light)
-    assert rates.isotropic_torque == close(isotropic)
-    bracket = rates.h2_torque + isotropic
+    assert isotropic_light(rates).along_a1 == close(isotropic)
+    bracket = h2_formation(rates).along_a1 + isotropic
     assert rates.along_a1_by_flip == close([bracket, -bracket])
     omitted = replace(rates, physics=replace(EVERYTHING, omit_isotropic_in_positive_state=True))
-    assert omitted.along_a1_by_flip == close([rates.h2_torque, -bracket])
+    assert omitted.along_a1_by_flip == close([h2_formation(rates).along_a1, -bracket])
 
 
 def test_eqs_113_and_114_flips(grain):
@@ -143,7 +145,7 @@ def test_each_random_torque_has_the_temperature_of_its_source(grain):
 
     def temperature(name, time, *noises):
         rates = replace(grain.rates, physics=Physics(**dict.fromkeys(noises, True)))
-        return getattr(rates, name) * grain.unit**2 * time / (2 * grain.moments[0] * K)
+        return getattr(rates.total, name) * grain.unit**2 * time / (2 * grain.moments[0] * K)
 
     gas, emission = gas_drag_time(grain), emission_drag_time(grain)
     formed = grain.env.h2_efficiency * grain.env.atomic_fraction / 1.2  # helium forms none
@@ -154,7 +156,7 @@ def test_each_random_torque_has_the_temperature_of_its_source(grain):
         impacts - formed * grain.t_d / 2 + ejection  # a molecule does not also evaporate
     )
     assert temperature("diffusion", emission, "infrared_noise") == close(0.6387 * grain.t_d)
-    across = temperature("paramagnetic_diffusion", paramagnetic_time(grain), *NOISES)
+    across = temperature("diffusion_across", paramagnetic_time(grain), *NOISES)
     assert across == close(grain.t_d)
 
 

@@ -97,7 +97,8 @@ def test_thermal_means(paper_field, row):
 
 @pytest.mark.parametrize("row", AVERAGES["phi_mean"])
 def test_phi_means(paper_table, row):
-    at = paper_table.sel(flip=row["flip"]).swap_dims(J="z").interp(z=row["z"], cos_xi=row["cos_xi"])
+    own = paper_table.to_dataset().sel(flip=row["flip"])
+    at = own.swap_dims(J="z").interp(z=row["z"], cos_xi=row["cos_xi"])
     found = np.array([at["F_over_sin_xi"] * np.sqrt(1 - row["cos_xi"] ** 2), at["H"]])
     assert (abs(found - row["FH"]) < FGH_BOUNDS[1:]).all()
 
@@ -108,7 +109,7 @@ def test_every_claim_is_within_its_tolerance_of_the_independent_value():
     )
     conditions = radtorque.Environment(), radtorque.Physics()
     found = claims.measure_points(
-        claims.Case(to_field(torques), *conditions, Averaging(), Stepping(), 0)
+        claims.PaperCase(to_field(torques), *conditions, Averaging(), Stepping(), 0)
     )
     rows = list(csv.DictReader((DATA / "paper" / "claims.csv").read_text().splitlines()))
     assert len(rows) == 17

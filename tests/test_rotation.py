@@ -9,9 +9,8 @@ from scipy.integrate import quad, solve_ivp
 from scipy.spatial.transform import Rotation
 
 from radtorque import Environment, Physics, RadtorqueError
-from radtorque.dynamics import scales as rates_module
-from radtorque.dynamics import torque_free
-from radtorque.dynamics.terms import Rates
+from radtorque.dynamics import scales, torque_free
+from radtorque.dynamics.terms import EMISSION_TEMPERATURE, HYDROGEN_SHARE, Rates
 from radtorque.numerics import frames
 
 MOMENTS = np.array([3.3, 2.2, 0.9])  # no moment or difference is 1, which would hide a wrong factor
@@ -90,23 +89,21 @@ def test_flips_are_as_fast_as_relaxation_at_j0():
 def test_gas_drag_is_that_of_atoms_that_stick():
     """τ = I / (⅔ π a⁴ n m v̄), with a tenth as many helium atoms, each twice as effective."""
     mass = 1.6735e-24
-    speed = np.sqrt(8 * rates_module.BOLTZMANN * 100 / (np.pi * mass))
-    seconds = 0.8 * 3 * 1e-5 / (30 * mass * speed) * rates_module.HYDROGEN_SHARE
+    speed = np.sqrt(8 * scales.BOLTZMANN * 100 / (np.pi * mass))
+    seconds = 0.8 * 3 * 1e-5 / (30 * mass * speed) * HYDROGEN_SHARE
     assert sphere().gas_drag_time == pytest.approx(seconds / constants.Julian_year, rel=5e-3)
 
 
 def test_the_emission_temperature_is_its_integral():
     """kT = ħ / 6⟨1/ω⟩, over photons whose number goes as ω⁴ n(ω)."""
     third, fourth = (quad(lambda x, n: x**n / np.expm1(x), 1e-9, 100, args=(n,))[0] for n in (3, 4))
-    assert pytest.approx(fourth / third / 6, rel=1e-4) == rates_module.EMISSION_TEMPERATURE
+    assert pytest.approx(fourth / third / 6, rel=1e-4) == EMISSION_TEMPERATURE
 
 
 def test_h2_noise_equals_a_simulation_of_ejections():
     random, rates = np.random.default_rng(0), sphere(physics={"h2_noise": True})
     mass, radius = 1.6735e-24, 1e-5
-    formed = (
-        0.5 * 30 * np.sqrt(8 * rates_module.BOLTZMANN * 100 / (np.pi * mass)) * np.pi * radius**2
-    )
+    formed = 0.5 * 30 * np.sqrt(8 * scales.BOLTZMANN * 100 / (np.pi * mass)) * np.pi * radius**2
     momentum_squared = 2 * (2 * mass) * 0.2 * constants.eV / constants.erg
     site, scatter = (
         v / np.linalg.norm(v, axis=1, keepdims=True) for v in random.normal(size=(2, 200_000, 3))
@@ -128,16 +125,15 @@ def test_each_switch_removes_its_term():
     full = replace(sphere(q_abs=0.2), q_iso=1e-3, physics=everything)
 
     def terms(rates):
-        names = ("directed", "body_torque", "drag", "paramagnetic", "precession", "diffusion")
-        return {name: getattr(rates, name) for name in names} | {"barnett": rates.barnett_rate(1.0)}
+        return rates.total._asdict() | {"barnett": rates.barnett_rate(1.0)}
 
     for switch, term in {
         "directed_torque": "directed",
-        "isotropic_torque": "body_torque",
-        "h2_torque": "body_torque",
+        "isotropic_torque": "along_a1",
+        "h2_torque": "along_a1",
         "gas_drag": "drag",
         "infrared_drag": "drag",
-        "paramagnetic_dissipation": "paramagnetic",
+        "paramagnetic_dissipation": "dissipation",
         "barnett_precession": "precession",
         "electron_relaxation": "barnett",
         "nuclear_relaxation": "barnett",
@@ -154,8 +150,8 @@ def test_superparamagnetism_multiplies_each_rate_of_the_electrons():
     plain, strong = (
         sphere(physics={"nuclear_relaxation": False}, superparamagnetic_factor=f) for f in (1, 50)
     )
-    assert strong.precession == pytest.approx(50 * plain.precession)
-    assert strong.paramagnetic == pytest.approx(50 * plain.paramagnetic)
+    assert strong.total.precession == pytest.approx(50 * plain.total.precession)
+    assert strong.total.dissipation == pytest.approx(50 * plain.total.dissipation)
     assert strong.barnett_rate(1) == pytest.approx(50 * plain.barnett_rate(1))
 
 

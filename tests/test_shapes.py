@@ -162,6 +162,7 @@ def test_stated_axes_that_are_not_principal_are_reported(tmp_path, caplog):
         ("x y z r\n0 0 0 50\n0.1 0 0 50\n0.1 0.1 0 50\n", "line 2: nearly all the spheres lie"),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_bad_shape_files(tmp_path, text, message):
     with pytest.raises(RadtorqueError, match=f"bad.txt, {message}"):
         load(tmp_path, "bad.txt", text)

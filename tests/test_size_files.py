@@ -104,6 +104,7 @@ def test_a_distribution_however_it_is_tabulated(tmp_path, caplog, header, column
         ("a (cm),dn/da", (CM, N / CM), "dn/da is in cm^-1"),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_a_guess_is_announced(tmp_path, caplog, header, columns, guess):
     assert_is_the_power_law(written(tmp_path, header, *columns))
     assert guess in caplog.text and "--sizes-" in caplog.text
@@ -134,6 +135,7 @@ def test_a_guess_is_announced(tmp_path, caplog, header, columns, guess):
         ("# Sizes are diameters\nsize,dn/dlna", "--sizes-columns"),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_an_unclear_distribution_is_refused(tmp_path, header, message):
     with pytest.raises(RadtorqueError, match=message):
         load_sizes(written(tmp_path, header, A, N))
@@ -190,6 +192,7 @@ def test_shares_however_they_are_tabulated(tmp_path, header, columns):
         "# radius_um fraction not aligned",
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_another_quantity_is_no_share(tmp_path, header):
     values = [SHARES] * max(header.count(","), 1)
     with pytest.raises(RadtorqueError, match="--alignment-columns"):
@@ -215,7 +218,9 @@ def test_stated_files_give_the_same_spectrum_and_are_recorded():
 def test_the_flags_of_the_export_reach_the_readers(tmp_path, monkeypatch):
     calls = []
     monkeypatch.setattr(
-        "radtorque.api.polarisation.export_polaris", lambda *a, **_: calls.append(a)
+        radtorque.Population,
+        "export_polaris",
+        lambda self, alignment, **_: calls.append((self._specs["sizes"], alignment)),
     )
     words = [
         "export-polaris",
@@ -232,5 +237,5 @@ def test_the_flags_of_the_export_reach_the_readers(tmp_path, monkeypatch):
     words += ["--alignment", FILES / "share_nm.csv", "--alignment-unit", "nm"]
     words += ["-o", tmp_path / "dust.dat"]
     CliRunner().invoke(cli.radtorque, [*map(str, words)], catch_exceptions=False)
-    assert_is_the_power_law(calls[0][3])
-    assert calls[0][5] == InputFile(str(FILES / "share_nm.csv"), unit="nm")
+    assert_is_the_power_law(calls[0][0])
+    assert calls[0][1] == InputFile(str(FILES / "share_nm.csv"), unit="nm")

@@ -35,7 +35,7 @@ from radtorque.scattering.dipoles.problem import NotConverged
 from radtorque.scattering.dipoles.resources import Resources
 from radtorque.scattering.dipoles.system import build_system
 from radtorque.settings.solving import Solver
-from radtorque.stages.solve import solve
+from radtorque.stages import solve as stage
 
 
 def dense_matrix(lattice, indices, k, kind):
@@ -73,7 +73,7 @@ def solve(lattice, indices, k, resources=None, **settings):
 
 def field_of(shape, material, wavelength, **settings):
     grain = Particle(shape, (load_material(material),), 0.2)
-    return fields(solve(grain, [wavelength], Solver(**settings)))[0]
+    return fields(stage.solve(grain, [wavelength], Solver(**settings)))[0]
 
 
 @pytest.mark.parametrize("box", [(7, 10, 6), (1, 3, 16), (25, 2, 4), (9, 8, 5)])

@@ -160,6 +160,7 @@ def test_a_repeated_wavelength_is_an_edge(tmp_path, caplog):
         ("loglam flux\n1 1\n2 2\n", "a logarithm"),
     ],
 )
+@pytest.mark.usefixtures("as_command")
 def test_bad_spectra(tmp_path, text, message):
     with pytest.raises(RadtorqueError, match=message):
         load(tmp_path, text)

@@ -12,8 +12,10 @@ from radtorque.grain.light import panels
 from radtorque.grain.light.quadrature import Average
 from radtorque.grain.light.spectra import Spectrum, isrf
 from radtorque.numerics import machine
-from radtorque.optics import spectral_average
 from radtorque.optics.torque_field import along_light
+from radtorque.optics.torque_file import from_fields
+from radtorque.results.estimate import Estimate
+from radtorque.stages.torques import over_fixed_nodes
 
 ISRF = isrf()
 
@@ -130,11 +132,11 @@ def test_a_table_that_ends_too_soon_is_refused(tmp_path):
 def test_fixed_nodes_that_have_not_converged_are_refused(paper_field):
     rule = panels.plan(ISRF, 0.2, 0.02)
     jagged = [
-        replace(paper_field, coefficients=paper_field.coefficients * (n % 2))
+        replace(paper_field, estimate=Estimate(paper_field.coefficients * (n % 2)))
         for n in range(rule.weights.size)
     ]
     with pytest.raises(RadtorqueError, match="did not converge"):
-        spectral_average.require_converged(spectral_average.average(rule, jagged), 0.02, "")
+        over_fixed_nodes([from_fields([field]) for field in jagged], ISRF, 0.02, 1)
 
 
 def test_the_mean_torque_along_the_light_against_a_direct_sum(paper_field):

@@ -37,7 +37,7 @@ COARSE = {"j_nodes": 65, "cos_xi_nodes": 65}
 def test_drag_and_noise_alone_give_a_maxwellian(table_for, physics, temperature):
     table = table_for(physics=DARK | physics, **COARSE)
     end = ensemble.run(table, Ensemble(4000, 6, 0.005, 5), 1).isel(time=-1)
-    spread = np.sqrt(temperature / 100 / table["alpha"].values[0])  # the variance is I1 k T
+    spread = np.sqrt(temperature / 100 / table.model.rates.alpha[0])  # the variance is I1 k T
     assert stats.kstest(end["J"], stats.maxwell(scale=spread).cdf).pvalue > 1e-3
     assert stats.kstest(end["cos_xi"], stats.uniform(-1, 2).cdf).pvalue > 1e-3
 
@@ -60,7 +60,10 @@ def test_paramagnetic_dissipation_cools_the_rotation_across_the_field(table_for,
 def test_without_noise_an_ensemble_follows_the_map(paper_table):
     result = ensemble.run(paper_table, Ensemble(60, 20), 1)
     ((j, cos_xi, *_),) = [p for p in maps.points_of(result, "attractor") if p[0] < 5]
-    row, cos2_gamma = alignment.summarise(result), paper_table["cos2_gamma"].interp(J=j).item()
+    row, cos2_gamma = (
+        alignment.summarise(result),
+        paper_table.to_dataset()["cos2_gamma"].interp(J=j).item(),
+    )
     assert maps.separation(result["J"][:, -1], result["cos_xi"][:, -1], j, cos_xi).median() < 2e-3
     assert row["rayleigh_reduction"] == pytest.approx(
         (3 * cos_xi**2 - 1) * (3 * cos2_gamma - 1) / 4,
@@ -193,9 +196,10 @@ def test_holding_settled_grains_changes_no_history(table_for, monkeypatch):
 def test_a_solved_case_has_the_columns_that_its_ensemble_would(paper_torques, table_for):
     """In a short run the share is still rising, so the drifts and the late means are tested."""
     settings, physics = Ensemble(3000, 6), radtorque.Physics(**NOISY)
-    plan = cases.Plan(
+    plan = cases.SurveyPlan(
         {"noisy": (radtorque.Environment(), physics)},
-        AlignmentSettings(psi_deg=(70,), accuracy=0.05),
+        (70,),
+        AlignmentSettings(accuracy=0.05),
         settings,
         Averaging(**COARSE),
         seed=0,
@@ -211,9 +215,10 @@ def test_a_solved_case_has_the_columns_that_its_ensemble_would(paper_torques, ta
 
 def test_where_phi_locks_the_survey_samples(paper_torques):
     unmagnetised = radtorque.Environment(magnetic_field_ug=0), radtorque.Physics(**NOISY)
-    plan = cases.Plan(
+    plan = cases.SurveyPlan(
         {"no_field": unmagnetised},
-        AlignmentSettings(psi_deg=(70,), accuracy=0.5),
+        (70,),
+        AlignmentSettings(accuracy=0.5),
         Ensemble(4, 0.5),
         Averaging(**COARSE),
         seed=0,
@@ -225,9 +230,10 @@ def test_where_phi_locks_the_survey_samples(paper_torques):
 
 def test_the_maps_warnings_go_into_the_table(paper_torques, caplog):
     slow_flips = radtorque.Environment(), radtorque.Physics(flip_rate_factor=1e-7)
-    plan = cases.Plan(
+    plan = cases.SurveyPlan(
         {"slow": slow_flips},
-        AlignmentSettings(psi_deg=(70,)),
+        (70,),
+        AlignmentSettings(),
         Ensemble(4, 0.5),
         Averaging(**COARSE),
         seed=0,
@@ -239,8 +245,8 @@ def test_the_maps_warnings_go_into_the_table(paper_torques, caplog):
 
 def test_the_survey_keeps_every_shapes_name_whole(paper_torques, tmp_path):
     quiet = {"quiet": (radtorque.Environment(), radtorque.Physics())}
-    plan = cases.Plan(
-        quiet, AlignmentSettings(psi_deg=(70,)), Ensemble(4, 0.5), Averaging(**COARSE), seed=0
+    plan = cases.SurveyPlan(
+        quiet, (70,), AlignmentSettings(), Ensemble(4, 0.5), Averaging(**COARSE), seed=0
     )
     names, parts = ["s", "a-longer-name"], []
     for name in names:

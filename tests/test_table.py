@@ -8,7 +8,7 @@ import pytest
 from radtorque import Environment, Physics, RadtorqueError
 from radtorque.dynamics import torque_free
 from radtorque.dynamics.averaging import direct, interpolation, thermal
-from radtorque.dynamics.table import TumblingGrain
+from radtorque.dynamics.table import AveragedTorques, TumblingGrain
 from radtorque.grain.lattice import Inertia
 from radtorque.numerics import frames, harmonics
 from radtorque.optics.torque_field import OrientationGrid, TorqueField, on_grid
@@ -36,13 +36,17 @@ def light_at(xi, phi):
     )
 
 
-def table_in(field_ug, phi_nodes=64):
-    settings = Averaging(5, 5, phi_nodes)
+def table_in(field_ug, phi_nodes=64, field=FIELD):
+    settings = Averaging(17, 17, phi_nodes)
     return (
-        TumblingGrain(FIELD, settings)
+        TumblingGrain(field, settings)
         .table(Conditions(Environment(magnetic_field_ug=field_ug), Physics()), 50)
         .to_dataset()
     )
+
+
+def rates_of(table):
+    return AveragedTorques.from_dataset(table).model.rates
 
 
 @pytest.mark.parametrize(("q", "flip"), [(1.2, 1), (1.9, -1)])
@@ -81,17 +85,17 @@ def test_eq_101_is_a_boltzmann_mean_over_the_directions_of_j():
 
 def test_the_nodes_are_even_in_t():
     table = table_in(5)
-    j, unit = table["J"].values, table.model.rates.dust_momentum
-    assert j / (j + 4 * unit) == pytest.approx(np.linspace(0, 1, 5), abs=1e-3)
+    j, unit = table["J"].values, rates_of(table).dust_momentum
+    assert j / (j + 4 * unit) == pytest.approx(np.linspace(0, 1, 17), abs=1e-3)
     assert table["z"].values == pytest.approx((j / unit) ** 2)
-    assert table["cos_xi"].values == pytest.approx([-1, -0.5, 0, 0.5, 1])
+    assert table["cos_xi"].values == pytest.approx(np.arange(-8, 9) / 8)
     assert table["fine_cos_xi"].values[::8] == pytest.approx(table["cos_xi"].values)
     assert table["pole"].values.tolist() == [-1, 1]
 
 
 def motion(table, row, xi, phi):
     """F, H and eq. 107's dφ/dt in the negative flip state, at these φ."""
-    rates, averages = table.model.rates, thermal.average(FIELD, table["z"].values[[row]])
+    rates, averages = rates_of(table), thermal.average(FIELD, table["z"].values[[row]])
     f, g, h = np.array([averages.torque(light_at(xi, one))[1, 0] for one in phi]).T
     turning = rates.total.directed * g / (table["J"].values[row] * np.sin(xi))
     return f, h, averages.q_mean * rates.total.precession + turning
@@ -99,9 +103,9 @@ def motion(table, row, xi, phi):
 
 def test_eqs_110_to_112_weigh_each_phi_by_its_time():
     table, xi = table_in(1e-3), np.pi / 3
-    f, h, speed = motion(table, 2, xi, 2 * np.pi * np.arange(40) / 40)
+    f, h, speed = motion(table, 8, xi, 2 * np.pi * np.arange(40) / 40)
     assert 0 < speed.min() < 0.9 * speed.max()
-    cell = table.isel(flip=1, J=2, cos_xi=3)
+    cell = table.isel(flip=1, J=8, cos_xi=12)
     assert cell["F_over_sin_xi"] * np.sin(xi) == pytest.approx(np.average(f, weights=1 / speed))
     assert cell["H"] == pytest.approx(np.average(h, weights=1 / speed))
     assert cell["tau_phi"] == pytest.approx(2 * np.pi * np.mean(1 / speed))
@@ -109,20 +113,20 @@ def test_eqs_110_to_112_weigh_each_phi_by_its_time():
 
 def test_where_phi_locks_it_rests_at_its_stable_zero():
     table, xi, phi = table_in(3e-6, 256), np.pi / 3, np.linspace(0, 2 * np.pi, 300)
-    f, h, speed = motion(table, 2, xi, phi)
+    f, h, speed = motion(table, 8, xi, phi)
     (last,) = np.flatnonzero((speed[:-1] > 0) & (speed[1:] < 0))
     at_rest = [np.interp(0, -speed[last : last + 2], x[last : last + 2]) for x in (f, h)]
-    cell = table.isel(flip=1, J=2, cos_xi=3)
+    cell = table.isel(flip=1, J=8, cos_xi=12)
     assert [cell["F_over_sin_xi"] * np.sin(xi), cell["H"]] == pytest.approx(at_rest, rel=1e-3)
-    free = cell["q_mean"].item() * table.model.rates.precession
+    free = cell["q_mean"].item() * rates_of(table).total.precession
     assert cell["tau_phi"] == pytest.approx(2 * np.pi / free)
 
 
 @pytest.mark.parametrize(("pole", "xi"), [(-1, np.pi - 1e-3), (1, 1e-3)])
 def test_eqs_c3_and_c4_at_the_poles(pole, xi):
     table = table_in(1e-3)
-    f = motion(table, 2, xi, 2 * np.pi * np.arange(64) / 64)[0]
-    cell = table.isel(flip=1, J=2).sel(cos_xi=pole, pole=pole)
+    f = motion(table, 8, xi, 2 * np.pi * np.arange(64) / 64)[0]
+    cell = table.isel(flip=1, J=8).sel(cos_xi=pole, pole=pole)
     assert cell["F0"] == pytest.approx(np.sqrt(2) * f.std(), rel=1e-3)
     assert cell["F_over_sin_xi"] == pytest.approx(f.mean() / np.sin(xi), rel=1e-3)
 
@@ -160,7 +164,10 @@ def test_a_field_of_high_degree_has_the_limits_of_low_and_high_j():
 
 
 def test_a_table_takes_as_many_steps_in_phi_as_the_torque_needs():
-    few, many = table_in(1e6, phi_nodes=1), table_in(1e6)
+    """The fewest steps allowed, 8, would alias a field of degree 10."""
+    coefficients = 0.01 * np.random.default_rng(2).normal(size=(11**2, 5))
+    field = replace(FIELD, estimate=Estimate(coefficients))
+    few, many = table_in(1e6, 8, field), table_in(1e6, 64, field)
     for name in ("F_over_sin_xi", "H", "aligned_H"):
         np.testing.assert_allclose(few[name], many[name], atol=1e-7)
 

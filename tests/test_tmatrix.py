@@ -60,7 +60,9 @@ def test_a_large_matrix_takes_far_less_than_its_dense_size(tmp_path):
     )
     through_a_file(dataset, tmp_path)
     (member,) = tmatrix_file.from_dataset(dataset).members
-    assert (tmp_path / "t.nc").stat().st_size < member.matrix.nbytes / 8
+    assert (tmp_path / "t.nc").stat().st_size < (
+        member.matrix.nbytes + member.coarser.matrix.nbytes
+    ) / 8
 
 
 def test_a_torque_file_is_not_taken_for_a_tmatrix(paper_torques):

@@ -106,12 +106,13 @@ def test_the_report_holds_the_captions(finished):
 
 
 def test_nothing_reruns_after_changes_that_alter_no_result(finished):
-    """Each file is touched, a message and a table's comment are edited, and unused keys set."""
+    """Each file is touched, messages, comments and a docstring are edited, and unused keys set."""
     for path in [*finished.glob("src/**/*.*"), *finished.glob("workflow/**/*.*")]:
         os.utime(path)
     unused = {"scattering": {"checkpoint_minutes": 9, "ddscat": {"etasca": 0.1}}}
     with (
         edited(finished / "src/radtorque/results/atomic.py", "Free some space", "Make room"),
+        edited(finished / "src/radtorque/dynamics/averaging/thermal.py", '"""', '# Read.\n"""So. '),
         edited(finished / "mine.csv", "#", "# Checked.\n#"),
     ):
         assert planned(finished, study_file(finished, unused), root=finished) == {}
@@ -144,8 +145,8 @@ def test_a_changed_setting_reruns_its_stage_and_what_follows(finished, changes, 
     [
         (
             "src/radtorque/scattering/dipoles/fft.py",
-            "\n",
-            "\nEDITED = 1\n",
+            "\nfrom typing",
+            "\nEDITED = 1\nfrom typing",
             {"scatter"} | AFTER_SOLVING,
         ),
         ("src/radtorque/figures/paper/fig12.py", "\n", "\nEDITED = 1\n", {"plot_paper_maps"}),
@@ -278,7 +279,7 @@ def test_run_takes_every_core_unless_a_profile_says_where_to_run(tmp_path, monke
 
 def test_the_manual_shows_the_workflows_own_rule_graph(tmp_path):
     page = (ROOT / "docs/architecture.md").read_text()
-    settings = re.findall(r"'((?:grains|outputs)=.*?)'", page)
+    settings = re.findall(r"'((?:grains|physics|outputs)=.*?)'", page)
     dot = run_command(bare_command(tmp_path, "--rulegraph", "--config", *settings))
     rules = dict(re.findall(r'(\d+)\[label = "(\w+)"', dot))
     arrows = {(rules[a], rules[b]) for a, b in re.findall(r"(\d+) -> (\d+)", dot)}

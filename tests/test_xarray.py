@@ -13,7 +13,7 @@ from radtorque.optics import tmatrix_file
 from radtorque.results import netcdf
 
 DATA = Path(__file__).parent / "data"
-NEW = ["start", "checksum", "coarser_start", "coarser_checksum", "material_name", "nodes_checksum"]
+NEW = ["start", "checksum", "coarser_start", "coarser_checksum", "grain_checksum", "nodes_checksum"]
 
 
 def joined(parts, dimension="wavelength", **options):
@@ -89,8 +89,8 @@ def test_matrices_of_separate_solves_and_releases_join(three, caplog):
         matrices(joined([three, new]))
     with pytest.raises(RadtorqueError, match="lost or changed its elements"):
         matrices(joined([new, old], data_vars="minimal", compat="override", coords="minimal"))
-    matrices(joined([new, solved(0.1, 1.5, wavelength_um=6.0)]))
-    assert "different materials" in caplog.text
+    radtorque.torques_from_tmatrix(joined([new, solved(0.1, 1.5, wavelength_um=6.0)]))
+    assert "different shapes or materials" in caplog.text
 
 
 def test_an_old_dataset_that_was_changed_before_loading(three, tmp_path):
