@@ -18,7 +18,15 @@ from radtorque.io.inputs.materials import load_material
 from radtorque.numerics import compiled, machine
 from radtorque.optics.torque_field import ABSORPTION, EXTINCTION, on_grid
 from radtorque.scattering import costs
-from radtorque.scattering.dipoles import circulant, green, lanes, plain_product, problem_size, product, direct
+from radtorque.scattering.dipoles import (
+    circulant,
+    direct,
+    green,
+    lanes,
+    plain_product,
+    problem_size,
+    product,
+)
 from radtorque.scattering.dipoles.strategy import NotSolved
 from radtorque.scattering.dipoles.system import build_system
 from radtorque.settings.solving import Solver

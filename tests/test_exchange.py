@@ -18,7 +18,7 @@ from radtorque.io.inputs.grains import load_grain
 from radtorque.io.inputs.shapes import load_shape
 from radtorque.io.tmat_h5 import exchange
 from radtorque.optics.torque_field import sample
-from radtorque.scattering.dipoles.resources import Resources
+from radtorque.scattering.resources import Resources
 from radtorque.settings.solving import Solver
 from radtorque.stages.solve import solve
 from radtorque.stages.torques import from_tmatrices

@@ -6,6 +6,7 @@ from dataclasses import replace
 import miepython
 import numpy as np
 import pytest
+from radtorque.scattering.dipoles.checkpoints import Checkpoints
 
 from radtorque import RadtorqueError
 from radtorque.grain.lattice import Lattice
@@ -17,11 +18,22 @@ from radtorque.numerics import harmonics, machine
 from radtorque.optics import torque_expansion
 from radtorque.optics.torque_field import on_grid
 from radtorque.optics.torque_fields import fields
-from radtorque.scattering.dipoles import block, circulant, cocg, green, lanes, problem_size, product, recurrences, direct, strategy, waves
-from radtorque.scattering.dipoles.checkpoints import Checkpoints
+from radtorque.scattering.dipoles import (
+    block,
+    circulant,
+    cocg,
+    direct,
+    green,
+    lanes,
+    problem_size,
+    product,
+    recurrences,
+    strategy,
+    waves,
+)
 from radtorque.scattering.dipoles.problem import NotConverged
-from radtorque.scattering.dipoles.resources import Resources
 from radtorque.scattering.dipoles.system import build_system
+from radtorque.scattering.resources import Resources
 from radtorque.settings.solving import Solver
 from radtorque.stages import solve as stage
 

@@ -10,8 +10,8 @@ from radtorque.io.inputs.grains import load_grain
 from radtorque.io.inputs.spectra import load_spectrum
 from radtorque.numerics import machine
 from radtorque.optics import tmatrix_file
-from radtorque.scattering.store import Store
 from radtorque.scattering.resources import Resources
+from radtorque.scattering.store import Store
 from radtorque.settings.solving import Solver
 from radtorque.stages.solve import solve
 

@@ -7,8 +7,8 @@ from radtorque.io.inputs.distributions import SizesSpec, load_sizes
 from radtorque.io.inputs.grains import load_grain
 from radtorque.numerics import machine
 from radtorque.optics import tmatrix_file
-from radtorque.scattering.store import Store
 from radtorque.scattering.resources import Resources
+from radtorque.scattering.store import Store
 from radtorque.settings.solving import SizeSampling, Solver
 from radtorque.stages import solve
 
@@ -31,7 +31,7 @@ def solve_sizes(
     population = load_grain(**grain, radius_um=1.0), load_sizes(sizes)
     settings = SizeSampling(**sampling), Solver(**solver)
     for solved in solve.solve_sizes(*population, wavelengths_um, *settings, resources):
-        path = tmatrices / f"a{solved.members[0].radius_um:g}.nc"
+        path = tmatrices / f"a{solved.members[0].radius_um:.10g}.nc"
         job.save(tmatrix_file.to_dataset(solved), path)
 
 

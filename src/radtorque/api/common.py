@@ -12,8 +12,8 @@ import numpy as np
 from radtorque.errors import RadtorqueError, show_caveats
 from radtorque.numerics import machine
 from radtorque.results.origin import caveats_of
-from radtorque.scattering.store import Store
 from radtorque.scattering.resources import Resources
+from radtorque.scattering.store import Store
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -40,7 +40,10 @@ def delivered(result: xr.Dataset, provenance: Mapping[str, Any]) -> xr.Dataset:
 
 
 def resources(
-    threads: int | None, progress: bool, store: str | Path | None, checkpoint_folder: str | Path | None
+    threads: int | None,
+    progress: bool,
+    store: str | Path | None,
+    checkpoint_folder: str | Path | None,
 ) -> Resources:
     """From the arguments of those names. A checkpoint folder is a store that is meant to be brief."""
     folder = checkpoint_folder if store is None else store

@@ -1,20 +1,18 @@
 """One grain at one wavelength, on a stated lattice or to a stated accuracy."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from radtorque.errors import log
+from radtorque.errors import NotSolved
 from radtorque.grain.particle import Particle
 from radtorque.grain.shapes import Solid
 from radtorque.numerics import machine
 from radtorque.optics import torque_fields
-from radtorque.optics.tmatrix import SolveRecord, TMatrix
+from radtorque.optics.tmatrix import TMatrix
 from radtorque.optics.torque_field import TorqueField
 from radtorque.scattering import costs, one_lattice, refinement
 from radtorque.scattering.dipoles.problem_size import ProblemSize
 from radtorque.scattering.resources import Resources
-from radtorque.errors import NotSolved
 from radtorque.settings.solving import Solver
 
 Measure = Callable[[TMatrix], float]  # a relative error, from a matrix and its coarser one
@@ -45,7 +43,8 @@ class LatticePair:
         """On one lattice, or on a coarse and a fine one. A staircase is the last resort."""
         try:
             both = [
-                one_lattice.solve(grain, wavelength_um, one, solver, resources) for one in resolutions
+                one_lattice.solve(grain, wavelength_um, one, solver, resources)
+                for one in resolutions
             ]
         except NotSolved:
             if not isinstance(grain.shape, Solid) or solver.surface == "staircase":

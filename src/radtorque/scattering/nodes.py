@@ -34,7 +34,7 @@ def average_for(grain: Particle, spectrum: Spectrum, accuracy: float) -> Average
 
 def solver_at(grain: Particle, wavelength_um: float, solver: Solver) -> Solver:
     """The settings at one node. A costly node is solved only as far as the average needs."""
-    x = grain.size_parameter(wavelength_um)
+    x = round(grain.size_parameter(wavelength_um), 6)  # alike for all that share a rung
     loosest = float(f"{min(solver.accuracy / 20 * max(1, x / 3), 0.03):.2g}")
     costly = x > _COSTLY_SIZE_PARAMETER
     return replace(solver, tolerance=loosest if costly else min(solver.tolerance, loosest))

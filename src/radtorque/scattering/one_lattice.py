@@ -101,7 +101,10 @@ class _Case:
 
     def directly(self, x: float, indices: Complexes) -> Solved:
         """For these materials alone."""
-        key, store = self._key(x, indices.tolist(), self.solver.max_iterations), self.resources.store
+        key, store = (
+            self._key(x, indices.tolist(), self.solver.max_iterations),
+            self.resources.store,
+        )
         with store.locked(key):
             if "T" not in (entry := store.read(key)):
                 from radtorque.scattering.dipoles import direct
@@ -113,7 +116,11 @@ class _Case:
 
                 problem = lattice, axes, indices, x / lattice.radius, self.solver
                 matrix = direct.t_matrix(*problem, entry, offer, self.resources, self.pool)
-                entry = {"T": matrix, "dipoles": len(lattice), "partly_filled": lattice.partly_filled}
+                entry = {
+                    "T": matrix,
+                    "dipoles": len(lattice),
+                    "partly_filled": lattice.partly_filled,
+                }
                 store.write(key, entry)
         return entry["T"], int(entry["dipoles"]), int(entry["partly_filled"])
 

@@ -95,7 +95,9 @@ def _remember(key: str, entry: _Entry) -> None:
     with _recent_lock:
         _recent[key] = entry
         excess = -_RECENT_BYTES
-        excess += sum(one.response.nbytes + (one.run.nbytes if one.run else 0) for one in _recent.values())
+        excess += sum(
+            one.response.nbytes + (one.run.nbytes if one.run else 0) for one in _recent.values()
+        )
         for one in _recent.values():
             if excess > 0 and one.run:
                 excess, one.run = excess - one.run.nbytes, None

@@ -1,6 +1,6 @@
 """Which sizes to solve at each wavelength, and how accurately: effort goes by each size's weight.
 
-The radii come from one ladder, so that a radius's wavelengths share a file. At each wavelength the
+The sizes come from a ladder in x = 2πa/λ, so that all wavelengths share its solves. At each wavelength the
 ladder is used only where it tells something. Below that the grains are so small that their cross
 sections scale, and above it they are too few, or too costly.
 """
@@ -10,24 +10,20 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from radtorque.grain.distributions import Sizes
 from radtorque.grain.particle import Particle
+from radtorque.numerics import ladder
 from radtorque.numerics.harmonics import Floats
+from radtorque.scattering import nodes
 from radtorque.settings.solving import LOOSEST_SIZE_ACCURACY, SizeSampling, Solver
 
-if TYPE_CHECKING:
-    pass
-
-_LADDER_ANCHOR_UM = 0.1
 _TAIL_SHARE = 0.5  # of the accuracy: the weight that may lie beyond each end
 # In a clear material the small grains give the absorption, though they give little extinction.
 _ABSORPTION_TAIL = 0.25  # the share of the absorption that may lie below the smallest solved size
 _SMOOTH_BELOW = 1.0  # |m|x below which one radius in each octave is enough
-_TOLERANCE_SHARE = 0.03  # of a lattice's accuracy, for its linear solve
 
 
 Solves = list[tuple[Particle, float, Solver]]  # each with its wavelength in µm
@@ -45,6 +41,7 @@ def plan(
     The plan sets the solver's lattice, accuracy, tolerance and order.
     """
     radii, areas = sizes.integration_rule()
+    whole = replace(solver, resolution=None, order=None, accuracy=sampling.accuracy)
     solves = []
     for wavelength in sorted(set(wavelengths_um)):
         index = max(grain.indices(wavelength).tolist(), key=abs)
@@ -53,18 +50,19 @@ def plan(
         cumulative /= cumulative[-1]
         absorbed = np.cumsum(areas * x / np.hypot(1, x))
         absorbing = float(np.interp(_ABSORPTION_TAIL * absorbed[-1], absorbed, radii))
-        nodes = _radii(radii, cumulative, absorbing, wavelength, abs(index), sampling)
-        shares = np.diff([0, *np.interp(np.sqrt(nodes[1:] * nodes[:-1]), radii, cumulative), 1])
-        allowed = _share_accuracy(2 * np.pi * nodes / wavelength, shares, sampling.accuracy)
-        for radius, accuracy in zip(nodes.tolist(), allowed, strict=True):
-            settings = replace(
-                solver,
-                resolution=None,
-                order=None,
-                accuracy=accuracy,
-                tolerance=_TOLERANCE_SHARE * accuracy,
+        sizes_um = _radii(radii, cumulative, absorbing, wavelength, abs(index), sampling)
+        between = np.sqrt(sizes_um[1:] * sizes_um[:-1])
+        shares = np.diff([0, *np.interp(between, radii, cumulative), 1])
+        allowed = _share_accuracy(2 * np.pi * sizes_um / wavelength, shares, sampling.accuracy)
+        for radius, accuracy in zip(sizes_um.tolist(), allowed, strict=True):
+            sized = replace(grain, radius_um=radius)
+            solves.append(
+                (
+                    sized,
+                    wavelength,
+                    replace(nodes.solver_at(sized, wavelength, whole), accuracy=accuracy),
+                )
             )
-            solves.append((replace(grain, radius_um=radius), wavelength, settings))
     return sorted(solves, key=lambda solve: solve[0].radius_um)
 
 
@@ -90,7 +88,7 @@ def _radii(
     per_octave, per_x = sampling.radii_per_octave, wavelength_um / (2 * np.pi)
 
     def rung(radius_um: float) -> float:
-        return round(per_octave * math.log2(radius_um / _LADDER_ANCHOR_UM), 6)
+        return round(per_octave * math.log2(radius_um / per_x), 6)
 
     tail = _TAIL_SHARE * sampling.accuracy
     low, middle, high = np.interp([tail, 0.5, 1 - tail], cumulative, radii)
@@ -101,9 +99,11 @@ def _radii(
     if high < scaling:
         first = last = round(rung(middle))
     rungs = np.arange(first, last + 1)
-    ladder = np.array([float(f"{a:.4g}") for a in _LADDER_ANCHOR_UM * 2 ** (rungs / per_octave)])
-    needed = (index * ladder / per_x > _SMOOTH_BELOW) | (rungs % per_octave == 0)
-    return ladder[needed | (rungs == first) | (rungs == last)]
+    x = 2 ** (rungs / per_octave)
+    needed = (
+        (index * x > _SMOOTH_BELOW) | (rungs % per_octave == 0) | (rungs == first) | (rungs == last)
+    )
+    return np.array([ladder.rounded(radius) for radius in per_x * x[needed]])
 
 
 def _share_accuracy(x: Floats, shares: Floats, accuracy: float) -> list[float]:

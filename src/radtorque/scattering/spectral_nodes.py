@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from tqdm import tqdm
 
-from radtorque.errors import log
+from radtorque.errors import NotSolved, log
 from radtorque.grain.light.spectra import Spectrum
 from radtorque.grain.particle import Particle
 from radtorque.numerics import machine
@@ -23,9 +23,8 @@ from radtorque.optics.torque_field import on_grid
 from radtorque.results.origin import Origin
 from radtorque.scattering import costs, nodes, refinement
 from radtorque.scattering.dipoles.problem_size import ProblemSize
-from radtorque.scattering.resources import Resources
-from radtorque.errors import NotSolved
 from radtorque.scattering.lattices import LatticePair, about_shortfall, why_unsolved
+from radtorque.scattering.resources import Resources
 from radtorque.settings.solving import Solver
 
 _MOST_NODES = 400

@@ -54,7 +54,9 @@ class Store:
         path = self._path(key)
         with contextlib.suppress(Exception):  # zipfile and NumPy raise many kinds, on a bad CRC too
             with zipfile.ZipFile(path) as archive:
-                found = {name.removesuffix(".npy"): _array(archive, name) for name in archive.namelist()}
+                found = {
+                    name.removesuffix(".npy"): _array(archive, name) for name in archive.namelist()
+                }
             if found.pop("contents").item() == _contents(key, found):
                 return found
         log.warning("%s is damaged, so it is solved again.", path)

@@ -10,10 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from radtorque.grain.light.spectra import Spectrum
+from radtorque.numerics import ladder
 from radtorque.numerics.harmonics import Floats
 
 _BINS = 1500  # in ln λ; a table of any length is summed into these
 _FEWEST_NODES = 3
+_LEEWAY = 0.45  # a node may move by this share of its gap, to a rung that other sizes use
 # Leaving a node out doubles a gap, which raises a spline's error far more than this.
 _LEFT_OUT_GAIN = 3
 
@@ -60,8 +62,10 @@ class Average:
         density = np.minimum(to_resolve, affordable) * (wavelengths <= self.longest_um)
         counted = np.append(0, np.cumsum(density * widths))
         count = max(_FEWEST_NODES, round(counted[-1]))
-        places = np.interp((np.arange(count) + 0.5) / count * counted[-1], counted, edges)
-        return _rounded(np.exp(places))
+        shares = (np.arange(count)[:, None] + 0.5 + np.r_[-_LEEWAY, _LEEWAY]) / count
+        return np.unique(
+            [self._node_within(*np.interp(one * counted[-1], counted, edges)) for one in shares]
+        )
 
     def rule(self, nodes: Floats) -> Quadrature:
         """The weights for these nodes, with one error term for each.
@@ -102,14 +106,20 @@ class Average:
         place = np.interp(below[gap : gap + 2].mean(), importance, edges)
         if 0 < gap < nodes.size:  # a spline through crowded nodes swings widely beside them
             place = np.clip(place, (3 * low + high) / 4, (low + 3 * high) / 4)
-        (node,) = _rounded(np.exp([place]))
-        return float(node) if low < np.log(node) < high and node not in nodes else None
+        leeway = _LEEWAY * min(place - low, high - place)
+        node = self._node_within(place - leeway, place + leeway)
+        return node if low < np.log(node) < high and node not in nodes else None
 
     @property
     def share_beyond(self) -> float:
         """The share of a typical torque that comes from light beyond the longest node allowed."""
         beyond = self._bins[1] > self.longest_um
         return float(self._importance[beyond].sum() / self._importance.sum())
+
+    def _node_within(self, low: float, high: float) -> float:
+        """A wavelength on the ladder of size parameters, between these values of ln λ."""
+        x = ladder.coarsest_between(*self._size_parameter(np.exp([high, low])))
+        return ladder.rounded(2 * np.pi * self.radius_um / x)
 
     def _size_parameter(self, wavelengths_um: Floats) -> Floats:
         return 2 * np.pi * self.radius_um / wavelengths_um
@@ -145,8 +155,3 @@ class Average:
         at = np.log(nodes)
         places = np.log(self._bins[1]).clip(1.5 * at[0] - at[1] / 2, 1.5 * at[-1] - at[-2] / 2)
         return measure @ CubicSpline(at, np.eye(at.size), bc_type="natural")(places)
-
-
-def _rounded(wavelengths_um: Floats) -> Floats:
-    """To eight digits, so that the nodes do not depend on a machine's last bit."""
-    return np.array([float(f"{wavelength:.8g}") for wavelength in wavelengths_um])

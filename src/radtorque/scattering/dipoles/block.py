@@ -10,8 +10,7 @@ import numpy as np
 from radtorque.numerics.harmonics import Floats
 from radtorque.numerics.vector_waves import Complexes
 from radtorque.scattering.dipoles import lanes, product
-from radtorque.scattering.dipoles.problem import State
-from radtorque.scattering.dipoles.problem import NotConverged, Problem, Vectors
+from radtorque.scattering.dipoles.problem import NotConverged, Problem, State, Vectors
 from radtorque.scattering.dipoles.problem_size import WIDTH
 
 _PANEL = 48  # columns at a time, where half of a matrix is known or zero

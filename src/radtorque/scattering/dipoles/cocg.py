@@ -8,9 +8,8 @@ import numpy as np
 from radtorque.numerics.harmonics import Floats
 from radtorque.numerics.vector_waves import Complexes
 from radtorque.scattering.dipoles import lanes, product, recurrences
-from radtorque.scattering.dipoles.problem import State
 from radtorque.scattering.dipoles.lanes import Block
-from radtorque.scattering.dipoles.problem import NotConverged, Problem
+from radtorque.scattering.dipoles.problem import NotConverged, Problem, State
 from radtorque.scattering.dipoles.problem_size import COLUMNS_PER_CHECKPOINT, WIDTH
 
 ROUNDING = 1e-6  # the least relative residual that single precision can show

@@ -16,8 +16,8 @@ from radtorque.numerics.harmonics import Floats
 from radtorque.numerics.vector_waves import Complexes, phases
 from radtorque.scattering.dipoles import circulant, cocg, problem_size, strategy, waves
 from radtorque.scattering.dipoles.problem import Problem, State
-from radtorque.scattering.resources import Resources
 from radtorque.scattering.dipoles.system import build_system
+from radtorque.scattering.resources import Resources
 from radtorque.settings.solving import Solver
 
 

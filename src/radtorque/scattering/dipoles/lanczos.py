@@ -28,10 +28,20 @@ _HALF_PRECISION_TOLERANCE = 1e-3  # from here up, the weak waves' products need 
 class Lanczos:
     """The iteration on one lattice. Each `step` adds a block to its `response`."""
 
-    def __init__(self, lattice: Lattice, axes: Floats, k: float, solver: Solver, pool: Executor, progress: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        lattice: Lattice,
+        axes: Floats,
+        k: float,
+        solver: Solver,
+        pool: Executor,
+        progress: dict[str, Any],
+    ) -> None:
         """k is in lattice units. `progress` is an earlier run's, or is empty."""
         neglected, k_positions = solver.tolerance / MARGIN, k * lattice.positions
-        order = solver.order or choose_order(np.linalg.norm(k_positions, axis=1), lattice.filled, neglected)
+        order = solver.order or choose_order(
+            np.linalg.norm(k_positions, axis=1), lattice.filled, neglected
+        )
         self._system = real_system(lattice, k, solver.polarizability)
         self._waves = Waves.on(k_positions, lattice.filled, axes, order, pool)
         power, modes = self._waves.principal_modes(pool)
@@ -52,13 +62,19 @@ class Lanczos:
         )
         units = self._waves.coefficients(modes / np.sqrt(power))
         self._block = self._waves.fields(units[:columns]).reshape(-1, columns)
-        self._weak_waves = units[columns:].transpose(0, 2, 1).reshape(kept - columns, -1).astype(np.float32)
-        self._weak_type = np.float16 if solver.tolerance >= _HALF_PRECISION_TOLERANCE else np.float32
+        self._weak_waves = (
+            units[columns:].transpose(0, 2, 1).reshape(kept - columns, -1).astype(np.float32)
+        )
+        self._weak_type = (
+            np.float16 if solver.tolerance >= _HALF_PRECISION_TOLERANCE else np.float32
+        )
         self._previous, self.response = self._block, Response(start, [])
         if progress:
             self._previous, self._block = progress["previous"], progress["block"]
             self._weak_waves, self.response = progress["weak_waves"], Response.unpacked(progress)
-        self._chunks = [slice(first, first + 3 * CHUNK) for first in range(0, len(self._block), 3 * CHUNK)]
+        self._chunks = [
+            slice(first, first + 3 * CHUNK) for first in range(0, len(self._block), 3 * CHUNK)
+        ]
 
     @property
     def nbytes(self) -> int:
@@ -96,7 +112,9 @@ class Lanczos:
         diagonal = (diagonal + diagonal.T) / 2
         weak = np.zeros((len(self._weak_waves), columns), np.float32)
         if steps:  # the first block is the strong waves, which the weak ones miss
-            weak = self._weak_waves @ np.reshape(sum(pool.map(on_waves, self._chunks)), (-1, columns))
+            weak = self._weak_waves @ np.reshape(
+                sum(pool.map(on_waves, self._chunks)), (-1, columns)
+            )
         gram = np.asarray(sum(pool.map(orthogonalise, self._chunks)), float)
         # Where the columns are nearly dependent, rounding could make their Gram matrix indefinite.
         gram[np.diag_indices(columns)] += 1e-6 * gram.diagonal().max()

@@ -72,7 +72,9 @@ class Response(NamedTuple):
         parts = (arrays[field.name] for field in fields(Start))
         start = Start(*(part if part.ndim else part.item() for part in parts))
         steps = []
-        for both, diagonal, weak in zip(arrays["triangles"], arrays["diagonals"], arrays["weak"], strict=True):
+        for both, diagonal, weak in zip(
+            arrays["triangles"], arrays["diagonals"], arrays["weak"], strict=True
+        ):
             lower = np.tril(both, -1)
             steps.append(Step(lower + lower.T + np.diag(diagonal), np.triu(both), weak))
         return cls(start, steps)

@@ -12,8 +12,7 @@ from radtorque.errors import NotSolved
 from radtorque.numerics.harmonics import Floats
 from radtorque.numerics.vector_waves import Complexes
 from radtorque.scattering.dipoles import block, cocg, problem_size
-from radtorque.scattering.dipoles.problem import State
-from radtorque.scattering.dipoles.problem import NotConverged, Problem
+from radtorque.scattering.dipoles.problem import NotConverged, Problem, State
 
 _TRIAL = 12  # iterations; a solve this quick needs no help
 _PRECONDITIONED_COST = 1.3  # of an iteration, over a plain one

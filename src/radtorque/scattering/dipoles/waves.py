@@ -32,7 +32,9 @@ def choose_order(kr: Floats, filled: Floats, neglected: float) -> int:
 def neglected_level(strengths: Floats, neglected: float) -> float:
     """The power that each wave may leave unsolved, if together they may leave `neglected`."""
     levels = np.geomspace(neglected / strengths.size, neglected, 200)
-    return float(levels[np.minimum(strengths, levels[:, None]).sum(axis=1) <= 1.001 * neglected][-1])
+    return float(
+        levels[np.minimum(strengths, levels[:, None]).sum(axis=1) <= 1.001 * neglected][-1]
+    )
 
 
 @dataclass(frozen=True, eq=False)
