@@ -9,7 +9,8 @@ from radtorque.studies.planning import costs
 from radtorque.studies.planning.names import NUMBER
 from radtorque.studies.planning.study import Study
 from radtorque.settings.declaration import picked
-from support import session, sources
+from support import freshness, session, sources
+from support.freshness import unrecorded
 from support.resources import Needs, quick_to_call
 
 session.hasten_planning()
@@ -61,10 +62,6 @@ wildcard_constraints:
 report: "../report/workflow.rst"
 
 
-onstart:
-    session.mark_outdated(workflow)
-
-
 onsuccess:
     logger.info(f"The results are in {Path('results', config['study']).absolute()}")
 
@@ -72,7 +69,10 @@ onsuccess:
 CONDA = str(WORKFLOW.parent.joinpath("envs", "conda.yaml"))
 CASE = "<results>/dynamics/{grain}/{spectrum}/{environment}/psi{psi}"
 SMALL = Needs(costs.JobCost())
-SIZES_SHARE_A_JOB = len(study.grains) > 500  # Snakemake takes 3 ms to plan each job
+# A shape's sizes share most of their solves, and Snakemake takes 3 ms to plan each job.
+SIZES_SHARE_A_JOB = len(study.radii) >= 4 or len(study.grains) > 500
+# The param `store` of each rule that solves. A job's outputs are deleted, so the store is not one.
+STORE = unrecorded({"folder": config["scattering"]["store"], "minutes": config["scattering"]["checkpoint_minutes"]})
 
 # For each name that `outputs` may list, a function that gives its files. Each rule file adds its own.
 TARGETS = {
@@ -85,14 +85,6 @@ TARGETS = {
 def code(script):
     """A param that reruns a rule when its script, or code that the script imports, is edited."""
     return quick_to_call(lambda _: sources.code_checksum(script))
-
-
-def unrecorded(value):
-    """A param whose change reruns nothing: a constant, or a function of the wildcards.
-
-    Snakemake keeps no record of a param whose function takes `output`.
-    """
-    return quick_to_call(lambda wildcards, output: value(wildcards) if callable(value) else value)
 
 
 @quick_to_call

@@ -197,6 +197,7 @@ rule measure_claims:
         settings=CASE_SETTINGS,
         grain=unrecorded(study.grain(FIRST["grain"])),
         spectrum=unrecorded(study.spectrum(FIRST["spectrum"])),
+        store=STORE,
         solver=asdict(study.solver),
         content_sha256=lambda _: physical_content(FIRST),
         code_sha256=code("measure_claims.py"),

@@ -32,7 +32,7 @@ rule solve_sizes:
     params:
         grain=unrecorded(lambda w: dust.body(w.shape)),
         sizes=unrecorded(config["polarisation"]["sizes"]),
-        checkpoint_minutes=unrecorded(config["scattering"]["checkpoint_minutes"]),
+        store=STORE,
         wavelengths_um=dust.wavelengths_um,
         sampling=dust.sampling,
         solver=dust.solver,
@@ -131,7 +131,7 @@ rule solve_polaris_range:
     params:
         grain=unrecorded(lambda w: dust.body(w.shape)),
         sizes=unrecorded(config["polarisation"]["sizes"]),
-        checkpoint_minutes=unrecorded(config["scattering"]["checkpoint_minutes"]),
+        store=STORE,
         wavelengths_um=lambda w: dust.added_wavelengths(w.shape),
         sampling=dust.sampling,
         solver=dust.solver,

@@ -11,7 +11,7 @@ rule scatter:
     params:
         grain=unrecorded(lambda w: study.grain(w.grain)),
         spectrum=unrecorded(lambda w: study.spectrum(w.spectrum)),
-        checkpoint_minutes=unrecorded(config["scattering"]["checkpoint_minutes"]),
+        store=STORE,
         solver=asdict(study.solver),
         content_sha256=physical_content,
         code_sha256=code("scatter.py"),
@@ -35,19 +35,13 @@ if SIZES_SHARE_A_JOB:
     ruleorder: scatter_shape > scatter
 
     rule scatter_shape:
-        """One shape's T-matrices, at every size and in every spectrum. Those up to date are kept."""
+        """One shape's T-matrices, at every size and in every spectrum."""
         output:
-            tmatrices=[
-                update(f"<results>/tmatrices/{{shape}}_a{radius}/{spectrum}.nc")
-                for radius in study.radii
-                for spectrum in study.spectra
-            ],
-            # After a failure Snakemake restores the older files above, and removes this one.
-            listing="<results>/tmatrices/{shape}.txt",
+            tmatrices=expand("<results>/tmatrices/{{shape}}_a{radius}/{spectrum}.nc", radius=study.radii, spectrum=study.spectra),
         params:
             grain=unrecorded(lambda w: study.grain(f"{w.shape}_a{study.radii[0]}")),
             spectrum=unrecorded(list(study.spectra.values())),
-            checkpoint_minutes=unrecorded(config["scattering"]["checkpoint_minutes"]),
+            store=STORE,
             radii_um=config["grains"]["radii_um"],
             solver=asdict(study.solver),
             content_sha256=lambda w: [
@@ -55,7 +49,7 @@ if SIZES_SHARE_A_JOB:
                 for radius in study.radii
                 for spectrum in study.spectra
             ],
-            code_sha256=code("scatter.py"),
+            code_sha256=code("scatter_shape.py"),
         group:
             SOLVE_ALL.group("scattering")
         threads: SOLVE_ALL.threads

@@ -56,7 +56,6 @@ if SIZES_SHARE_A_JOB:
         """One shape's torques, at every size and in every spectrum."""
         input:
             tmatrices=expand("<results>/tmatrices/{{shape}}_a{radius}/{spectrum}.nc", radius=study.radii, spectrum=study.spectra),
-            listing="<results>/tmatrices/{shape}.txt" if BACKEND == "builtin" else [],
         output:
             torques=expand("<results>/torques/{{shape}}_a{radius}/{spectrum}.nc", radius=study.radii, spectrum=study.spectra),
         params:

@@ -93,6 +93,11 @@ properties:
         type: number
         minimum: 1
       checkpoint_minutes: {<<: *not_negative, description: How often a solve saves its progress}
+      store:
+        description: A folder of solves that several studies share; null is results/<study>/store
+        type: [string, "null"]
+        minLength: 1
+        default: null
       ddscat:
         description: For the back end `ddscat`
         <<: *section

@@ -9,15 +9,17 @@ Import this module first, since it finds the package and sets its libraries' thr
 """
 
 import atexit
+import contextlib
 import gc
 import inspect
 import json
 import logging
 import os
+import shutil
 import signal
 import sys
 import traceback
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -35,6 +37,8 @@ from radtorque.errors import RadtorqueError, front, log, mark_as_shown, show_cav
 from radtorque.io.inputs.input_file import files_among  # noqa: E402
 from radtorque.results import netcdf  # noqa: E402
 from radtorque.results.origin import caveats_of  # noqa: E402
+from radtorque.scattering.store import Store  # noqa: E402
+from radtorque.studies.planning.receipts import Receipts, checksum  # noqa: E402
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,8 +52,8 @@ _job: Settings = {"input": {}, "output": {}, "params": {}}  # the one that this 
 def run(work: Callable[..., None]) -> None:
     """Do the job that Snakemake started this script for, or the one whose log is the argument.
 
-    `work` gets paths as Path, or as lists of Path. It gets `threads`, and params that end in
-    `_sha256` and serve to trigger reruns, only if it names them.
+    `work` gets paths as Path, or as lists of Path, and the param `store` as a Store. It gets
+    `threads`, and params that end in `_sha256` and serve to trigger reruns, only if it names them.
     """
     snakemake = vars(sys.modules["__main__"]).get("snakemake")
     _job.update(_asked_by(snakemake) if snakemake else _logged(sys.argv[1:]))
@@ -62,12 +66,26 @@ def run(work: Callable[..., None]) -> None:
     }
     for name, path in (_job["input"] | _job["output"]).items():
         arguments[name] = Path(path) if isinstance(path, str) else listed(path)
+    if "store" in arguments:
+        arguments["store"] = _store(**arguments["store"])
     logging.basicConfig(format="%(message)s")
     log.setLevel(logging.INFO)
     if snakemake:
         _log_to(snakemake.log[0])
-    with front("study"):
+    # A job repeated from its log may run other code than the log states, so it gets no receipt.
+    vouching = snakemake and _job["receipt"]
+    with front("study"), _receipt(snakemake) if vouching else contextlib.nullcontext():
         work(**arguments)
+
+
+@contextlib.contextmanager
+def whole_folder(path: Path) -> Iterator[Path]:
+    """A hidden folder to fill, which takes this name once it is complete."""
+    partial = path.with_name(f".{path.name}.partial")
+    shutil.rmtree(partial, ignore_errors=True)
+    yield partial
+    shutil.rmtree(path, ignore_errors=True)
+    partial.rename(path)
 
 
 def provenance() -> dict[str, str]:
@@ -116,14 +134,32 @@ def listed(paths: str | Path | Iterable[str | Path]) -> list[Path]:
     return [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
 
 
+@contextlib.contextmanager
+def _receipt(snakemake: Any) -> Iterator[None]:
+    """Note what the work starts from, and write its receipt if it ends well."""
+    receipts = Receipts(_job["receipt"]["results"])
+    settings = checksum({name: _job["params"][name] for name in _job["receipt"]["recorded"]})
+    inputs = [receipts.fingerprint(path) for path in snakemake.input]
+    yield
+    receipts.write(settings, inputs, snakemake.output)
+
+
+def _store(folder: str | None, minutes: float) -> Store:
+    if not folder and _job["receipt"]:
+        folder = os.path.join(_job["receipt"]["results"], "store")
+    return Store(Path(folder) if folder else None, 60 * minutes)
+
+
 def _asked_by(snakemake: Any) -> Settings:
     def paths(files: Any) -> Settings:
         return {key: one if isinstance(one, str) else list(one) for key, one in files.items()}
 
+    params = dict(snakemake.params.items())
     return {
+        "receipt": params.pop("receipt", None),  # a rule derived by `use rule ... with` has none
         "input": paths(snakemake.input),
         "output": paths(snakemake.output),
-        "params": dict(snakemake.params.items()),
+        "params": params,
         "threads": snakemake.threads,
     }
 

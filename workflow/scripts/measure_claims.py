@@ -5,6 +5,7 @@ from typing import Any
 
 import job
 from radtorque.io.inputs.grains import load_grain
+from radtorque.scattering.store import Store
 from radtorque.settings.solving import Solver
 from radtorque.studies.paper import variations
 from radtorque.studies.paper.claims import PaperCase
@@ -19,9 +20,12 @@ def measure_claims(
     spectrum: Any,
     solver: job.Settings,
     measured: Path,
+    store: Store | None = None,
 ) -> None:
     case = PaperCase.of(job.load(torques, "torques"), settings)
-    problem = variations.Scattering(load_grain(**grain), spectrum, Solver(**solver))
+    problem = variations.Scattering(
+        load_grain(**grain), spectrum, Solver(**solver), store or Store()
+    )
     job.save(to_dataset(variations.RUNS[runs](case, problem)), measured)
 
 

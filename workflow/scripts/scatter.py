@@ -1,7 +1,5 @@
 """Solve for one grain's T-matrices."""
 
-import hashlib
-import json
 from pathlib import Path
 from typing import Any
 
@@ -15,33 +13,20 @@ from radtorque.scattering.store import Store
 from radtorque.settings.solving import Solver
 from radtorque.stages.solve import solve
 
-SOLVE_KEY = "solve_sha256"  # the attribute that holds `solve_key`
-
 
 def scatter(
     grain: job.Settings,
     spectrum: Any,
     solver: job.Settings,
     tmatrices: Path,
-    store: Path | None = None,
-    checkpoint_minutes: float = 2,
+    store: Store | None = None,
     threads: int = 1,
-    code_sha256: str = "",
-    content_sha256: job.Settings | None = None,
 ) -> None:
-    """`spectrum` is a wavelength in µm, `isrf` or a file. Other code's checkpoints are not used."""
-    kept = Store(store, 60 * checkpoint_minutes)
-    resources = Resources(machine.usable_threads(threads), True, kept)
+    """`spectrum` is a wavelength in µm, `isrf` or a file."""
+    resources = Resources(machine.usable_threads(threads), True, store or Store())
     light = [spectrum] if isinstance(spectrum, int | float) else load_spectrum(spectrum)
     solved = solve(load_grain(**grain), light, Solver(**solver), resources)
-    key = solve_key(content_sha256, solver, code_sha256)
-    job.save(tmatrix_file.to_dataset(solved).assign_attrs({SOLVE_KEY: key}), tmatrices)
-
-
-def solve_key(content: job.Settings | None, solver: job.Settings, code_sha256: str) -> str:
-    """A checksum of all that a solve depends on."""
-    text = json.dumps([content, solver, code_sha256], sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()
+    job.save(tmatrix_file.to_dataset(solved), tmatrices)
 
 
 if __name__ == "__main__":

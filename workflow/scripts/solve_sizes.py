@@ -7,6 +7,8 @@ from radtorque.io.inputs.distributions import SizesSpec, load_sizes
 from radtorque.io.inputs.grains import load_grain
 from radtorque.numerics import machine
 from radtorque.optics import tmatrix_file
+from radtorque.polarisation.size_table import LISTING
+from radtorque.results import atomic
 from radtorque.scattering.resources import Resources
 from radtorque.scattering.store import Store
 from radtorque.settings.solving import SizeSampling, Solver
@@ -20,19 +22,19 @@ def solve_sizes(
     sampling: job.Settings,
     solver: job.Settings,
     tmatrices: Path,
-    store: Path | None = None,
-    checkpoint_minutes: float = 2,
+    store: Store | None = None,
     threads: int = 1,
-    code_sha256: str = "",
 ) -> None:
     """`grain` has a shape and a material. The folder `tmatrices` gets a file for each size."""
-    kept = Store(store, 60 * checkpoint_minutes)
-    resources = Resources(machine.usable_threads(threads), False, kept)
+    resources = Resources(machine.usable_threads(threads), False, store or Store())
     population = load_grain(**grain, radius_um=1.0), load_sizes(sizes)
     settings = SizeSampling(**sampling), Solver(**solver)
-    for solved in solve.solve_sizes(*population, wavelengths_um, *settings, resources):
-        path = tmatrices / f"a{solved.members[0].radius_um:.10g}.nc"
-        job.save(tmatrix_file.to_dataset(solved), path)
+    with job.whole_folder(tmatrices) as folder:
+        names = []
+        for solved in solve.solve_sizes(*population, wavelengths_um, *settings, resources):
+            names.append(f"a{solved.members[0].radius_um:.10g}.nc")
+            job.save(tmatrix_file.to_dataset(solved), folder / names[-1])
+        atomic.write(folder / LISTING, "\n".join([*names, ""]))
 
 
 if __name__ == "__main__":

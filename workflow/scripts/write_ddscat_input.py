@@ -20,8 +20,9 @@ def write_ddscat_input(
     """`betas` are consecutive places in the grid's values of β."""
     part = range(betas[0], betas[-1] + 1)
     files = input_files(load_grain(**grain), wavelength_um, resolution, Ddscat(**ddscat), part)
-    for name, text in files.items():
-        atomic.write(folder / name, text)
+    with job.whole_folder(folder) as partial:
+        for name, text in files.items():
+            atomic.write(partial / name, text)
 
 
 if __name__ == "__main__":

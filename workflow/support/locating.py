@@ -52,7 +52,17 @@ def locate_files(config: Config, schema: Config, folders: list[Path]) -> None:
         locate(scattering["ddscat"], "executable", title, lambda name: "/" not in name)
     if scattering["backend"] == "tmatrix":
         scattering["tmatrix"]["files"] = _anchored(scattering["tmatrix"]["files"], folders)
+    if scattering["store"]:
+        scattering["store"] = _store_folder(scattering["store"], folders[0])
     locate_marked(config, schema, "")
+
+
+def _store_folder(name: str, beside: Path) -> str:
+    """The folder need not exist yet, so it is not searched for."""
+    path = Path(os.path.abspath(beside / os.path.expanduser(name)))
+    if not (existing := next(one for one in (path, *path.parents) if one.exists())).is_dir():
+        raise RadtorqueError(f"scattering.store: {existing} is a file. Name a folder.")
+    return str(path)
 
 
 def _is_named_light(spec: Any) -> bool:

@@ -69,16 +69,3 @@ def safeguard(workflow: Any) -> None:
     with contextlib.suppress(RadtorqueError, OSError):  # Snakemake refuses a lock that stays
         owners.clear_dead_lock(Path.cwd())
     owners.register()
-
-
-def mark_outdated(workflow: Any) -> None:
-    """Mark as incomplete each result whose inputs this run is about to make again.
-
-    When a job fails, Snakemake records its new settings as if it had succeeded. It would then take
-    the results that were made from the old ones for current, and find nothing to do.
-    """
-    pending = list(workflow.dag.needrun_jobs())
-    remade = {path for job in pending for path in job.output}
-    for job in pending:
-        if not remade.isdisjoint(job.input) and any(map(os.path.exists, job.output)):
-            workflow.persistence.started(job)

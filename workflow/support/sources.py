@@ -24,6 +24,7 @@ _UNCOUNTED = (
     "io/text",
     "io/inputs",
     "studies/planning",
+    "scattering/store.py",
     "numerics/compile_cache.py",
     "numerics/machine.py",
 )

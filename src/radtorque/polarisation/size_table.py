@@ -25,6 +25,8 @@ from radtorque.results import netcdf
 from radtorque.results.estimate import Estimate
 from radtorque.results.origin import Origin, by_case
 
+LISTING = "sizes.txt"  # in a folder of T-matrices, the name of each planned size's file
+
 # Scattering levels off near this size parameter if m ≈ 1.6. The spline corrects for other m.
 _SCATTERING_LEVELS_AT = 1.8
 # A large grain's efficiencies: their geometric limits, and their values at the first resonance.
@@ -159,12 +161,17 @@ class SizeTable:
 
     @classmethod
     def from_folder(cls, *folders: Path) -> "SizeTable":
-        """From one folder or more, each with a T-matrix file for each radius."""
+        """From one folder or more, each with a T-matrix file for each radius in its `LISTING`."""
         files = []
         for folder in folders:
-            if not (in_folder := sorted(folder.glob("*.nc"))):
-                raise RadtorqueError(f"{folder} holds no T-matrices. Delete it, and run again.")
-            files += in_folder
+            listing = folder / LISTING
+            names = listing.read_text().split() if listing.is_file() else [LISTING]
+            if lacking := [name for name in names if not (folder / name).is_file()]:
+                raise RadtorqueError(
+                    f"{folder} lacks {lacking[0]}, so a sum over its sizes would be wrong. Run "
+                    "the study again."
+                )
+            files += [folder / name for name in sorted(names)]
         return cls.of(
             tmatrix_file.from_dataset(netcdf.load(file, tmatrix_file.KIND)) for file in files
         )

@@ -9,6 +9,8 @@ from radtorque.grain.particle import Particle
 from radtorque.io.inputs.spectra import load_spectrum
 from radtorque.optics import torque_fields
 from radtorque.optics.torque_field import TorqueField
+from radtorque.scattering.resources import Resources
+from radtorque.scattering.store import Store
 from radtorque.settings.solving import Solver
 from radtorque.stages.solve import solve
 from radtorque.studies.paper import claims
@@ -25,6 +27,7 @@ class Scattering:
     grain: Particle
     spectrum: float | str
     solver: Solver
+    store: Store
 
     def coarser(self) -> "Scattering":
         """At about half the resolution."""
@@ -36,7 +39,9 @@ class Scattering:
         """The grain's torques, with these changes to the solver."""
         solver = replace(self.solver, **changes)
         light = load_spectrum(self.spectrum) if isinstance(self.spectrum, str) else [self.spectrum]
-        return torque_fields.fields(solve(self.grain, light, solver))[0]
+        return torque_fields.fields(solve(self.grain, light, solver, Resources(store=self.store)))[
+            0
+        ]
 
 
 def main_runs(case: PaperCase, _: Scattering) -> Runs:
