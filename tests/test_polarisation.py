@@ -316,7 +316,6 @@ def test_the_command_exports_a_catalogue(tmp_path):
         ({"scattering": {"backend": "ddscat"}}, "ddscat back end keeps no T-matrix"),
         ({"polarisation": {"computed": False}}, "prescribed is empty"),
         ({"polarisation": {"prescribed": {"default": "perfect"}}}, "'default' is in both"),
-        ({"light": {"spectra": [1, 2]}}, "in one light"),
         ({"polarisation": {"wavelengths_um": [50000]}}, "outside the table of silicate"),
         ({"polarisation": {"sizes": MRN | {"largest_um": 0.001}}}, "smallest_um < largest_um"),
     ],

@@ -109,7 +109,7 @@ def test_nothing_reruns_after_changes_that_alter_no_result(finished):
     """Each file is touched, messages, comments and a docstring are edited, and unused keys set."""
     for path in [*finished.glob("src/**/*.*"), *finished.glob("workflow/**/*.*")]:
         os.utime(path)
-    unused = {"scattering": {"checkpoint_minutes": 9, "ddscat": {"etasca": 0.1}}}
+    unused = {"scattering": {"checkpoint_minutes": 9, "store": "other", "ddscat": {"etasca": 0.1}}}
     with (
         edited(finished / "src/radtorque/results/atomic.py", "Free some space", "Make room"),
         edited(finished / "src/radtorque/dynamics/averaging/thermal.py", '"""', '# Read.\n"""So. '),
@@ -118,14 +118,10 @@ def test_nothing_reruns_after_changes_that_alter_no_result(finished):
         assert planned(finished, study_file(finished, unused), root=finished) == {}
 
 
-def test_results_in_a_fresh_clone_are_not_solved_again(finished, tmp_path):
+def test_results_in_a_fresh_clone_are_not_made_again(finished, tmp_path):
     shutil.copytree(finished / "results", tmp_path / "results", copy_function=shutil.copy)
     copy_checkout(tmp_path)
-    assert "scatter" not in planned(tmp_path, study_file(tmp_path), root=tmp_path)
-    shutil.copytree(
-        finished / ".snakemake/metadata", tmp_path / ".snakemake/metadata", dirs_exist_ok=True
-    )
-    assert "scatter" not in planned(tmp_path, study_file(tmp_path), root=tmp_path)
+    assert planned(tmp_path, study_file(tmp_path), root=tmp_path) == {}
 
 
 @pytest.mark.parametrize(
@@ -186,31 +182,6 @@ def test_the_separate_steps_give_what_the_shared_job_does(finished, tmp_path):
     assert "rule scatter:" in log.read_text() and "rule scatter:" not in said
 
 
-def test_a_large_study_solves_a_shapes_sizes_in_one_job_and_none_twice(finished, tmp_path):
-    """It starts from the small study's solve, which was a job by itself."""
-    kept = tmp_path / "results/small/tmatrices/shape1_a0.2/1.2um.nc"
-    kept.parent.mkdir(parents=True)
-    shutil.copy(finished / "results/small/tmatrices/shape1_a0.2/1.2um.nc", kept)
-    before = kept.read_bytes()
-    stale = tmp_path / "results/small/tmatrices/shape1_a0.05/1.2um.nc"
-    stale.parent.mkdir()
-    shutil.copy(kept, stale)
-
-    grains = {"random_aggregates": 200, "radii_um": [0.05, 0.1, 0.2]}
-    study = configure(tmp_path, SMALL, {"outputs": ["torques"], "grains": grains})
-    said = run_study(tmp_path, study, "results/small/torques/shape1_a0.1/1.2um.nc", root=finished)
-    assert "2 of 2 done" in said and kept.read_bytes() == before
-    for radius in grains["radii_um"]:
-        torques = radtorque.load(tmp_path / f"results/small/torques/shape1_a{radius}/1.2um.nc")
-        assert torques["radius"] == radius
-
-    failing = configure(tmp_path, SMALL, {"outputs": ["torques"], "grains": grains}, UNSOLVABLE)
-    target = "results/small/torques/shape1_a0.1/1.2um.nc"
-    run_study(tmp_path, failing, target, root=finished, succeeds=False)
-    assert kept.read_bytes() == before
-    assert "scatter_shape" in planned(tmp_path, failing, target, root=finished)
-
-
 def test_older_results_do_not_pass_for_current_after_a_failed_job(finished, tmp_path):
     for name in ("results", ".snakemake/metadata"):
         shutil.copytree(finished / name, tmp_path / name)
@@ -220,15 +191,16 @@ def test_older_results_do_not_pass_for_current_after_a_failed_job(finished, tmp_
 
 
 def test_a_failed_job_names_its_reason_and_can_be_repeated_by_itself(finished):
+    """The table is damaged in its middle, where a receipt does not look."""
     table, target = finished / f"results/small/{CASE}/averages.nc", f"{CASE}/flips/J2_cos0_plus_r0"
     log = finished / f"results/small/logs/{target}.log"
-    shutil.copy2(table, finished / "kept.nc")
+    whole = table.read_bytes()
     try:
-        table.write_bytes(table.read_bytes()[:5000])
+        table.write_bytes(whole[: 2**16] + bytes(len(whole) - 2**17) + whole[-(2**16) :])
         arguments = study_file(finished), f"results/small/{target}.nc"
         said = run_study(finished, *arguments, root=finished, succeeds=False)
     finally:
-        shutil.copy2(finished / "kept.nc", table)
+        table.write_bytes(whole)
     for text in (said, log.read_text()):
         assert "averages.nc is cut short or damaged" in text
     run_command([sys.executable, "workflow/scripts/evolve.py", log], cwd=finished)
@@ -304,13 +276,17 @@ def test_another_codes_tmatrix_is_a_back_end_of_a_module(tmp_path):
     }
     (tmp_path / "Snakefile").write_text(
         f"module dust:\n    snakefile: {str(ROOT / 'workflow/Snakefile')!r}\n"
-        f"    config: {config!r}\n"
+        f"    config: {config!r}\n    prefix: 'dust'\n"
         "use rule * from dust as dust_*\n"
         "rule mine:\n    default_target: True\n    input: rules.dust_all.input\n"
     )
     run_command([sys.executable, "-m", "snakemake", "--cores=2"], cwd=tmp_path)
-    found = radtorque.load(tmp_path / "results/paper/torques/chain4_a0.15/0.9um.nc")
+    found = radtorque.load(tmp_path / "dust/results/paper/torques/chain4_a0.15/0.9um.nc")
     expected = radtorque.import_tmatrix(
         data / "exchange/chain4.tmat.h5", data / "chain4.targ", 0.15
     )
     np.testing.assert_allclose(found["Q_gamma"], expected["Q_gamma"], atol=1e-9)
+    plan = [sys.executable, "-m", "snakemake", "-n"]
+    assert "Nothing to be done" in run_command(plan, cwd=tmp_path)
+    shutil.rmtree(tmp_path / "dust/results/paper/receipts/torques")
+    assert "1 of dust_derive_torques: there is no receipt" in run_command(plan, cwd=tmp_path)

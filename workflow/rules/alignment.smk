@@ -5,12 +5,11 @@ from radtorque.studies.survey import costs as alignment_costs
 ALIGN = Needs(alignment_costs.alignment(study))
 ENSEMBLE = Needs(costs.ensemble(study))
 
-TARGETS["alignment"] = lambda: expand(
-    "<results>/alignment/{grain}/{spectrum}/{environment}.pdf",
-    grain=study.grains,
-    spectrum=study.spectra,
-    environment=config["environments"],
-)
+TARGETS["alignment"] = lambda: [
+    f"<results>/alignment/{grain}/{spectrum}/{environment}.pdf"
+    for grain in study.grains
+    for spectrum, environment in study.pairs
+]
 
 
 rule align:

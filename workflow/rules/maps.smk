@@ -17,13 +17,19 @@ TARGETS["maps"] = lambda: [
 # The maps that the study's outputs need of a grain. The paper's figures show the first case alone.
 WANTS_MAPS, WANTS_PAPER = "maps" in config["outputs"], "paper_figures" in config["outputs"]
 MAPPED = {
-    "environment": list(config["environments"])[: None if WANTS_MAPS else 1],
+    # A rule has the same outputs in every spectrum, so an environment with its own goes step by step.
+    "environment": [
+        name
+        for name in list(config["environments"])[: None if WANTS_MAPS else 1]
+        if "spectrum" not in config["environments"][name]
+    ],
     "psi": study.angles[: None if WANTS_MAPS else 1],
 }
 MAPPED_METHODS = list(METHODS) if WANTS_PAPER else config["maps"]["methods"]
 GRAIN_MAPS_COST = costs.maps(study, len(MAPPED["environment"]) * len(MAPPED["psi"]), MAPPED_METHODS)
 MAPS_SHARE_A_JOB = (
     (WANTS_MAPS or WANTS_PAPER)
+    and MAPPED["environment"]
     and GRAIN_MAPS_COST.seconds < LONGEST_SHARED_JOB_S
     and all(len(study.seeds(method)) <= SEEDS_PER_JOB for method in MAPPED_METHODS)
 )

@@ -16,13 +16,12 @@ TARGETS["polaris_catalogues"] = lambda: expand(
     "<results>/polaris/{shape}/{environment}.dat", shape=study.shapes, environment=dust.environments
 )
 
-# One shape's alignment files: every radius of the first environment, then of the next.
-shape_alignments = lambda shape, environments: expand(
-    "<results>/alignment/{grain}/{spectrum}/{environment}.nc",
-    environment=environments,
-    grain=dust.grains(shape),
-    spectrum=study.first_case["spectrum"],
-)
+# One shape's alignment files: every radius under the first of these names, then under the next.
+shape_alignments = lambda shape, names: [
+    "<results>/alignment/{}/{}/{}.nc".format(grain, *dust.computed[name])
+    for name in names
+    for grain in dust.grains(shape)
+]
 
 
 rule solve_sizes:
@@ -62,7 +61,7 @@ rule sum_sizes:
         shape_name="{shape}",
         sizes=unrecorded(config["polarisation"]["sizes"]),
         prescribed=unrecorded(dust.prescribed),
-        computed=dust.computed,
+        computed=list(dust.computed),
         psi_deg=dust.choice["psi_deg"],
         content_sha256=lambda _: dust.content,
         code_sha256=code("sum_sizes.py"),
@@ -88,6 +87,7 @@ rule average_shapes:
         serkowski_table=report("<results>/serkowski.csv", caption="../report/serkowski.rst", category="Tables"),
     params:
         choice=dust.choice,
+        spectra={name: spectrum for name, (spectrum, _) in dust.computed.items()},
         compare_with_astrodust=config["polarisation"]["compare_with_astrodust"],
         code_sha256=code("average_shapes.py"),
     localrule: True
@@ -166,6 +166,8 @@ rule export_polaris:
         density_g_cm3=lambda w: dust.density(w.environment),
         content_sha256=lambda _: dust.content,
         code_sha256=code("export_polaris.py"),
+    wildcard_constraints:
+        environment=r"[\w.+-]+",
     resources:
         **SUM_SIZES.resources,
     log:

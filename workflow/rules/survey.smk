@@ -24,6 +24,7 @@ rule survey_shape:
         shape="{shape}",
         spectra=[spectrum for _ in study.radii for spectrum in study.spectra],
         environments=[[name, study.conditions(name)] for name in config["environments"]],
+        pairs=study.pairs,
         psi_deg=config["light"]["psi_deg"],
         accuracy=config["alignment"]["accuracy"],
         tensile_strength_erg_cm3=config["alignment"]["tensile_strength_erg_cm3"],

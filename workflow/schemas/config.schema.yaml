@@ -62,7 +62,8 @@ properties:
       spectra:
         description: Each a wavelength in µm, isrf, or a file
         <<: *list
-        items: {<<: *stated_file, type: [number, string, object], exclusiveMinimum: 0, minLength: 1}
+        items: &spectrum
+          {<<: *stated_file, type: [number, string, object], exclusiveMinimum: 0, minLength: 1}
       psi_deg:
         description: Angles between the light and the magnetic field
         <<: *list
@@ -79,7 +80,10 @@ properties:
     type: object
     minProperties: 1
     propertyNames: {type: string, pattern: "^[A-Za-z0-9_-]+$", title: "a name of letters, digits, _ and -"}
-    additionalProperties: {<<: *section}
+    additionalProperties:
+      <<: *section
+      properties:
+        spectrum: {<<: *spectrum, description: "The environment's own light, in place of `light.spectra`"}
 
   scattering:
     description: How the light's scattering is solved

@@ -17,6 +17,7 @@ def survey_shape(
     shape: str,
     spectra: list[str],
     environments: list[tuple[str, job.Settings]],
+    pairs: list[tuple[str, str]],
     psi_deg: list[float],
     accuracy: float,
     tensile_strength_erg_cm3: float,
@@ -25,7 +26,7 @@ def survey_shape(
     seed: int,
     part: Path,
 ) -> None:
-    """`spectra` names the light of each torque file."""
+    """`spectra` names the light of each torque file, and `pairs` the environments that it lights."""
     conditions = {name: Conditions.of(sections) for name, sections in environments}
     settings = AlignmentSettings(accuracy, tensile_strength_erg_cm3=tensile_strength_erg_cm3)
     plan = cases.SurveyPlan(
@@ -34,7 +35,7 @@ def survey_shape(
     loaded = [
         (name, job.load(path, "torques")) for name, path in zip(spectra, torques, strict=True)
     ]
-    job.save(cases.survey_shape(shape, loaded, plan), part)
+    job.save(cases.survey_shape(shape, loaded, plan, {(one, other) for one, other in pairs}), part)
 
 
 if __name__ == "__main__":

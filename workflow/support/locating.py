@@ -47,6 +47,9 @@ def locate_files(config: Config, schema: Config, folders: list[Path]) -> None:
     locate(grains, "shapes", "grains.shapes", is_named_shape)
     locate(grains, "material", "grains.material", is_named_material)
     locate(config["light"], "spectra", "light.spectra", _is_named_light)
+    for name, changes in config["environments"].items():
+        if "spectrum" in changes:
+            locate(changes, "spectrum", f"environments.{name}.spectrum", _is_named_light)
     if scattering["backend"] == "ddscat":
         title = "scattering.ddscat.executable"
         locate(scattering["ddscat"], "executable", title, lambda name: "/" not in name)

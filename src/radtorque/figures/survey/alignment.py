@@ -9,15 +9,14 @@ from matplotlib.figure import Figure
 
 from radtorque.figures import style
 from radtorque.figures.alignment import LABELS
-from radtorque.studies.survey.columns import as_frame
+from radtorque.studies.survey.columns import as_frame, in_first_spectra
 
 _MEASURES = ("rayleigh_reduction", "high_J_share")
 
 
 def draw(survey: xr.Dataset) -> Figure:
-    """Draw the first spectrum. More than two shapes are shown as their mean and their range."""
-    cases = as_frame(survey)
-    cases = cases[cases["spectrum"] == cases["spectrum"].iloc[0]]
+    """Draw each environment's first spectrum. Over two shapes appear as their mean and range."""
+    cases = in_first_spectra(as_frame(survey))
     shapes, radii = list(cases["shape"].unique()), np.unique(cases["radius_um"])
     environments = cases.groupby("environment", sort=False)
     figure, axes = style.panels(

@@ -10,7 +10,7 @@ from matplotlib.ticker import NullLocator
 
 from radtorque.figures import style
 from radtorque.figures.alignment import LABELS
-from radtorque.studies.survey.columns import as_frame
+from radtorque.studies.survey.columns import as_frame, in_first_spectra
 
 _PANELS = {
     "rayleigh_reduction": LABELS["rayleigh_reduction"],
@@ -21,9 +21,9 @@ _PANELS = {
 
 
 def draw(survey: xr.Dataset) -> Figure:
-    """Draw the first spectrum: a thin line for each shape, and a thick one for their median."""
+    """Draw each environment's first spectrum: thin lines for shapes, and thick for the median."""
     sizes = as_frame(survey, "size").sort_values("radius_um", kind="stable")
-    sizes = sizes[sizes["spectrum"] == survey["spectrum"].values[0]].replace(np.inf, np.nan)
+    sizes = in_first_spectra(sizes).replace(np.inf, np.nan)
     sizes["largest_spin_rad_s"] = sizes["largest_spin_rad_s"].replace(0, np.nan)
     environments = list(dict.fromkeys(survey["environment"].values))
     first = sizes[sizes["environment"] == environments[0]].groupby("radius_um")

@@ -25,13 +25,20 @@ _MEMORY_MARGIN = 1.3
 
 
 class PolarisationPlan:
-    """Reads nothing until it is asked, so other studies do not pay for it."""
+    """Reads nothing until it is asked, so other studies do not pay for it.
+
+    `computed` holds the spectrum and the environment of each computed alignment, under its name
+    in the results: the environment's, with ".<spectrum>" added if several spectra light it.
+    """
 
     def __init__(self, study: Study) -> None:
         self._study, self._section = study, study.config["polarisation"]
         self.wavelengths_um = sorted(self._section["wavelengths_um"])
         self.prescribed: Config = self._section.get("prescribed", {})
-        self.computed = list(study.config["environments"]) if self._section["computed"] else []
+        self.computed: dict[str, tuple[str, str]] = {}
+        for spectrum, environment in study.pairs if self._section["computed"] else []:
+            suffix = f".{spectrum}" if len(study.spectra_in(environment)) > 1 else ""
+            self.computed[environment + suffix] = spectrum, environment
         self.environments = [*self.computed, *self.prescribed]
         self.sampling = picked(SizeSampling, self._section)
         self.choice = picked(AlignmentChoice, self._section)
@@ -53,14 +60,9 @@ class PolarisationPlan:
                 "polarisation.computed is false, and polarisation.prescribed is empty. Name an "
                 "aligned share there, such as {perfect: perfect}."
             )
-        if twice := set(self.computed) & set(self.prescribed):
+        if twice := {name for _, name in self.computed.values()} & set(self.prescribed):
             raise RadtorqueError(
                 f"'{twice.pop()}' is in both environments and polarisation.prescribed. Rename one."
-            )
-        if self.computed and len(self._study.spectra) > 1:
-            raise RadtorqueError(
-                "A polarisation study aligns its grains in one light, and light.spectra has "
-                f"{len(self._study.spectra)}. Make a study for each."
             )
         if self.computed:
             self._study.check_alignments()
@@ -113,7 +115,7 @@ class PolarisationPlan:
         sections = (
             self._study.config
             if environment in self.prescribed
-            else self._study.conditions(environment)
+            else self._study.conditions(self.computed[environment][1])
         )
         return sections["environment"]["grain_density_g_cm3"]
 

@@ -39,14 +39,15 @@ class Study:
     shapes are not built: the first of each family stands in for the others.
 
     `shapes` and `spectra` hold what the user wrote. `grains` holds, for each name such as
-    "shape1_a0.2", the arguments of `load_grain`.
+    "shape1_a0.2", the arguments of `load_grain`. `pairs` names each spectrum with each environment
+    that it lights; a spectrum that lights none is not among `spectra`.
     """
 
     def __init__(self, config: Config) -> None:
         self.config = config
         self.solver = Solver(**picked(Solver, config["scattering"]))
         self.shapes = _listed_shapes(config["grains"])
-        self.spectra = by_name(config["light"]["spectra"], "light.spectra")
+        self.spectra, self.pairs = _spectra_and_pairs(config)
         self.radii = [number(radius) for radius in config["grains"]["radii_um"]]
         self.angles = [number(psi) for psi in config["light"]["psi_deg"]]
         self._lights = {name: load_light(spec) for name, spec in self.spectra.items()}
@@ -166,17 +167,24 @@ class Study:
 
     def cases(self) -> list[dict[str, str]]:
         """The names of every grain, spectrum, environment and ψ."""
-        axes = self.grains, self.spectra, self.config["environments"], self.angles
-        keys = "grain", "spectrum", "environment", "psi"
-        return [dict(zip(keys, case, strict=True)) for case in itertools.product(*axes)]
+        return [
+            {"grain": grain, "spectrum": spectrum, "environment": environment, "psi": psi}
+            for grain, (spectrum, environment), psi in itertools.product(
+                self.grains, self.pairs, self.angles
+            )
+        ]
+
+    def spectra_in(self, environment: str) -> list[str]:
+        """The names of the spectra that light an environment."""
+        return [spectrum for spectrum, lit in self.pairs if lit == environment]
 
     @property
     def first_case(self) -> dict[str, str]:
         """The case that the paper's figures show."""
         return {
             "grain": next(iter(self.grains)),
-            "spectrum": next(iter(self.spectra)),
-            "environment": next(iter(self.config["environments"])),
+            "spectrum": self.pairs[0][0],
+            "environment": self.pairs[0][1],
             "psi": self.angles[0],
         }
 
@@ -198,6 +206,22 @@ class Study:
         if isinstance(light, Spectrum) and spec != "isrf":
             return light.sha256
         return spec
+
+
+def _spectra_and_pairs(config: Config) -> tuple[Config, list[tuple[str, str]]]:
+    lights = {
+        name: [changes["spectrum"]] if "spectrum" in changes else config["light"]["spectra"]
+        for name, changes in config["environments"].items()
+    }
+    has_own = any("spectrum" in changes for changes in config["environments"].values())
+    keys = "light.spectra" + has_own * " and environments.*.spectrum"
+    spectra = by_name(itertools.chain(*lights.values()), keys)
+    return spectra, [
+        (spectrum, environment)
+        for spectrum, spec in spectra.items()
+        for environment, specs in lights.items()
+        if spec in specs
+    ]
 
 
 def _listed_shapes(section: Config) -> dict[str, Any]:

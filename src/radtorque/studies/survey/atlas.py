@@ -16,11 +16,9 @@ def shown_grains(study: Study) -> list[str]:
 
 
 def shown_light(study: Study) -> dict[str, str]:
-    """The first spectrum and the last environment."""
-    return {
-        "spectrum": next(iter(study.spectra)),
-        "environment": list(study.config["environments"])[-1],
-    }
+    """The last environment and its first spectrum."""
+    environment = list(study.config["environments"])[-1]
+    return {"spectrum": study.spectra_in(environment)[0], "environment": environment}
 
 
 def title(study: Study) -> str:

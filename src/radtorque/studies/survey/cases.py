@@ -1,6 +1,6 @@
 """One shape's part of the survey: every size, spectrum, environment and ψ."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -36,14 +36,24 @@ class SurveyPlan:
     seed: int
 
 
-def survey_shape(shape: str, torques: list[tuple[str, xr.Dataset]], plan: SurveyPlan) -> xr.Dataset:
-    """The tables of cases and of sizes, from the name of each spectrum and the torques in it."""
+def survey_shape(
+    shape: str,
+    torques: list[tuple[str, xr.Dataset]],
+    plan: SurveyPlan,
+    pairs: Collection[tuple[str, str]] | None = None,
+) -> xr.Dataset:
+    """The tables of cases and of sizes, from the name of each spectrum and the torques in it.
+
+    `pairs` keeps it to these combinations of a spectrum and an environment.
+    """
     cases: list[Row] = []
     by_size: list[Row] = []
     for spectrum, torque_dataset in torques:
         grain = tumbling_grain(torque_dataset, plan.averaging)
         of_torques = alignment.torque_measures(grain.field)
         for environment, conditions in plan.environments.items():
+            if pairs is not None and (spectrum, environment) not in pairs:
+                continue
             names: Row = {
                 "shape": shape,
                 "radius_um": grain.field.radius_um,

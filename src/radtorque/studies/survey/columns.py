@@ -106,6 +106,11 @@ def to_dataset(rows: list[Row], along: str = "case") -> xr.Dataset:
     return xr.Dataset(variables)
 
 
+def in_first_spectra(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of each environment's first spectrum."""
+    return table[table["spectrum"] == table.groupby("environment")["spectrum"].transform("first")]
+
+
 def as_frame(survey: xr.Dataset, along: str = "case") -> pd.DataFrame:
     """The survey's table along one dimension, as a data frame."""
     return pd.DataFrame(

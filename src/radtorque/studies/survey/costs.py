@@ -14,8 +14,8 @@ def alignment(study: Study) -> JobCost:
 
 def shape(study: Study) -> JobCost:
     """All of one shape's cases. Any of them may need an ensemble, which is the dearer way."""
-    config, one, ensemble = study.config, alignment(study), costs.ensemble(study)
-    groups = len(config["grains"]["radii_um"]) * len(study.spectra) * len(config["environments"])
+    one, ensemble = alignment(study), costs.ensemble(study)
+    groups = len(study.radii) * len(study.pairs)
     seconds = groups * max(one.seconds, len(study.angles) * ensemble.seconds / 4)
     return JobCost(seconds, max(one.megabytes, ensemble.megabytes))
 
