@@ -45,7 +45,7 @@ def resources(
     store: str | Path | None,
     checkpoint_folder: str | Path | None,
 ) -> Resources:
-    """From the arguments of those names. A checkpoint folder is a store that is meant to be brief."""
+    """From the arguments of those names. A checkpoint folder serves as a store."""
     folder = checkpoint_folder if store is None else store
     kept = Store(None if folder is None else Path(folder).expanduser())
     return Resources(machine.usable_threads(threads), progress, kept, _import_file_libraries)

@@ -109,7 +109,7 @@ store_option = click.option(
     "--store",
     type=click.Path(path_type=Path),
     metavar="FOLDER",
-    help="Keep the shape's solves here, and use those that it holds: for any size, material or light.",
+    help="Keep the shape's solves here, and draw on them for any size, material or light.",
 )
 threads_option = click.option(
     "--threads", type=click.IntRange(1), help="Default: every core that is available."

@@ -52,7 +52,7 @@ def torques(
 ) -> None:
     """Compute a grain's torque at every orientation.
 
-    A run that is stopped resumes, from the store or from OUTPUT.checkpoint, when you repeat the command.
+    Repeat a stopped run, and it resumes from the store or from OUTPUT.checkpoint.
     """
     check_outputs([output, tmatrix], [shape, *material, spectrum], figure)
     from radtorque.api.grains import Grain, solved

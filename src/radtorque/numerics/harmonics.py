@@ -74,11 +74,18 @@ def gauss_grid(degree: int) -> Floats:
 def analyse(values: Floats) -> Floats:
     """Coefficients (harmonic, field) of values (ring, azimuth, field) on a `gauss_grid`."""
     degree = len(values) - 1
+    m = indices(degree)[1]
+    fourier = np.fft.rfft(values, axis=1)[:, abs(m)] * 2 * np.pi / values.shape[1]
+    parts = np.where(m[:, None] < 0, -fourier.imag, fourier.real)
+    return np.einsum("hr,rhf->hf", _polar_weights(degree), parts)
+
+
+@functools.lru_cache(maxsize=32)
+def _polar_weights(degree: int) -> Floats:
+    """Each harmonic's polar factor times Gauss's weight, as (harmonic, ring)."""
     ell, m = indices(degree)
-    weights = np.polynomial.legendre.leggauss(degree + 1)[1] * 2 * np.pi / values.shape[1]
-    polar = evaluate(degree, gauss_grid(degree)[:, 0])[ell * (ell + 1) + abs(m)] * weights
-    fourier = np.fft.rfft(values, axis=1)[:, abs(m)]
-    return np.einsum("hr,rhf->hf", polar, np.where(m[:, None] < 0, -fourier.imag, fourier.real))
+    polar = evaluate(degree, gauss_grid(degree)[:, 0])[ell * (ell + 1) + abs(m)]
+    return polar * np.polynomial.legendre.leggauss(degree + 1)[1]
 
 
 @functools.cache

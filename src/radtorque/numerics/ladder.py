@@ -11,9 +11,9 @@ RUNGS_PER_OCTAVE = 3
 
 
 def coarsest_between(low: float, high: float) -> float:
-    """The x in this range that takes the fewest halvings of the ladder: the one most likely shared."""
+    """The x in this range that takes the fewest halvings, and so is most likely shared."""
     first, last = (round(RUNGS_PER_OCTAVE * math.log2(x), 11) for x in (low, high))
-    step = 4.0
+    step = 1.0
     while step > 1e-9 and math.ceil(first / step) > math.floor(last / step):
         step /= 2
     return 2 ** (step * round((first + last) / 2 / step) / RUNGS_PER_OCTAVE)

@@ -1,13 +1,15 @@
 """The cores and memory that this process may really use."""
 
 import contextlib
+import functools
 import math
 import os
+import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
@@ -31,10 +33,16 @@ def workers(count: int) -> Iterator[ThreadPoolExecutor]:
     """Our threads. BLAS's own would add to them, and would make sums depend on their number."""
     pool = ThreadPoolExecutor(count)
     try:
-        with threadpool_limits(1, "blas"):
+        with _thread_pools(len(sys.modules)).limit(limits=1, user_api="blas"):
             yield pool
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@functools.lru_cache(maxsize=1)
+def _thread_pools(_modules: int) -> ThreadpoolController:
+    """The search for them takes milliseconds, so it is repeated only after an import."""
+    return ThreadpoolController()
 
 
 def usable_memory() -> int:

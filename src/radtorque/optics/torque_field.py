@@ -1,5 +1,7 @@
 """A grain's response to unpolarised light from every direction."""
 
+import functools
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -40,15 +42,30 @@ class OrientationGrid:
 def sample(coefficients: Floats, cos_theta: Floats, beta_deg: Floats) -> Floats:
     """A field as (cos Θ, β, quantity), with its first three quantities along e1, e2 and e3."""
     body = frames.body_in_scattering(np.arccos(cos_theta)[:, None], np.radians(beta_deg))
-    values = harmonics.synthesise(coefficients, body[..., 0])
-    values[..., TORQUE] = np.einsum("...i,...ij->...j", values[..., TORQUE], body)
-    return values
+    return _along_scattering_axes(harmonics.synthesise(coefficients, body[..., 0]), body)
 
 
 def on_grid(coefficients: Floats, grid: OrientationGrid | None = None) -> Floats:
     """`sample` on a grid, by default the paper's."""
-    grid = grid or OrientationGrid()
-    return sample(coefficients, grid.cos_theta, grid.beta_deg)
+    if grid and grid != OrientationGrid():
+        return sample(coefficients, grid.cos_theta, grid.beta_deg)
+    body, basis = _papers_grid(
+        2 ** math.ceil(math.log2(harmonics.degree_of(len(coefficients)) + 1))
+    )
+    values = basis[: len(coefficients)].T @ coefficients
+    return _along_scattering_axes(values.reshape(*body.shape[:2], -1), body)
+
+
+@functools.cache  # every error is measured on it
+def _papers_grid(degree: int) -> tuple[Floats, Floats]:
+    grid = OrientationGrid()
+    body = frames.body_in_scattering(np.arccos(grid.cos_theta)[:, None], np.radians(grid.beta_deg))
+    return body, harmonics.evaluate(degree, body[..., 0].reshape(-1, 3))
+
+
+def _along_scattering_axes(values: Floats, body: Floats) -> Floats:
+    values[..., TORQUE] = np.einsum("...i,...ij->...j", values[..., TORQUE], body)
+    return values
 
 
 def stacked(expansions: list[Floats]) -> Floats:

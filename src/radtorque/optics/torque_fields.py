@@ -13,8 +13,9 @@ def field_of(member: TMatrix, pool: Executor) -> TorqueField:
     """The torques at one wavelength, with their lattice error if the lattice was refined."""
     if member.solve.stated_resolution:
         member = member.paired(None)
+    single = member.size_parameter > 2 and (member.solve.tolerance or 0) >= 1e-4
     estimate = member.expansion(
-        "torques", lambda one: torque_expansion.expand(one.matrix, one.size_parameter, pool)
+        "torques", lambda one: torque_expansion.expand(one.matrix, one.size_parameter, pool, single)
     )
     errors = TorqueErrors()
     if (lattice := estimate.terms.get("lattice")) is not None:

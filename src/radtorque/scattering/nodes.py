@@ -11,6 +11,7 @@ from radtorque.settings.solving import Solver
 
 _STARLIGHT_TAIL = 1e-3  # a spectrum with more of its torque in the far infrared needs nodes there
 _COSTLY_SIZE_PARAMETER = 2.0
+_TOLERANCE_SHARE = 0.2  # of the accuracy, for the linear solves at all nodes beyond any one
 _COARSEST_PHASE_STEP = 2.9  # a node starts as coarse as can be: most carry little of the average
 
 
@@ -32,10 +33,18 @@ def average_for(grain: Particle, spectrum: Spectrum, accuracy: float) -> Average
     return average
 
 
-def solver_at(grain: Particle, wavelength_um: float, solver: Solver) -> Solver:
-    """The settings at one node. A costly node is solved only as far as the average needs."""
-    x = round(grain.size_parameter(wavelength_um), 6)  # alike for all that share a rung
-    loosest = float(f"{min(solver.accuracy / 20 * max(1, x / 3), 0.03):.2g}")
+def solver_at(grain: Particle, wavelength_um: float, solver: Solver, share: float = 1.0) -> Solver:
+    """The settings at one node. A costly node is solved only as far as the sum needs.
+
+    `share` is that of the sum which comes from this x and above. It acts in steps of a factor of 2,
+    so that sizes with the same x mostly ask for the same solve.
+    """
+    x = round(grain.size_parameter(wavelength_um), 6)
+    base, cost = solver.accuracy / 20, max(1, x / 3)
+    loosest = base * cost**2
+    while loosest * share > _TOLERANCE_SHARE * solver.accuracy:
+        loosest /= 2
+    loosest = float(f"{min(max(loosest, min(base * cost, 0.03)), 0.1):.2g}")
     costly = x > _COSTLY_SIZE_PARAMETER
     return replace(solver, tolerance=loosest if costly else min(solver.tolerance, loosest))
 

@@ -1,7 +1,7 @@
 """The T-matrix on one lattice: from the store where it can be, and else by the solver that suits.
 
 A response (`dipoles/response.py`) serves every material and every size with the same x. Where there
-is none to be had, or it would not pay, the equations are solved for this one case (`dipoles/direct.py`).
+is none to be had, or it would not pay, `dipoles/direct.py` solves this one case.
 """
 
 from __future__ import annotations
@@ -83,7 +83,7 @@ def _has_response(indices: Complexes, solver: Solver) -> bool:
 
 @dataclass(frozen=True)
 class _Case:
-    """One shape on one lattice. The solvers are slow to import, and a stored entry needs neither."""
+    """One shape on one lattice. The solvers are slow to import, and a stored entry needs none."""
 
     shape: Shape
     resolution: int

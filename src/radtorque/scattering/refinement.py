@@ -62,7 +62,8 @@ def first_resolution(grain: Particle, wavelength_um: float, solver: Solver, step
 
 def next_resolution(resolution: int, shortfall: float = 0, order: float = 1) -> int:
     """The next lattice, when this one's error is `shortfall` times what is allowed."""
-    return math.ceil(resolution * min(max(shortfall ** (1 / order), LEAST_GROWTH), 2) - 1e-9)
+    finer = resolution * min(max(shortfall ** (1 / order), LEAST_GROWTH), 2)
+    return math.ceil(finer - 1e-9) if resolution < 6 else round(finer)
 
 
 def likely_resolution(grain: Particle, wavelength_um: float, solver: Solver) -> int:

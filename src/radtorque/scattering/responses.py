@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from tqdm import tqdm
 
+from radtorque.numerics import machine
 from radtorque.scattering.dipoles.response import Elimination, Response
 from radtorque.scattering.resources import Resources
 from radtorque.scattering.store import Arrays, Store
@@ -18,7 +19,8 @@ if TYPE_CHECKING:
     from radtorque.scattering.dipoles.lanczos import Lanczos
 
 _STEPS_AHEAD = 1.3  # a run that had to begin again goes further, to spare a third one
-_RECENT_BYTES = 4e8
+_RECENT_BYTES = 8e8  # kept in memory, or this share of a smaller machine or job:
+_RECENT_SHARE = 0.2
 
 
 @dataclass
@@ -94,7 +96,7 @@ def _find(key: str, begin: Callable[[Arrays], Lanczos], store: Store) -> _Entry:
 def _remember(key: str, entry: _Entry) -> None:
     with _recent_lock:
         _recent[key] = entry
-        excess = -_RECENT_BYTES
+        excess = -min(_RECENT_BYTES, _RECENT_SHARE * machine.usable_memory())
         excess += sum(
             one.response.nbytes + (one.run.nbytes if one.run else 0) for one in _recent.values()
         )

@@ -1,8 +1,8 @@
 """Which sizes to solve at each wavelength, and how accurately: effort goes by each size's weight.
 
-The sizes come from a ladder in x = 2πa/λ, so that all wavelengths share its solves. At each wavelength the
-ladder is used only where it tells something. Below that the grains are so small that their cross
-sections scale, and above it they are too few, or too costly.
+The sizes come from a ladder in x = 2πa/λ, so that all wavelengths share its solves. At each
+wavelength the ladder is used only where it tells something. Below that the grains are so small that
+their cross sections scale, and above it they are too few, or too costly.
 """
 
 from __future__ import annotations

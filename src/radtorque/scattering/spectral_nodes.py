@@ -130,7 +130,7 @@ class _Refinement:
             if wavelength is None or wavelength in self.failed:
                 continue
             resolutions = self._first_resolutions(wavelength)
-            solver = nodes.solver_at(self.grain, wavelength, self.solver)
+            solver = self._solver_at(wavelength)
             size = refinement.size(self.grain, wavelength, resolutions[-1], solver)
             step = refinement.phase_step(self.grain, wavelength, resolutions[0])
             if step >= refinement.LARGEST_PHASE_STEP:
@@ -151,6 +151,11 @@ class _Refinement:
         if len(self.nodes) > self.rule.wavelengths_um.size:
             self.rule = self.average.rule(np.array(sorted(self.nodes)))
 
+    def _solver_at(self, wavelength_um: float) -> Solver:
+        # A node also stands for light of somewhat longer wavelengths.
+        share = self.average.share_below(1.15 * wavelength_um)
+        return nodes.solver_at(self.grain, wavelength_um, self.solver, share)
+
     def _first_resolutions(self, wavelength_um: float) -> list[int]:
         if self.solver.resolution:
             return [self.solver.resolution]
@@ -161,7 +166,7 @@ class _Refinement:
         if wavelength_um in self.nodes:
             solution = self.nodes[wavelength_um].solution.finer(*resolutions)
         else:
-            solver = nodes.solver_at(self.grain, wavelength_um, self.solver)
+            solver = self._solver_at(wavelength_um)
             solution = LatticePair.first(
                 self.grain, wavelength_um, resolutions, solver, self.resources
             )

@@ -28,7 +28,7 @@ def solve(
     grain: Particle,
     light: costs.Light,
     solver: Solver,
-    resources: Resources = Resources(),
+    resources: Resources,
     measure: Measure | None = None,
     with_partner: bool = False,
 ) -> TMatrixSet:

@@ -56,7 +56,7 @@ class Average:
         x, widths = self._size_parameter(wavelengths), np.diff(edges)
         # Nodes in each unit of ln λ. The torque at one orientation swings with a period of about
         # 2 in x, and a solve costs about x⁵ once x is above 3.
-        to_resolve = np.maximum(6, x / 0.33) * (0.05 / accuracy) ** 0.2
+        to_resolve = np.maximum(4.5, x / 0.45) * (0.05 / accuracy) ** 0.2
         at_stake = self._importance / self._importance.sum() / widths
         affordable = 100 * (0.05 / accuracy) ** 0.7 * at_stake / np.maximum(x / 3, 1) ** 1.25
         density = np.minimum(to_resolve, affordable) * (wavelengths <= self.longest_um)
@@ -113,8 +113,12 @@ class Average:
     @property
     def share_beyond(self) -> float:
         """The share of a typical torque that comes from light beyond the longest node allowed."""
-        beyond = self._bins[1] > self.longest_um
-        return float(self._importance[beyond].sum() / self._importance.sum())
+        return 1 - self.share_below(self.longest_um)
+
+    def share_below(self, wavelength_um: float) -> float:
+        """The share of a typical torque that comes from shorter wavelengths."""
+        below = self._bins[1] <= wavelength_um
+        return float(self._importance[below].sum() / self._importance.sum())
 
     def _node_within(self, low: float, high: float) -> float:
         """A wavelength on the ladder of size parameters, between these values of ln λ."""

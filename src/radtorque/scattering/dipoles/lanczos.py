@@ -4,7 +4,9 @@ All is real, so two columns ride in each complex lane of the FFT kernel. Work is
 pieces, and summed in the same order, for any number of threads.
 """
 
+import functools
 import threading
+from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Any
 
@@ -21,6 +23,7 @@ from radtorque.scattering.dipoles.waves import CHUNK, Waves, choose_order, negle
 from radtorque.settings.solving import Solver
 
 _BATCH = 2 * WIDTH  # real columns in one product
+_NARROWEST_PANEL = 96
 _FAINT = 0.003  # a weak wave matters by its amplitude, down to this fraction of the power neglected
 _HALF_PRECISION_TOLERANCE = 1e-3  # from here up, the weak waves' products need only three digits
 
@@ -92,10 +95,18 @@ class Lanczos:
         columns, scalars = block.shape[1], self._waves.scalars
         steps = self.response.steps
 
+        # Triangular and symmetric matrices are taken in panels, which skips most of their zeros.
+        width = max(_NARROWEST_PANEL, -(-columns // (4 * _BATCH)) * _BATCH)
+        panels = [slice(first, first + width) for first in range(0, columns, width)]
+
         def project(rows: slice) -> Singles:
-            if steps:
-                image[rows] -= previous[rows] @ steps[-1].onward.T
-            return block[rows].T @ image[rows]
+            upper = np.zeros((columns, columns), np.float32)
+            for panel in panels:
+                if steps:
+                    rest = slice(panel.start, None)
+                    image[rows, panel] -= previous[rows, rest] @ steps[-1].onward[panel, rest].T
+                upper[: panel.stop, panel] = block[rows, : panel.stop].T @ image[rows, panel]
+            return upper
 
         def on_waves(rows: slice) -> Singles:
             dipoles = scalars[rows.start // 3 : rows.stop // 3]
@@ -106,16 +117,18 @@ class Lanczos:
             return image[rows].T @ image[rows]
 
         def normalise(rows: slice) -> None:
-            image[rows] = image[rows] @ inverse
+            for panel in reversed(panels):
+                image[rows, panel] = image[rows, : panel.stop] @ inverse[: panel.stop, panel]
 
-        diagonal = sum(pool.map(project, self._chunks))
-        diagonal = (diagonal + diagonal.T) / 2
+        def total(part: Callable[[slice], Singles]) -> Singles:
+            return functools.reduce(np.add, pool.map(part, self._chunks))
+
+        diagonal = np.triu(total(project))
+        diagonal += np.triu(diagonal, 1).T
         weak = np.zeros((len(self._weak_waves), columns), np.float32)
         if steps:  # the first block is the strong waves, which the weak ones miss
-            weak = self._weak_waves @ np.reshape(
-                sum(pool.map(on_waves, self._chunks)), (-1, columns)
-            )
-        gram = np.asarray(sum(pool.map(orthogonalise, self._chunks)), float)
+            weak = self._weak_waves @ total(on_waves).reshape(-1, columns)
+        gram = total(orthogonalise).astype(float)
         # Where the columns are nearly dependent, rounding could make their Gram matrix indefinite.
         gram[np.diag_indices(columns)] += 1e-6 * gram.diagonal().max()
         onward = np.linalg.cholesky(gram, upper=True).astype(np.float32)

@@ -56,7 +56,9 @@ class Response(NamedTuple):
     @property
     def nbytes(self) -> int:
         """Its memory."""
-        return self.start.loadings.nbytes + sum(part.nbytes for step in self.steps for part in step)
+        return self.start.loadings.nbytes + len(self.steps) * sum(
+            part.nbytes for step in self.steps[:1] for part in step
+        )
 
     def packed(self) -> dict[str, Any]:
         """As arrays. A step's two matrices share one, since each has a triangle to spare."""
@@ -95,7 +97,9 @@ class Elimination:
         self._allowed = start.allowed / max(1, (path * (index.real - 1) / 2.3) ** 2)
         self._type = np.complex128 if start.power.size < _COLUMNS_IN_DOUBLE else np.complex64
         self._taken: list[tuple[Step, np.ndarray, np.ndarray]] = []
-        self._pivot_change = np.diag(-4j * np.pi * start.k**3 * start.power).astype(self._type)
+        self._pivot_change: np.ndarray = np.diag(-4j * np.pi * start.k**3 * start.power).astype(
+            self._type
+        )
         self._residual = np.eye(start.power.size, dtype=self._type)
 
     @property

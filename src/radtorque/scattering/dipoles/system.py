@@ -41,7 +41,7 @@ def build_system(lattice: Lattice, indices: green.Complexes, k: float, kind: str
 
 
 def real_system(lattice: Lattice, k: float, kind: str) -> System:
-    """S: the real part of A for one material, less the shift 4π/(m² - 1) that holds the material."""
+    """S: the real part of A for one material, less its shift 4π/(m² - 1)."""
     index = np.sqrt(1 + 4 * np.pi)  # any will do; this one's shift is 1
     whole = build_system(lattice, np.array([index], complex), k, kind)
     parts = whole.diagonal.real - 1, whole.tensors.real, whole.green.real

@@ -5,6 +5,7 @@ harmonic: r̂ × ∇Y for the magnetic waves and k̂ × that for the electric on
 of W is then a short sum of scalar waves j_l(kr) Y_lm(r̂), and only those are stored.
 """
 
+import functools
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
@@ -53,13 +54,7 @@ class Waves:
 
         Each dipole's values carry the root of its cell's filled share, as its row of A does.
         """
-        ell = harmonics.indices(order + 1)[0]
-        signs = sparse.diags_array(np.array([1, 1j, -1, -1j])[ell % 4])
-        in_body = [
-            (signs @ part @ sparse.diags_array(phases(order).conj())).real
-            for part in amplitudes(order)
-        ]
-        mixing = sparse.kron(axes.T, sparse.eye_array(ell.size)) @ sparse.vstack(in_body)
+        mixing = sparse.kron(axes.T, sparse.eye_array((order + 2) ** 2)) @ _mixing_in_body(order)
         scalars = _scalar_waves(k_positions @ axes.T, np.sqrt(filled), order + 1, pool)
         return cls(order, scalars, mixing.tocsr())
 
@@ -96,6 +91,14 @@ class Waves:
         """wᵀ X, from the sum of those shares."""
         by_component = projection.reshape(len(projection), 3, -1).transpose(1, 0, 2)
         return self.mixing.T @ by_component.reshape(3 * len(projection), -1)
+
+
+@functools.cache
+def _mixing_in_body(order: int) -> sparse.csr_array:
+    """(component along the body axes × harmonic, mode)."""
+    signs = sparse.diags_array(np.array([1, 1j, -1, -1j])[harmonics.indices(order + 1)[0] % 4])
+    undo_phases = sparse.diags_array(phases(order).conj())
+    return sparse.vstack([(signs @ part @ undo_phases).real for part in amplitudes(order)])
 
 
 def _scalar_waves(
