@@ -65,9 +65,8 @@ class Lanczos:
         )
         units = self._waves.coefficients(modes / np.sqrt(power))
         self._block = self._waves.fields(units[:columns]).reshape(-1, columns)
-        self._weak_waves = (
-            units[columns:].transpose(0, 2, 1).reshape(kept - columns, -1).astype(np.float32)
-        )
+        weak = units[columns:].transpose(0, 2, 1)
+        self._weak_waves = weak.reshape(len(weak), units[0].size).astype(np.float32)
         self._weak_type = (
             np.float16 if solver.tolerance >= _HALF_PRECISION_TOLERANCE else np.float32
         )
