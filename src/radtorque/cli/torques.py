@@ -131,4 +131,24 @@ def import_tmatrix(
     click.echo(f"Wrote {output}: {light}, {_summary(result)}.")
 
 
-COMMANDS = [torques, import_ddscat, import_tmatrix]
+@click.command()
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+def store(folder: Path) -> None:
+    """Show what a store holds, shape by shape.
+
+    You may delete all of it or any part, at any time. What is needed is then solved again.
+    """
+    from radtorque.scattering.store import Store
+
+    holdings = Store(folder).holdings()
+    for shape, entries, size, _ in holdings:
+        click.echo(f"{shape}{entries:>7} solves{size / 1e6:>10.1f} MB")
+    size, outdated = sum(one.size for one in holdings), sum(one.outdated for one in holdings)
+    click.echo(f"{size / 1e6:.1f} MB in all. A shape's folder is named by its shape_sha256.")
+    if outdated:
+        click.echo(
+            f"{outdated / 1e6:.1f} MB are from other versions, and this one cannot use them."
+        )
+
+
+COMMANDS = [store, torques, import_ddscat, import_tmatrix]

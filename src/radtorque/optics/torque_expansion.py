@@ -45,7 +45,7 @@ def expand(
     transposed = change.conj() @ np.ascontiguousarray((change @ t_matrix.astype(kind)).T)
     with_m = [np.flatnonzero(m == value) for value in range(-order, order + 1)]
     rows = [transposed[modes] for modes in with_m]
-    along, raising = np.tile(m, 2).astype(real), np.tile(raising, 2).astype(real)[:-1]
+    along, across = np.tile(m, 2).astype(real), np.tile(raising, 2).astype(real)[:-1]
 
     def on_rings(first: int) -> Floats:
         # a and p are split by the m of the incident modes, as (ring, m, polarisation and mode).
@@ -61,8 +61,8 @@ def expand(
             """Σ left × right over the modes, as (ring, azimuth)."""
             return ((turn.conj() @ (left @ right.swapaxes(1, 2))) * turn).sum(axis=-1)
 
-        up = summed(outgoing[..., 1:], p[..., :-1] * raising)
-        down = summed(outgoing[..., :-1], p[..., 1:] * raising)
+        up = summed(outgoing[..., 1:], p[..., :-1] * across)
+        down = summed(outgoing[..., :-1], p[..., 1:] * across)
         found = {
             "Q_a1": -(up + down).real / 2,
             "Q_a2": -(up - down).imag / 2,

@@ -22,13 +22,14 @@ if TYPE_CHECKING:
     from radtorque.scattering.lattices import Measure
 
 check = costs.check
+_ONE_THREAD = Resources()
 
 
 def solve(
     grain: Particle,
     light: costs.Light,
     solver: Solver,
-    resources: Resources,
+    resources: Resources = _ONE_THREAD,
     measure: Measure | None = None,
     with_partner: bool = False,
 ) -> TMatrixSet:
