@@ -10,6 +10,7 @@ below 1.17. Lengths are in units of 1/k, and waves are in treams's helicity basi
 import csv
 import sys
 import tomllib
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,7 @@ BETA = np.radians(np.arange(32) * 360 / 32)
 FEWER_ORDERS = 4  # the answer's own error is its change with this many orders fewer
 
 
+@cache
 def modes(order: int) -> tuple[Array, Array, Array]:
     """The degree, the azimuthal number and the helicity of each wave."""
     basis = treams.SphericalWaveBasis.default(order)
@@ -34,12 +36,36 @@ def modes(order: int) -> tuple[Array, Array, Array]:
 
 def rotation(order: int, phi: float, theta: float) -> sparse.csr_array:
     """Turns a field so that what lay along z lies along (theta, phi)."""
-    degree, m, helicity = modes(order)
-    i, j = np.nonzero((degree[:, None] == degree) & (helicity[:, None] == helicity))
-    entries = treams.sw.rotate(
-        degree[i], m[i], helicity[i], degree[j], m[j], helicity[j], phi, theta, 0
+    # A cluster's angles are the same at every wavelength, but for their last bits.
+    return _rotation(order, round(phi, 14), round(theta, 14))
+
+
+@lru_cache(maxsize=256)
+def _rotation(order: int, phi: float, theta: float) -> sparse.csr_array:
+    blocks = [_rotation_of_degree(degree, phi, theta) for degree in range(1, order + 1)]
+    return sparse.csr_array(sparse.block_diag(blocks))
+
+
+@lru_cache(maxsize=2048)
+def _rotation_of_degree(degree: int, phi: float, theta: float) -> sparse.coo_array:
+    """The two helicities alternate in the basis, and turn alike."""
+    m = np.arange(-degree, degree + 1)
+    block = treams.sw.rotate(degree, m[:, None], 0, degree, m, 0, phi, theta, 0)
+    return sparse.kron(block, np.eye(2), format="csr").tocoo()
+
+
+@lru_cache(maxsize=32)  # each pair of spheres asks twice
+def _along_z(to_order: int, from_order: int, distance: float, singular: bool) -> sparse.csr_array:
+    """A shift along z keeps m and the helicity, and is the same with both of them reversed."""
+    new, old = np.array(modes(to_order)), np.array(modes(from_order))
+    i, j = np.nonzero((new[1:, :, None] == old[1:, None, :]).all(axis=0) & (old[2] == 1))
+    entries = treams.sw.translate(*new[:, i], *old[:, j], distance, 0, 0, singular=singular)
+    # Within a degree, reversing m and the helicity reverses the sequence of the waves.
+    mirror_i, mirror_j = (
+        4 * ell * (ell + 1) - 3 - k for ell, k in ((new[0, i], i), (old[0, j], j))
     )
-    return sparse.csr_array((entries, (i, j)))
+    places = np.append(i, mirror_i), np.append(j, mirror_j)
+    return sparse.csr_array((np.tile(entries, 2), places), shape=(new.shape[1], old.shape[1]))
 
 
 def translation(to_order: int, from_order: int, shift: Array, singular: bool) -> Array:
@@ -50,10 +76,7 @@ def translation(to_order: int, from_order: int, shift: Array, singular: bool) ->
     """
     distance = np.linalg.norm(shift)
     phi, theta = np.arctan2(shift[1], shift[0]), np.arctan2(np.hypot(*shift[:2]), shift[2])
-    new, old = np.array(modes(to_order)), np.array(modes(from_order))
-    i, j = np.nonzero((new[1:, :, None] == old[1:, None, :]).all(axis=0))
-    along_z = np.zeros((new.shape[1], old.shape[1]), complex)
-    along_z[i, j] = treams.sw.translate(*new[:, i], *old[:, j], distance, 0, 0, singular=singular)
+    along_z = _along_z(to_order, from_order, float(distance), singular).toarray()
     return rotation(to_order, phi, theta) @ along_z @ rotation(from_order, phi, theta).conj().T
 
 
