@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy import sparse
 
 from radtorque.dynamics.alignment.evolution import Evolution
 from radtorque.dynamics.alignment.motion import Motion
@@ -17,16 +16,19 @@ COS_XI_EDGES = np.linspace(-1, 1, _COS_XI_BINS + 1)
 
 def moments(motion: Motion, level: Evolution) -> Floats:
     """Σ p P_l(cos ξ) as (moment, flip, node, degree). A cell is shared by its two nearest nodes."""
-    j, cos_xi = (part.ravel() for part in level.grid.centres)
+    j, cos_xi = level.grid.centres
     place = j / (j + motion.equations.j_scale) * (NODES - 1)
     below = np.minimum(place.astype(int), NODES - 2)
-    nodes, cells = np.append(below, below + 1), np.tile(np.arange(j.size), 2)
-    shares = sparse.csr_array(
-        (np.append(below + 1 - place, place - below), (nodes, cells)), shape=(NODES, j.size)
-    )
-    polynomials = np.ascontiguousarray(legendre.legvander(cos_xi, HIGHEST_DEGREE))
-    sums = [(shares * state) @ polynomials for state in level.cells.reshape(-1, j.size)]
-    return np.reshape(sums, (*level.cells.shape[:2], NODES, HIGHEST_DEGREE + 1))
+    # cos ξ depends on θ alone, so the grains are first summed at each node and θ.
+    columns = j.shape[1]
+    bins = (np.array([below, below + 1]) * columns + np.arange(columns)).ravel()
+    shares = np.array([below + 1 - place, place - below])
+    sums = [
+        np.bincount(bins, (shares * state).ravel(), NODES * columns)
+        for state in level.cells.reshape(-1, *j.shape)
+    ]
+    at_nodes = np.reshape(sums, (*level.cells.shape[:2], NODES, columns))
+    return at_nodes @ np.ascontiguousarray(legendre.legvander(cos_xi[0], HIGHEST_DEGREE))
 
 
 def j_edges(top: float) -> Floats:

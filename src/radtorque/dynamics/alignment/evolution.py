@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from radtorque.dynamics.alignment import measures
 from radtorque.dynamics.alignment.grid import PolarGrid, grid_for
 from radtorque.dynamics.alignment.motion import Motion
-from radtorque.dynamics.alignment.transport import Chain, chain_for, factorised
+from radtorque.dynamics.alignment.transport import Chain, chain_for
 from radtorque.dynamics.alignment.wells import wells_of
 from radtorque.errors import RadtorqueError
 from radtorque.numerics.harmonics import Floats
@@ -111,9 +110,7 @@ def _stages(
         wanted = ((begin < times) & (times <= end * _GROWTH)).any()
         steps = most_steps if wanted else min(most_steps, _HISTORY_STEPS)
         moments, step = np.linspace(begin, end, steps + 1, retstep=True)
-        factors = factorised(
-            sparse.eye_array(chain.size) - _IMPLICIT_SHARE * step * chain.generator
-        )
+        factors = chain.implicit_step(_IMPLICIT_SHARE * step)
         stage = np.empty((steps + 1, chain.size))
         stage[0] = now
         for row in stage[1:]:

@@ -108,13 +108,18 @@ class Motion:
 
         The mean over φ errs in proportion to that torque over J Ω_B, well before φ locks.
         """
-        mu = np.linspace(-1, 1, 33)
-        u_and_v = self.equations.series[:, :, 1:]
-        u_and_v = np.concatenate([u_and_v, u_and_v.mean(axis=0, keepdims=True)])
-        u, v = np.moveaxis(legendre.legval(mu, np.moveaxis(u_and_v, -1, 0)), 2, 0)
-        *each, flipping = (self.at(row, j) for row in (np.hypot(u, v) * np.sqrt(1 - mu**2)).max(-1))
+        *each, flipping = (self.at(row, j) for row in self._largest_across)
         precession = self.at(self.equations.precession, j)
         # A torque that reverses before it has turned J by a radian acts only through its mean.
         torque = np.where(self.flip_rate(j) * j > each, flipping, each)
         locking = _LOCKING_RATIO * j * precession
         return torque / np.maximum(np.maximum(torque, locking), np.finfo(float).tiny)
+
+    @cached_property
+    def _largest_across(self) -> Floats:
+        """The largest torque across J on the table's rows: in each flip state, and of their mean."""
+        mu = np.linspace(-1, 1, 33)
+        u_and_v = self.equations.series[:, :, 1:]
+        u_and_v = np.concatenate([u_and_v, u_and_v.mean(axis=0, keepdims=True)])
+        values = np.tensordot(u_and_v, legendre.legvander(mu, u_and_v.shape[-1] - 1), (-1, -1))
+        return np.sqrt(((values**2).sum(axis=2) * (1 - mu**2)).max(axis=-1))

@@ -6,18 +6,18 @@ enters another, so probability is conserved and stays positive.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
 from scipy.special import exprel
 
+from radtorque.dynamics.alignment import elimination
+from radtorque.dynamics.alignment.elimination import Factors, Indices
 from radtorque.dynamics.alignment.grid import PolarGrid
 from radtorque.dynamics.alignment.motion import Motion
 from radtorque.numerics.harmonics import Floats
-
-Indices = NDArray[np.intp]
 
 # The two flip states of a cell are one state where a grain flips this often before it leaves.
 _RAPID_FLIPS = 3.0
@@ -35,6 +35,28 @@ class Chain:
     def size(self) -> int:
         """The number of states."""
         return int(self.generator.shape[0])
+
+    def implicit_step(self, years: float) -> Factors:
+        """The factors of 1 - years × generator."""
+        on_diagonal = self.generator.indices == self._sources
+        entries = on_diagonal - years * self.generator.data
+        return elimination.factorised(self._pattern, self.generator, entries)
+
+    def absorbed_at(self, anchors: Indices) -> Factors:
+        """The factors of -generator, with the identity's rows and columns for these states."""
+        targets, absorbing = self.generator.indices, np.isin(np.arange(self.size), anchors)
+        replaced = absorbing[targets] | absorbing[self._sources]
+        entries = np.where(replaced, targets == self._sources, -self.generator.data)
+        return elimination.factorised(self._pattern, self.generator, entries)
+
+    @cached_property
+    def _pattern(self) -> elimination.Pattern:
+        return elimination.pattern_of(self.generator)
+
+    @cached_property
+    def _sources(self) -> Indices:
+        """The column of each of the generator's entries."""
+        return np.repeat(np.arange(self.size), np.diff(self.generator.indptr))
 
     def gathered(self, cells: Floats) -> Floats:
         """The probability of each state, from that of each cell."""
@@ -54,8 +76,7 @@ def chain_for(motion: Motion, grid: PolarGrid) -> Chain:
     """The rates between neighbouring cells, and between the flip states."""
     flip_rate = motion.flip_rate(grid.centres[0])
     rapid = _flips_rapidly(motion, grid, flip_rate)
-    state = np.cumsum(np.stack([np.ones_like(rapid), ~rapid], axis=-1)).reshape(*grid.shape, 2) - 1
-    state = np.moveaxis(state, -1, 0)
+    state = _numbered(rapid)
     # A state of two cells has twice the volume.
     volume = grid.volume * (1 + rapid)
     diffusivity = motion.equations.diffusion / 2
@@ -74,8 +95,18 @@ def chain_for(motion: Motion, grid: PolarGrid) -> Chain:
 
     sources, targets, rates = (np.concatenate(part, axis=None) for part in zip(*links, strict=True))
     size = int(state.max()) + 1
-    gains = sparse.csc_array((rates, (targets, sources)), shape=(size, size))
-    return Chain(sparse.csc_array(gains - sparse.diags_array(gains.sum(axis=0))), state)
+    every, leaving = np.arange(size), np.bincount(sources, rates)
+    places = np.append(targets, every), np.append(sources, every)
+    return Chain(sparse.csc_array((np.append(rates, -leaving), places), shape=(size, size)), state)
+
+
+def _numbered(rapid: NDArray[np.bool_]) -> Indices:
+    """The state of each cell as (flip, r, θ), in an order that keeps the LU factors sparse."""
+    counts = np.where(rapid, 1, 2)
+    order = elimination.dissection_order(counts)
+    ends = np.empty_like(counts)
+    ends.flat[order] = np.cumsum(counts.flat[order])
+    return np.array([ends - counts, ends - 1])
 
 
 def _flips_rapidly(motion: Motion, grid: PolarGrid, flip_rate: Floats) -> NDArray[np.bool_]:
@@ -106,19 +137,3 @@ def _angular_faces(motion: Motion, grid: PolarGrid) -> tuple[Floats, Floats, Flo
     speed = across / grid.stretch * np.cos(theta) - along * np.sin(theta)
     area = np.outer(np.diff(grid.r_edges**2) / 2, np.sin(grid.theta_edges[1:-1]))
     return speed, np.outer(grid.r, np.diff(grid.theta)), area
-
-
-def factorised(matrix: sparse.sparray) -> SuperLU:
-    """The LU factors of a matrix that is the negative of a generator, plus losses.
-
-    Its diagonal dominates each column, so it needs no pivoting. The factors then keep its signs,
-    and solving with them adds only positive numbers: even a tiny probability keeps its digits.
-    """
-    return splu(
-        sparse.csc_array(matrix),
-        permc_spec="MMD_AT_PLUS_A",
-        diag_pivot_thresh=0,
-        panel_size=2,
-        relax=2,
-        options={"SymmetricMode": True},
-    )

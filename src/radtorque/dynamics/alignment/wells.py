@@ -7,14 +7,14 @@ grains and the rates between the anchors, without a subtraction. The steady stat
 chain is exact, and so is its history once the wells have relaxed inside.
 """
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 from scipy.ndimage import maximum_filter
 
-from radtorque.dynamics.alignment.transport import Chain, Indices, factorised
+from radtorque.dynamics.alignment.elimination import Indices
+from radtorque.dynamics.alignment.transport import Chain
+from radtorque.numerics.compiled import allocating, kernel
 from radtorque.numerics.harmonics import Floats
 
 _TRAPPED = 100.0  # drag times after which grains from everywhere have gathered in the wells
@@ -42,32 +42,57 @@ class Wells:
             return shares
         step = 1e-4 / leaving.max()
         passage = step * self.rates + np.diag(1 - step * leaving)
-        steps = np.minimum(np.rint(times / step), 2.0**_MOST_DOUBLINGS)
-        for doublings in itertools.count():
-            if np.ptp(passage, axis=1).max() < 1e-12 or doublings == _MOST_DOUBLINGS:
-                break  # the start is forgotten, so further steps change nothing
-            odd = steps % 2 == 1
-            shares[odd] = shares[odd] @ passage.T
-            steps = steps // 2
-            passage = passage @ passage
-            passage /= passage.sum(axis=0)
-        shares[steps > 0] = shares[steps > 0] @ passage.T
+        _advance(shares, passage, np.minimum(np.rint(times / step), 2.0**_MOST_DOUBLINGS))
         return shares
+
+
+@kernel
+def _advance(shares: Floats, passage: Floats, steps: Floats) -> None:
+    """Apply `passage` to each row of `shares`, as many times as that row has `steps`."""
+    size = len(passage)
+    for doublings in range(_MOST_DOUBLINGS + 1):
+        spread = 0.0
+        for i in range(size):
+            for k in range(size):
+                spread = max(spread, abs(passage[i, k] - passage[i, 0]))
+        # Once the start is forgotten, further steps change nothing.
+        last = spread < 1e-12 or doublings == _MOST_DOUBLINGS
+        for time in range(steps.size):
+            half = np.floor(steps[time] / 2)
+            if steps[time] > (0 if last else 2 * half):
+                _apply(passage, shares[time])
+            steps[time] = half
+        if last:
+            return
+        squared = passage.copy()
+        for k in range(size):
+            _apply(passage, squared[:, k])
+        passage = squared
+
+
+@allocating
+def _apply(passage: Floats, shares: Floats) -> None:
+    """Replace `shares` by passage @ shares, scaled to a sum of 1 so that rounding cannot grow."""
+    moved, total = np.zeros(shares.size), 0.0
+    for i in range(shares.size):
+        for k in range(shares.size):
+            moved[i] += passage[i, k] * shares[k]
+        total += moved[i]
+    for i in range(shares.size):
+        shares[i] = moved[i] / total
 
 
 def wells_of(chain: Chain, drag_time: float) -> Wells:
     """Choose the anchors, and follow the grains between their visits to them."""
     anchors = _anchors(chain, drag_time)
-    free = np.setdiff1d(np.arange(chain.size), anchors)
-    from_free, from_anchors = chain.generator[:, free], chain.generator[:, anchors].toarray()
-    into_anchors = from_free[anchors].toarray()
-    factors = factorised(-from_free[free])
+    at_anchors = np.equal.outer(np.arange(chain.size), anchors).astype(float)
+    from_anchors, into_anchors = (chain.generator @ at_anchors).T, (chain.generator.T @ at_anchors).T
+    factors = chain.absorbed_at(anchors)
 
-    shapes, arrival = np.zeros((2, anchors.size, chain.size))
+    shapes = np.array([factors.solve(one) for one in from_anchors])
+    arrival = np.array([factors.transposed.solve(one) for one in into_anchors])
     shapes[:, anchors] = arrival[:, anchors] = np.eye(anchors.size)
-    shapes[:, free] = factors.solve(from_anchors[free]).T
-    arrival[:, free] = factors.solve(into_anchors.T, trans="T").T
-    rates = from_anchors[anchors] + into_anchors @ shapes[:, free].T
+    rates = into_anchors @ shapes.T
     np.fill_diagonal(rates, 0)
     totals = shapes.sum(axis=1)
     return Wells(shapes / totals[:, None], arrival, rates / totals)
@@ -75,8 +100,7 @@ def wells_of(chain: Chain, drag_time: float) -> Wells:
 
 def _anchors(chain: Chain, drag_time: float) -> Indices:
     """The states that hold more than their neighbours, long after a start in every state."""
-    implicit_step = sparse.eye_array(chain.size) - _TRAPPED * drag_time * chain.generator
-    held = factorised(implicit_step).solve(np.ones(chain.size))
+    held = chain.implicit_step(_TRAPPED * drag_time).solve(np.ones(chain.size))
     cells = held[chain.state]
     peaks = np.unique(chain.state[cells == maximum_filter(cells, size=(1, 3, 3))])
     return peaks[np.argsort(-held[peaks])[:_MOST_ANCHORS]]

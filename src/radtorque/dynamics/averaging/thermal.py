@@ -15,6 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import legendre
+from numpy.typing import NDArray
 
 from radtorque.grain.lattice import EQUAL_MOMENTS
 from radtorque.numerics import harmonics
@@ -25,7 +26,7 @@ FLIPS = (1, -1)
 Z_SCALE = 16.0  # z at the middle node of a table
 LARGEST_Z = 1e8  # stands for J → ∞; the quadrature resolves the peak up to here
 # Harmonics are evaluated in batches of this many values, to bound the memory for a large grain.
-_VALUES_AT_ONCE = 4_000_000
+_VALUES_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,36 +60,47 @@ def average(field: TorqueField, z: Floats) -> ThermalAverages:
     """The averages at these z."""
     kernel = _series_kernel(field.coefficients[:, :3])
     degree, alpha = harmonics.degree_of(len(kernel)), field.inertia.alpha
-    z = np.minimum(z, LARGEST_Z)[:, None]
+    z = np.minimum(z, LARGEST_Z)
+    even, odd, *others = _tumbling_means(tuple(alpha), degree, tuple(z))
+    even = np.tensordot(even, kernel[_surviving(degree, parity=0)], 1)
+    odd = np.tensordot(odd, kernel[_surviving(degree, parity=1)], 1)
+    series = np.array([even + flip * odd for flip in FLIPS])
+    return ThermalAverages(z, series, *(one.copy() for one in others))
 
+
+@functools.lru_cache(maxsize=4)  # they do not depend on the torques, so perturbed ones share them
+def _tumbling_means(
+    alpha: tuple[float, ...], degree: int, z: tuple[float, ...]
+) -> tuple[Floats, ...]:
+    """The means of n̂'s even and of its odd harmonics, as (z, harmonic); and of q, C and cos²γ."""
     # Both flip states share the even part of the weight. The odd part lies below the separatrix.
-    n, excess, weights = octant(alpha, degree, below_separatrix=False)
-    weights = weights * np.exp(-z * excess)
+    n, excess, weights = octant(np.array(alpha), degree, below_separatrix=False)
+    weights = weights * np.exp(np.outer(z, -excess))
     total = weights.sum(axis=1, keepdims=True)
     weights /= total
-    even = np.tensordot(weights, _contributions(kernel, n, parity=0), 1)
-    cap, cap_excess, cap_weights = octant(alpha, degree, below_separatrix=True)
-    cap_weights = cap_weights * np.exp(-z * cap_excess) / total
-    odd = np.tensordot(cap_weights, _contributions(kernel, cap, parity=1), 1)
-
-    series = np.array([even + flip * odd for flip in FLIPS])
-    return ThermalAverages(
-        z[:, 0], series, 1 + weights @ excess, cap_weights @ cap[:, 0], weights @ n[:, 0] ** 2
+    cap, cap_excess, cap_weights = octant(np.array(alpha), degree, below_separatrix=True)
+    cap_weights = cap_weights * np.exp(np.outer(z, -cap_excess)) / total
+    return (
+        _harmonic_sums(weights, n, degree, parity=0),
+        _harmonic_sums(cap_weights, cap, degree, parity=1),
+        1 + weights @ excess,
+        cap_weights @ cap[:, 0],
+        weights @ n[:, 0] ** 2,
     )
 
 
-def _contributions(kernel: Floats, n: Floats, parity: int) -> Floats:
-    """The series at each n̂, as (point, 3, degree), from the harmonics of even or of odd l.
-
-    Only those count that survive the mean over both signs of n₂ and of n₃.
-    """
-    degree = harmonics.degree_of(len(kernel))
+def _surviving(degree: int, parity: int) -> NDArray[np.bool_]:
+    """The harmonics of even or of odd l that survive the mean over both signs of n₂ and of n₃."""
     ell, m = harmonics.indices(degree)
-    kept = (m >= 0) & (ell % 2 == parity) & (m % 2 == parity)
-    pieces = np.array_split(n, 1 + len(n) * len(kernel) // _VALUES_AT_ONCE)
-    return np.concatenate(
-        [np.tensordot(harmonics.evaluate(degree, p, kept).T, kernel[kept], 1) for p in pieces]
-    )
+    return (m >= 0) & (ell % 2 == parity) & (m % 2 == parity)
+
+
+def _harmonic_sums(weights: Floats, n: Floats, degree: int, parity: int) -> Floats:
+    """The sums of those harmonics over the points n̂, with weights (z, point), as (z, harmonic)."""
+    kept = _surviving(degree, parity)
+    count = 1 + len(n) * kept.sum() // _VALUES_AT_ONCE
+    pieces = zip(np.array_split(weights, count, axis=1), np.array_split(n, count), strict=True)
+    return np.sum([w @ harmonics.evaluate(degree, at, kept).T for w, at in pieces], axis=0)
 
 
 def octant(alpha: Floats, degree: int, below_separatrix: bool) -> tuple[Floats, Floats, Floats]:
