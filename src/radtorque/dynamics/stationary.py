@@ -59,17 +59,18 @@ class Flow:
             [self.h(t, cos_xi) / j - drag, self.f(t, cos_xi) / j - paramagnetic * cos_xi]
         )
 
-    def points(self) -> list[Point]:
-        """Every zero, found from the sign changes on a fine grid."""
+    def points(self, least_j: float = 0.0) -> list[Point]:
+        """The zeros, found from the sign changes on a fine grid. Any below `least_j` may be missed."""
         top = min(1.1 * highest_j(self.model), 1e8)
         bottom = AT_REST
         at_rest = []
         if abs(self.h(0, [-1, 1])).max() <= self._negligible and (drag := self.model.drag[0]):
             # With no torque at J = 0, drag alone acts there.
             at_rest = [Point(0.0, 0.0, self.flip, "attractor", (-drag, -drag))]
-        if top <= bottom:
+        if top <= max(bottom, least_j):
             return at_rest
         j, cos_xi = np.geomspace(bottom, top, 400), self.cos_xi
+        j = j[max(np.searchsorted(j, least_j) - 2, 0) :]
         signs = np.sign(self.rates(j, cos_xi))
         found = [
             (

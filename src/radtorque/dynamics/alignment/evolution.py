@@ -71,7 +71,11 @@ def evolve(motion: Motion, fineness: float, times: Floats) -> Evolution:
             states[index] = _interpolated(moments, stage, times[index])
         clock.extend(moments[1:])
         record.extend(stage[1:] @ watched)
-        if abs(stage[-1] - steady).sum() < _SETTLED or moments[-1] > _RELAXED * motion.drag_time:
+        # Once the wells' small chain can foretell the second half of a stage, it can do the rest.
+        middle = len(stage) // 2
+        foretold = wells.shares(_positive(stage[middle]), moments[-1:] - moments[middle])[0]
+        missed = abs(stage[-1] - [steady, foretold @ wells.shapes]).sum(axis=1).min()
+        if missed < _SETTLED or moments[-1] > _RELAXED * motion.drag_time:
             break
     now, latest = clock[-1], _positive(stage[-1])
     states[times > now] = wells.shares(latest, times[times > now] - now) @ wells.shapes

@@ -74,8 +74,10 @@ class Motion:
             return []
         model = self.equations._replace(averaged=self.equations.averaged[:, :, ::_SEARCH_STRIDE])
         found = []
-        for flip in (1, -1, stationary.RAPID):
-            for point in stationary.Flow(model, flip).points():
+        high_j = np.append(self.suprathermal_j, self.model.j[self.model.j > self.suprathermal_j])
+        may_flip_rapidly = self.flip_rate(high_j).max() * self.drag_time > 1
+        for flip in (1, -1, stationary.RAPID) if may_flip_rapidly else (1, -1):
+            for point in stationary.Flow(model, flip).points(self.suprathermal_j):
                 rapid = self.flip_rate(np.array(point.j)) * self.drag_time > 1
                 high = point.kind == "attractor" and point.j > self.suprathermal_j
                 if high and rapid == (flip == stationary.RAPID):
