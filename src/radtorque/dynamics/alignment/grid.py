@@ -9,7 +9,7 @@ Strong paramagnetic dissipation squeezes the distribution in that space into a n
 cells then crowd towards the poles and the origin, down to the needle's width.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -35,6 +35,7 @@ class PolarGrid:
     r: Floats  # the centres
     theta: Floats
     stretch: float
+    fineness: float  # the cells in an e-fold of high J
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -51,6 +52,13 @@ class PolarGrid:
     def volume(self) -> Floats:
         """∫ r² sin θ dr dθ over each cell."""
         return np.outer(np.diff(self.r_edges**3) / 3, self.solid_angle)
+
+    def out_to(self, r: float) -> "PolarGrid":
+        """The same cells, and as many more as it takes to reach this r."""
+        wall, growth = self.r_edges[-1], self.r_edges[-1] / self.r_edges[-2]
+        factors = growth ** np.arange(1, np.log(r / wall) / np.log(growth) + 1 - 1e-6)
+        edges, centres = (np.append(one, one[-1] * factors) for one in (self.r_edges, self.r))
+        return replace(self, r_edges=edges, r=centres)
 
     def components(self, r: Floats, theta: Floats) -> tuple[Floats, Floats]:
         """J across and along B, at each of these r with each of these θ."""
@@ -92,7 +100,7 @@ def grid_for(motion: Motion, fineness: float) -> PolarGrid:
     stretch = float(np.sqrt(1 + model.paramagnetic_diffusion / model.diffusion))
     r = _edges_and_centres(*_cells_below_r(motion), fineness)
     theta = _edges_and_centres(*_cells_below_theta(motion, stretch), fineness)
-    return PolarGrid(r[::2], theta[::2], r[1::2], theta[1::2], stretch)
+    return PolarGrid(r[::2], theta[::2], r[1::2], theta[1::2], stretch, fineness)
 
 
 def outer_j(motion: Motion) -> float:

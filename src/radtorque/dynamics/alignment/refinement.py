@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from radtorque.dynamics.alignment.evolution import Evolution, evolve
+from radtorque.dynamics.alignment.grid import grid_for
 from radtorque.dynamics.alignment.motion import Motion
 from radtorque.numerics.harmonics import Floats
 
@@ -56,7 +57,8 @@ class GridSequence:
     def refine(self) -> None:
         """Solve on the next grid."""
         self.fineness *= _RATIO
-        self.levels = [*self.levels[-2:], evolve(self.motion, self.fineness, self.times)]
+        grid = grid_for(self.motion, self.fineness)
+        self.levels = [*self.levels[-2:], evolve(self.motion, grid, self.times)]
 
     def refine_to(self, accuracy: float) -> None:
         """Refine until the error is this small, or the grid is the finest allowed."""

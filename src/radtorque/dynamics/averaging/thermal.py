@@ -75,11 +75,11 @@ def _tumbling_means(
     """The means of n̂'s even and of its odd harmonics, as (z, harmonic); and of q, C and cos²γ."""
     # Both flip states share the even part of the weight. The odd part lies below the separatrix.
     n, excess, weights = octant(np.array(alpha), degree, below_separatrix=False)
-    weights = weights * np.exp(np.outer(z, -excess))
+    weights = weights * _boltzmann(z, excess)
     total = weights.sum(axis=1, keepdims=True)
     weights /= total
     cap, cap_excess, cap_weights = octant(np.array(alpha), degree, below_separatrix=True)
-    cap_weights = cap_weights * np.exp(np.outer(z, -cap_excess)) / total
+    cap_weights = cap_weights * _boltzmann(z, cap_excess) / total
     return (
         _harmonic_sums(weights, n, degree, parity=0),
         _harmonic_sums(cap_weights, cap, degree, parity=1),
@@ -87,6 +87,12 @@ def _tumbling_means(
         cap_weights @ cap[:, 0],
         weights @ n[:, 0] ** 2,
     )
+
+
+def _boltzmann(z: tuple[float, ...], excess: Floats) -> Floats:
+    """exp(-z (q - 1)) as (z, point). It stops short of underflow, where arithmetic is slow."""
+    exponents = np.outer(z, -excess)
+    return np.exp(exponents.clip(-200, 0, out=exponents), out=exponents)
 
 
 def _surviving(degree: int, parity: int) -> NDArray[np.bool_]:
