@@ -6,6 +6,7 @@ from dataclasses import replace
 import miepython
 import numpy as np
 import pytest
+from radtorque.scattering.dipoles.checkpoints import Checkpoints
 
 from radtorque import RadtorqueError
 from radtorque.grain.lattice import Lattice
@@ -17,13 +18,24 @@ from radtorque.numerics import harmonics, machine
 from radtorque.optics import torque_expansion
 from radtorque.optics.torque_field import on_grid
 from radtorque.optics.torque_fields import fields
-from radtorque.scattering.dipoles import block, circulant, cocg, green, lanes, problem_size, product, recurrences, direct, strategy, waves
-from radtorque.scattering.dipoles.checkpoints import Checkpoints
+from radtorque.scattering.dipoles import (
+    block,
+    circulant,
+    cocg,
+    direct,
+    green,
+    lanes,
+    problem_size,
+    product,
+    recurrences,
+    strategy,
+    waves,
+)
 from radtorque.scattering.dipoles.problem import NotConverged
-from radtorque.scattering.dipoles.resources import Resources
 from radtorque.scattering.dipoles.system import build_system
+from radtorque.scattering.resources import Resources
 from radtorque.settings.solving import Solver
-from radtorque.stages.solve import solve
+from radtorque.stages import solve as stage
 
 
 def dense_matrix(lattice, indices, k, kind):
@@ -61,7 +73,7 @@ def solve(lattice, indices, k, resources=None, **settings):
 
 def field_of(shape, material, wavelength, **settings):
     grain = Particle(shape, (load_material(material),), 0.2)
-    return fields(solve(grain, [wavelength], Solver(**settings)))[0]
+    return fields(stage.solve(grain, [wavelength], Solver(**settings)))[0]
 
 
 @pytest.mark.parametrize("box", [(7, 10, 6), (1, 3, 16), (25, 2, 4), (9, 8, 5)])

@@ -78,6 +78,7 @@ class Grain:
         *,
         threads: int | None = None,
         progress: bool = False,
+        store: str | Path | None = None,
         checkpoint_folder: str | Path | None = None,
         **settings: Any,
     ) -> TMatrices:
@@ -93,8 +94,11 @@ class Grain:
             Default: every core that is available. The result does not depend on it.
         progress : bool, default False
             Whether to show progress bars.
+        store : str or pathlib.Path, optional
+            A folder that keeps the shape's solves. Other sizes, materials and lights draw on them,
+            and a solve that was stopped resumes. The result does not depend on what it holds.
         checkpoint_folder : str or pathlib.Path, optional
-            Where a long solve saves its progress, and resumes from.
+            Serves as the store, if none is given.
         **settings
             The solver's, such as `accuracy` or `resolution`: see the manual's page Settings. A
             file of dipoles is used as it is, where neither is stated and the wavelengths allow.
@@ -109,6 +113,7 @@ class Grain:
             self,
             wavelength_um=wavelength_um,
             spectrum=spectrum,
+            store=store,
             checkpoint_folder=checkpoint_folder,
             **settings,
         )
@@ -123,6 +128,7 @@ def solved(
     spectrum: Spec | None = None,
     threads: int | None = None,
     progress: bool = False,
+    store: str | Path | None = None,
     checkpoint_folder: str | Path | None = None,
     **settings: Any,
 ) -> TMatrices:
@@ -140,7 +146,7 @@ def solved(
     solver = _solver(
         particle, light, {key: one for key, one in settings.items() if one is not None}
     )
-    resources = common.resources(threads, progress, checkpoint_folder)
+    resources = common.resources(threads, progress, store, checkpoint_folder)
     matrices = solve.solve(particle, light, solver, resources, measure, with_partner)
     configuration = {name: as_setting(spec) for name, spec in specs.items()} | asdict(solver)
     configuration["radius_um"] = grain.radius_um
@@ -156,7 +162,8 @@ def _solver(particle: Particle, light: Light, settings: dict[str, Any]) -> Solve
         if refinement.phase_step(particle, shortest, resolution) <= 1:
             settings = settings | {"resolution": resolution}
             log.info(
-                "Using the file's own lattice. State an accuracy to refine it and estimate its error."
+                "Using the file's own lattice. "
+                "State an accuracy to refine it and estimate its error."
             )
     return from_keywords(Solver, settings)
 
@@ -207,8 +214,8 @@ class TMatrices:
         dataset = common.result_from(source, None, "The dataset")
         if (kind := dataset.attrs["radtorque_kind"]) != tmatrix_file.KIND:
             raise RadtorqueError(
-                f"{path or 'The dataset'} is a {kind} file, and has no T-matrix. Polarisation needs "
-                "one: torques, whether from DDSCAT or from any release of radtorque, are for "
+                f"{path or 'The dataset'} is a {kind} file, and has no T-matrix. Polarisation "
+                "needs one: torques, whether from DDSCAT or from any release of radtorque, are for "
                 "unpolarised light. Give a tmatrix file, or solve the grain."
             )
         if not (shape is None and radius_um is None and spectrum is None):
@@ -322,7 +329,8 @@ def one_alignment(given: str | Path | xr.Dataset) -> str | xr.Dataset:
     if (kind := result.attrs["radtorque_kind"]) != "alignment":
         maker = named("compute_alignment", "`radtorque alignment`")
         raise RadtorqueError(
-            f"{given if is_path else 'The alignment'} is a {kind} file, with neither an alignment nor a "
-            f"T-matrix. Give perfect, random, or what {maker} makes of a torque file."
+            f"{given if is_path else 'The alignment'} is a {kind} file, with neither an "
+            f"alignment nor a T-matrix. Give perfect, random, or what {maker} makes of a torque "
+            "file."
         )
     return result

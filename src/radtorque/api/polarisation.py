@@ -27,7 +27,7 @@ from radtorque.stages import polarisation as stage
 from radtorque.stages import solve
 
 if TYPE_CHECKING:
-    from radtorque.scattering.dipoles.resources import Resources
+    from radtorque.scattering.resources import Resources
 
 AlignmentSpec = ShareSpec | Sequence[xr.Dataset | str | Path]
 
@@ -78,6 +78,7 @@ class Population:
         time_yr: float | None = None,
         threads: int | None = None,
         progress: bool = False,
+        store: str | Path | None = None,
         checkpoint_folder: str | Path | None = None,
         **sampling: Any,
     ) -> xr.Dataset:
@@ -88,14 +89,15 @@ class Population:
         wavelength_um : float or sequence of float
             The wavelengths, in µm. Serkowski's fit needs three from 0.35 to 1.25, around a peak.
         alignment : str, pathlib.Path, InputFile, dict, callable or list
-            A list of results of `compute_alignment`, or of their files, at some radii for each shape.
-            Or the share of grains that is perfectly aligned: "perfect", "random", "astrodust" (the fit
-            of Hensley & Draine 2023), a table of `radius_um` and `aligned_share`, a function of the
-            radius in µm, or the keys of `largest_share / (1 + (half_radius_um / a)**exponent)`.
+            A list of results of `compute_alignment`, or of their files, at some radii for each
+            shape. Or the share of grains that is perfectly aligned: "perfect", "random",
+            "astrodust" (the fit of Hensley & Draine 2023), a table of `radius_um` and
+            `aligned_share`, a function of the radius in µm, or the keys of `largest_share / (1 +
+            (half_radius_um / a)**exponent)`.
         psi_deg, time_yr : float, optional
             Which of the computed alignments' angles and times. Default: the mean over the light's
             direction, in the steady state.
-        threads, progress, checkpoint_folder
+        threads, progress, store, checkpoint_folder
             As for `Grain.solve`.
         **sampling
             `accuracy`, `radii_per_octave` and `largest_size_parameter`: see the page Settings.
@@ -104,15 +106,16 @@ class Population:
         -------
         xarray.Dataset
             `tau(wavelength)`; `p`, `extinction`, `phase_lag` and `emission_polarisation` on
-            `(wavelength, theta)`; and `p_max`, `lambda_max` and `K` at θ = 90°. Each has its `_error`.
-            τ and p are in cm² for each H nucleus. `p_share_above`, `p_share_below` and
+            `(wavelength, theta)`; and `p_max`, `lambda_max` and `K` at θ = 90°. Each has its
+            `_error`. τ and p are in cm² for each H nucleus. `p_share_above`, `p_share_below` and
             `p_share_unsolved` say how much of p rests on sizes that were not computed, and
-            `tau_share_unsolved` and `absorption_share_unsolved` do the same for τ and the absorption.
-            The attribute `caveats` repeats the warnings, one to a line, and explains any NaN.
+            `tau_share_unsolved` and `absorption_share_unsolved` do the same for τ and the
+            absorption. The attribute `caveats` repeats the warnings, one to a line, and explains
+            any NaN.
         """
         choice, settings = AlignmentChoice(psi_deg, time_yr), from_keywords(SizeSampling, sampling)
         wavelengths = common.numbers(wavelength_um, "wavelengths")
-        resources = common.resources(threads, progress, checkpoint_folder)
+        resources = common.resources(threads, progress, store, checkpoint_folder)
         each = []
         for particle, aligned in zip(
             self._particles, self._aligned(alignment, choice), strict=True
@@ -143,6 +146,7 @@ class Population:
         grain_density_g_cm3: float = Environment.grain_density_g_cm3,
         threads: int | None = None,
         progress: bool = False,
+        store: str | Path | None = None,
         checkpoint_folder: str | Path | None = None,
         **sampling: Any,
     ) -> None:
@@ -158,7 +162,7 @@ class Population:
         (aligned,) = self._aligned(alignment, AlignmentChoice(psi_deg, time_yr))
         if added := polaris.added_wavelengths(self._particles[0], wavelengths):
             log.info("Solving at %d more wavelengths, which POLARIS needs.", len(added))
-        resources = common.resources(threads, progress, checkpoint_folder)
+        resources = common.resources(threads, progress, store, checkpoint_folder)
         table = self._table(
             self._particles[0],
             wavelengths + added,
@@ -209,6 +213,7 @@ def compute_polarisation(
     largest_size_parameter: float = SizeSampling.largest_size_parameter,
     threads: int | None = None,
     progress: bool = False,
+    store: str | Path | None = None,
     checkpoint_folder: str | Path | None = None,
 ) -> xr.Dataset:
     """`Population(shapes, material, sizes).polarisation(...)`.
@@ -217,7 +222,7 @@ def compute_polarisation(
     ----------
     shapes, material, sizes
         As for `Population`.
-    wavelength_um, alignment, psi_deg, time_yr, threads, progress, checkpoint_folder
+    wavelength_um, alignment, psi_deg, time_yr, threads, progress, store, checkpoint_folder
         As for `Population.polarisation`.
     accuracy, radii_per_octave, largest_size_parameter
         How finely the sizes are solved.
@@ -245,6 +250,7 @@ def compute_polarisation(
         time_yr=time_yr,
         threads=threads,
         progress=progress,
+        store=store,
         checkpoint_folder=checkpoint_folder,
         **asdict(sampling),
     )
@@ -261,6 +267,7 @@ def export_polaris(
     grain_density_g_cm3: float = Environment.grain_density_g_cm3,
     threads: int | None = None,
     progress: bool = False,
+    store: str | Path | None = None,
     checkpoint_folder: str | Path | None = None,
     **sampling: Any,
 ) -> None:
@@ -270,7 +277,7 @@ def export_polaris(
     ----------
     shape, material, sizes
         As for `Population`, with one shape.
-    path, wavelength_um, alignment, grain_density_g_cm3, threads, progress, checkpoint_folder
+    path, wavelength_um, alignment, grain_density_g_cm3, threads, progress, store, checkpoint_folder
         As for `Population.export_polaris`.
     **sampling
         Its other keywords.
@@ -295,6 +302,7 @@ def export_polaris(
         grain_density_g_cm3=grain_density_g_cm3,
         threads=threads,
         progress=progress,
+        store=store,
         checkpoint_folder=checkpoint_folder,
         **sampling,
     )
