@@ -17,7 +17,7 @@ from radtorque import Environment, RadtorqueError
 from radtorque.api.alignment import compare_sizes, compute_alignment, compute_ensemble
 from radtorque.api.results import draw_alignment
 from radtorque.cli.dynamics import alignment_command, ensemble_command
-from radtorque.dynamics.alignment import directions, evolution, refinement
+from radtorque.dynamics.alignment import directions, evolution, krylov, perturbation, refinement
 from radtorque.dynamics.alignment.against_size import radius_reaching
 from radtorque.dynamics.alignment.grid import grid_for
 from radtorque.dynamics.alignment.measures import MEASURES
@@ -28,8 +28,10 @@ from radtorque.dynamics.alignment.wells import wells_of
 from radtorque.dynamics.averaging import thermal
 from radtorque.dynamics.equations import equations
 from radtorque.dynamics.model import rates_for
+from radtorque.dynamics.table import TumblingGrain
+from radtorque.results.estimate import Estimate
 from radtorque.results.origin import caveats_of
-from radtorque.settings.conditions import Physics
+from radtorque.settings.conditions import Conditions, Physics
 from radtorque.stages import alignment as stage
 
 REFERENCE = Path(__file__).parent / "data" / "alignment" / "paper_grain_alignment.csv"
@@ -149,8 +151,53 @@ def test_probability_is_conserved_and_stays_positive(table_for, seed):
     steady = wells.shares(start, np.array([np.inf]))[0] @ wells.shapes
     assert steady.min() >= 0 and steady.sum() == pytest.approx(1)
     assert abs(chain.generator @ steady).sum() < 1e-9 * leaving @ steady
-    _, steps = next(evolution._stages(chain, steady, motion.drag_time, 5, np.array([])))
-    np.testing.assert_allclose(steps, np.tile(steady, (6, 1)), atol=1e-8)
+    stage = next(krylov.stages(chain, steady, motion.drag_time, 1e-6))
+    later = stage.weights(np.linspace(0, stage.end, 6)) @ stage.basis
+    np.testing.assert_allclose(later, np.tile(steady, (6, 1)), atol=1e-8)
+
+
+@pytest.mark.parametrize("light", [0.1, 1, 100])
+def test_the_evolution_follows_the_matrix_exponential(table_for, light):
+    table = table_for(0, {"light_intensity": light}, NOISES, j_nodes=65, cos_xi_nodes=17)
+    motion = Motion(table.model, 70, 5)
+    grid, times = grid_for(motion, 2), motion.drag_time * 10.0 ** np.arange(-3, 3)
+    chain = chain_for(motion, grid)
+    found = evolution.evolve(motion, replace(grid, fineness=10), np.append(0, times)).cells
+    passage = linalg.expm(times[0] * chain.generator.toarray())
+    for cells in found[1:-1]:
+        assert abs(chain.gathered(cells) - passage @ chain.gathered(found[0])).sum() < 1e-3
+        passage = np.linalg.matrix_power(passage, 10)
+
+
+def test_the_factors_solve_the_matrix_and_its_transpose(table_for):
+    motion = Motion(table_for(0, {}, NOISES, j_nodes=65, cos_xi_nodes=17).model, 70, 5)
+    chain = chain_for(motion, grid_for(motion, 4))
+    matrix = sparse.eye_array(chain.size) - motion.drag_time * chain.generator
+    factors, right = chain.implicit_step(motion.drag_time), np.arange(chain.size) % 7 + 1.0
+    np.testing.assert_allclose(matrix @ factors.solve(right), right, rtol=1e-6)
+    np.testing.assert_allclose(matrix.T @ factors.transposed.solve(right), right, rtol=1e-6)
+
+
+def test_the_change_with_the_torques_is_that_of_a_new_solution(paper_field):
+    conditions, times = Conditions(Environment(), Physics.with_noise()), np.array([1e6])
+
+    def solved(factor):
+        field = replace(paper_field, estimate=Estimate(scaled(factor)))
+        model = TumblingGrain(field).model(conditions)
+        return {psi: refinement.GridSequence(Motion(model, psi, 5), times) for psi in (70.0, 0.0)}
+
+    def scaled(factor):
+        return paper_field.coefficients * [factor, factor, factor, 1, 1]
+
+    # Four times the torque takes the grains far beyond the first grid's outer wall.
+    before, factors = solved(1), (1, 0.5, 4)
+    found = perturbation.changes(paper_field, before, [scaled(one) for one in factors])
+    assert abs(found.measures[0]).max() < 1e-9 and abs(found.moments[0]).max() < 1e-9
+    assert abs(found.moments[..., 0].sum(axis=(-2, -1))).max() < 1e-9
+    for measures, factor in zip(found.measures[1:], factors[1:], strict=True):
+        after = solved(factor)
+        expected = np.array([after[psi].values - before[psi].values for psi in (0, 70)])
+        assert abs(measures - expected).max() < 0.3 * abs(expected).max()
 
 
 def two_wells(barrier):

@@ -16,6 +16,7 @@ AT_REST = 1e-4  # the J that a torque as small as the solver's own error holds a
 ARRIVED = 0.05  # the `separation` from an attractor that counts as reaching it
 # Below this fraction of the model's `j_scale`, the table cannot resolve where φ locks.
 _LEAST_LOCKED_J = 0.02
+_SPARE_ROWS = 10  # after this many rows, a spline no longer feels where it ends
 _LOCKING_MARGIN = 2  # the weights of eq. 110 peak too sharply for the table before φ locks
 
 
@@ -40,14 +41,20 @@ class Crossover:
 
 
 class Flow:
-    """Eqs. 108 and 109 in one flip state, by cubic splines through the table."""
+    """Eqs. 108 and 109 in one flip state, by cubic splines through the table.
 
-    def __init__(self, model: Equations, flip: int) -> None:
-        self.model, self.flip = model, flip
+    With `least_j`, they hold only above that J, which saves most of the work.
+    """
+
+    def __init__(self, model: Equations, flip: int, least_j: float = 0.0) -> None:
+        self.model, self.flip, self._least_j = model, flip, least_j
         self._shares = [(1 + flip) / 2, (1 - flip) / 2]
         table = np.tensordot(self._shares, model.averaged, 1)
         self.t, self.cos_xi = np.linspace(0, 1, table.shape[0]), np.linspace(-1, 1, table.shape[1])
-        self.f, self.h = (RectBivariateSpline(self.t, self.cos_xi, table[..., i]) for i in (0, 1))
+        first = max(np.searchsorted(self.t, least_j / (least_j + model.j_scale)) - _SPARE_ROWS, 0)
+        self.f, self.h = (
+            RectBivariateSpline(self.t[first:], self.cos_xi, table[first:, :, i]) for i in (0, 1)
+        )
         self._negligible = max(1e-6 * abs(table[..., :2]).max(), AT_REST * model.drag.max())
 
     def rates(self, j: Floats | float, cos_xi: Floats | float) -> Floats:
@@ -59,18 +66,19 @@ class Flow:
             [self.h(t, cos_xi) / j - drag, self.f(t, cos_xi) / j - paramagnetic * cos_xi]
         )
 
-    def points(self, least_j: float = 0.0) -> list[Point]:
-        """The zeros, found from the sign changes on a fine grid. Any below `least_j` may be missed."""
+    def points(self) -> list[Point]:
+        """Every zero, found from the sign changes on a fine grid."""
         top = min(1.1 * highest_j(self.model), 1e8)
         bottom = AT_REST
         at_rest = []
-        if abs(self.h(0, [-1, 1])).max() <= self._negligible and (drag := self.model.drag[0]):
+        no_torque = not self._least_j and abs(self.h(0, [-1, 1])).max() <= self._negligible
+        if no_torque and (drag := self.model.drag[0]):
             # With no torque at J = 0, drag alone acts there.
             at_rest = [Point(0.0, 0.0, self.flip, "attractor", (-drag, -drag))]
-        if top <= max(bottom, least_j):
+        if top <= max(bottom, self._least_j):
             return at_rest
         j, cos_xi = np.geomspace(bottom, top, 400), self.cos_xi
-        j = j[max(np.searchsorted(j, least_j) - 2, 0) :]
+        j = j[max(np.searchsorted(j, self._least_j) - 2, 0) :]
         signs = np.sign(self.rates(j, cos_xi))
         found = [
             (

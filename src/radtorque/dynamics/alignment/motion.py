@@ -6,7 +6,7 @@ costs one small matrix product.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -22,6 +22,16 @@ _SEARCH_STRIDE = 4  # attractors are sought by splines, which need fewer nodes
 _LOCKING_RATIO = 0.5  # of the torque across J to J Ω_B, from which φ counts as wholly locked
 
 
+@lru_cache(maxsize=4)  # perturbed torques are solved at the same ψ
+def _means_over_phi(psi_deg: float, terms: int) -> tuple[Floats, Floats]:
+    """What each term of U's series adds to F/sin ξ, and each of H's to H, as (term, cos ξ)."""
+    at_light = legendre.legvander(np.cos(np.radians(psi_deg)), terms)[0]
+    at_j = legendre.legvander(np.linspace(-1, 1, _COS_XI_NODES), terms - 1).T
+    # F is U ∂μ/∂ξ, with μ = k̂ · Ĵ, so its mean is the slope in ξ of the mean of ∫U dμ.
+    integral = legendre.legint(np.eye(terms), axis=-1)
+    return -legendre.legder(integral * at_light, axis=-1) @ at_j, at_light[:-1, None] * at_j
+
+
 @dataclass(frozen=True, eq=False)
 class Motion:
     """Eqs. 108 and 109 with the random torques. Time is in years, and J in units of I₁ ω_T."""
@@ -33,14 +43,9 @@ class Motion:
     @cached_property
     def equations(self) -> Equations:
         """The equations of motion, with even weights in φ."""
-        model, psi = equations_of(self.model, self.psi_deg), np.radians(self.psi_deg)
-        along, towards = model.series[:, :, 0], model.series[:, :, 1]
-        # F is U ∂μ/∂ξ, with μ = k̂ · Ĵ, so its mean is the slope in ξ of the mean of ∫U dμ.
-        integral = legendre.legint(towards, axis=-1)
-        at_light = legendre.legvander(np.cos(psi), along.shape[-1])[0]
-        at_j = legendre.legvander(np.linspace(-1, 1, _COS_XI_NODES), along.shape[-1] - 1).T
-        f = -legendre.legder(integral * at_light, axis=-1) @ at_j
-        h = (along * at_light[:-1]) @ at_j
+        model = equations_of(self.model, self.psi_deg)
+        to_f, to_h = _means_over_phi(self.psi_deg, model.series.shape[-1])
+        f, h = model.series[:, :, 1] @ to_f, model.series[:, :, 0] @ to_h
         return model._replace(averaged=np.stack([f, h], axis=-1))
 
     @cached_property
@@ -77,7 +82,7 @@ class Motion:
         high_j = np.append(self.suprathermal_j, self.model.j[self.model.j > self.suprathermal_j])
         may_flip_rapidly = self.flip_rate(high_j).max() * self.drag_time > 1
         for flip in (1, -1, stationary.RAPID) if may_flip_rapidly else (1, -1):
-            for point in stationary.Flow(model, flip).points(self.suprathermal_j):
+            for point in stationary.Flow(model, flip, self.suprathermal_j).points():
                 rapid = self.flip_rate(np.array(point.j)) * self.drag_time > 1
                 high = point.kind == "attractor" and point.j > self.suprathermal_j
                 if high and rapid == (flip == stationary.RAPID):

@@ -86,7 +86,10 @@ def wells_of(chain: Chain, drag_time: float) -> Wells:
     """Choose the anchors, and follow the grains between their visits to them."""
     anchors = _anchors(chain, drag_time)
     at_anchors = np.equal.outer(np.arange(chain.size), anchors).astype(float)
-    from_anchors, into_anchors = (chain.generator @ at_anchors).T, (chain.generator.T @ at_anchors).T
+    from_anchors, into_anchors = (
+        (chain.generator @ at_anchors).T,
+        (chain.generator.T @ at_anchors).T,
+    )
     factors = chain.absorbed_at(anchors)
 
     shapes = np.array([factors.solve(one) for one in from_anchors])
