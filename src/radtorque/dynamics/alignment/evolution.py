@@ -24,7 +24,7 @@ _RELAXED = 1500.0  # drag times after which only the passage between wells is le
 
 @dataclass(frozen=True, eq=False)
 class Evolution:
-    """A solution on one grid. The first axis runs over the requested times, then the steady state."""
+    """A solution on one grid. Its times are those requested, and then the steady state."""
 
     grid: PolarGrid
     cells: Floats  # (time, flip, r, θ): the probability of each cell

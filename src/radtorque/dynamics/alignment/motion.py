@@ -124,7 +124,7 @@ class Motion:
 
     @cached_property
     def _largest_across(self) -> Floats:
-        """The largest torque across J on the table's rows: in each flip state, and of their mean."""
+        """The largest torque across J on each row, for each flip state and for their mean."""
         mu = np.linspace(-1, 1, 33)
         u_and_v = self.equations.series[:, :, 1:]
         u_and_v = np.concatenate([u_and_v, u_and_v.mean(axis=0, keepdims=True)])

@@ -29,7 +29,7 @@ class Changes(NamedTuple):
     moments: Floats  # (perturbation, psi, time, flip, node, degree)
 
     def mean(self) -> tuple[Floats, Floats]:
-        """`measures` and `moments` in the mean over directions, if the angles were placed for one."""
+        """`measures` and `moments` in the mean over directions, for angles from 0° to 90°."""
         used = self.psi_deg <= 90
         weights = directions.weights_of(self.psi_deg[used])
         measures, moments = (
