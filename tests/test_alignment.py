@@ -169,6 +169,15 @@ def test_the_evolution_follows_the_matrix_exponential(table_for, light):
         passage = np.linalg.matrix_power(passage, 10)
 
 
+def test_the_alignment_is_continuous_where_the_wells_take_over(table_for):
+    model = table_for(0, {}, NOISES, j_nodes=65, cos_xi_nodes=17).model
+    for psi in (0, 30, 60, 80):
+        motion = Motion(model, psi, 5)
+        times = evolution._RELAXED * motion.drag_time * np.array([0.9999, 1.0001])
+        before, after, _ = evolution.evolve(motion, grid_for(motion, 4), times).values
+        assert after == pytest.approx(before, abs=0.003)
+
+
 def test_the_factors_solve_the_matrix_and_its_transpose(table_for):
     motion = Motion(table_for(0, {}, NOISES, j_nodes=65, cos_xi_nodes=17).model, 70, 5)
     chain = chain_for(motion, grid_for(motion, 4))

@@ -1,6 +1,6 @@
 """Sparse LU factors for the rates between the cells of a grid.
 
-One grid needs about eight factorisations and a hundred solves, all with the same entries filled.
+One grid needs four or more factorisations and some fifty solves, all with the same entries filled.
 So the order of the cells and the places of the factors' entries are found once for the grid.
 
 Each matrix is the negative of a generator, plus losses. Its diagonal dominates each column, so it
@@ -8,7 +8,7 @@ needs no pivoting. The factors then keep its signs, and solving with them adds o
 numbers: even a tiny probability keeps its digits.
 
 Most entries lie in runs of columns that have the same rows. The loops take four such columns at
-once, which is two to three times faster, since each row is then read and written once.
+once, which is faster, since each row is then read and written once.
 """
 
 from typing import NamedTuple
@@ -55,7 +55,7 @@ class Factors(NamedTuple):
 
 
 def dissection_order(weights: Indices) -> Indices:
-    """The flat indices of a grid's cells, in the order of nested dissection (George 1973).
+    """The flat indices of a grid's cells, in the order of nested dissection.
 
     A line of cells that halves the grid comes last, after each half in the same kind of order.
     This keeps the factors sparse. `weights` is the number of unknowns in each cell.

@@ -20,6 +20,9 @@ _FIRST_STEP = 0.5  # over `_early_time`
 # error in time well below the grid's own.
 _MISPLACED = 0.05
 _RELAXED = 1500.0  # drag times after which only the passage between wells is left
+# The wells' small chain starts at this share of that time. Where a well has several anchors, its
+# first few drag times are wrong, while it shares the grains out between them.
+_WELLS_START = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,18 +63,22 @@ def evolve(motion: Motion, grid: PolarGrid, times: Floats) -> Evolution:
     kept = history_times(motion)
     states, history = np.tile(start, (times.size, 1)), np.empty((kept.size, watched.shape[1]))
     first_step, tolerance = _FIRST_STEP * _early_time(motion), _MISPLACED / grid.fineness**2
+    relaxed = _RELAXED * motion.drag_time
+    handover = _WELLS_START * relaxed
     for stage in krylov.stages(chain, start, first_step, tolerance):
-        now = min(stage.end, _RELAXED * motion.drag_time)
-        asked, recorded = ((stage.begin < clock) & (clock <= now) for clock in (times, kept))
+        end = min(stage.end, relaxed)
+        asked, recorded = ((stage.begin < clock) & (clock <= end) for clock in (times, kept))
         states[asked] = stage.weights(times[asked]) @ stage.basis
         history[recorded] = stage.weights(kept[recorded]) @ (stage.basis @ watched)
-        if now < stage.end:
+        if stage.begin < handover <= end:
+            latest = _positive(stage.weights(np.array([handover]))[0] @ stage.basis)
+        if end == relaxed:
             break
     else:
         raise _lost_precision()
-    latest = _positive(stage.weights(np.array([now]))[0] @ stage.basis)
-    states[times > now] = wells.shares(latest, times[times > now] - now) @ wells.shapes
-    history[kept > now] = wells.shares(latest, kept[kept > now] - now) @ (wells.shapes @ watched)
+    asked, recorded = times > relaxed, kept > relaxed
+    states[asked] = wells.shares(latest, times[asked] - handover) @ wells.shapes
+    history[recorded] = wells.shares(latest, kept[recorded] - handover) @ (wells.shapes @ watched)
     states = _positive(np.vstack([states, steady]))
 
     values = states @ watched

@@ -1,9 +1,9 @@
 """The distribution at all times, from a few LU factorisations.
 
 The distributions that follow a start p lie close to the space spanned by p, Bp, B²p, …, where B is
-one implicit step, (1 - step × generator)⁻¹ (van den Eshof & Hochbruck 2006). In that small space
-the exponential is taken exactly, so one factorisation serves from a fraction of the step to
-hundreds of steps. A stage ends where a slightly smaller space gives another answer.
+one implicit step, (1 - step × generator)⁻¹. This is the shift-and-invert Arnoldi method. In that
+small space the exponential is taken exactly, so one factorisation serves from a fraction of the
+step to hundreds of steps. A stage ends where a slightly smaller space gives another answer.
 """
 
 from collections.abc import Iterator
@@ -25,8 +25,8 @@ _MOST_STAGES = 300
 class Modes(NamedTuple):
     """The motion of the first vector within the small space, as a sum of exponentials."""
 
-    rates: NDArray[np.complex128]  # for each step
-    shapes: NDArray[np.complex128]  # (mode, vector)
+    rates: NDArray[np.inexact]  # per step; complex for a mode that oscillates
+    shapes: NDArray[np.inexact]  # (mode, vector)
 
     def after(self, steps: Floats) -> Floats:
         """The weight of each vector, as (time, vector)."""
