@@ -22,7 +22,7 @@ _NEXT_STEP = 2.0  # over the length of the last stage
 _MOST_STAGES = 300
 
 
-class Modes(NamedTuple):
+class Exponentials(NamedTuple):
     """The motion of the first vector within the small space, as a sum of exponentials."""
 
     rates: NDArray[np.inexact]  # per step; complex for a mode that oscillates
@@ -41,7 +41,7 @@ class Stage:
     end: float
     step: float
     basis: Floats  # (vector, state)
-    modes: Modes
+    modes: Exponentials
 
     def weights(self, times: Floats) -> Floats:
         """As (time, vector)."""
@@ -86,10 +86,10 @@ def _arnoldi(chain: Chain, start: Floats, step: float) -> tuple[Floats, Floats]:
     return length * basis[:-1], projected[:-1]
 
 
-def _modes(projected: Floats) -> Modes:
+def _modes(projected: Floats) -> Exponentials:
     factors, vectors = np.linalg.eig(projected)
     rates = 1 - 1 / np.where(factors == 0, 1e-100, factors)
     # The chain has no growing mode. The projection can make one, out of modes that die at once.
     rates = np.where(rates.real > 0.1, -1e100, rates)
     amounts = np.linalg.solve(vectors, np.eye(len(vectors))[0])
-    return Modes(rates, (vectors * amounts).T)
+    return Exponentials(rates, (vectors * amounts).T)
