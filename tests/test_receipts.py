@@ -167,16 +167,16 @@ def test_a_users_file_is_read_whole_and_a_result_at_both_ends(tmp_path):
     receipts = Receipts(str(tmp_path / "results"))
     (tmp_path / "results").mkdir()
     for name, places in (("mine.h5", [0, 500_000, -1]), ("results/a.nc", [0, -1])):
-        found = set()
-        for place in [1, *places]:
+        (tmp_path / name).write_bytes(bytes(10**6))
+        blank = receipts.fingerprint(str(tmp_path / name))
+        for place in places:
             content = bytearray(10**6)
             content[place] = 1
             (tmp_path / name).write_bytes(content)
-            found.add(receipts.fingerprint(str(tmp_path / name)))
-        assert len(found) == len(places) + 1
+            assert receipts.fingerprint(str(tmp_path / name)) != blank
 
 
 def test_a_store_that_is_a_file_is_refused_before_any_job(tmp_path):
     (tmp_path / "solves").touch()
-    with pytest.raises(radtorque.RadtorqueError, match="scattering.store: .*solves is a file"):
+    with pytest.raises(radtorque.RadtorqueError, match=r"scattering.store: .*solves is a file"):
         complete({"scattering": {"store": "solves/mine"}}, [tmp_path / "study.yaml"])

@@ -26,7 +26,7 @@ def survey_shape(
     seed: int,
     part: Path,
 ) -> None:
-    """`spectra` names the light of each torque file, and `pairs` the environments that it lights."""
+    """`spectra` names the light of each torque file, and `pairs` each light's environments."""
     conditions = {name: Conditions.of(sections) for name, sections in environments}
     settings = AlignmentSettings(accuracy, tensile_strength_erg_cm3=tensile_strength_erg_cm3)
     plan = cases.SurveyPlan(

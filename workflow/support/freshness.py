@@ -39,7 +39,7 @@ def hold_results_to_receipts(workflow: Any) -> None:
             terms = {"results": str(rule.pathvars.apply(folder)), "recorded": recorded}
             rule.set_params(receipt=unrecorded(terms))
     if workflow.is_main_process:
-        DAG.update_needrun = _check_and_choose_jobs  # type: ignore[method-assign]
+        DAG.update_needrun = _check_and_choose_jobs
 
 
 def _is_recorded(param: Any) -> bool:
