@@ -10,7 +10,7 @@ from radtorque.settings.dynamics import (
     Averaging,
     Stepping,
 )
-from radtorque.stages.maps import trajectory_map, tumbling_grain
+from radtorque.stages.maps import table_for_maps, trajectory_map, tumbling_grain
 
 
 def map_grain(
@@ -28,7 +28,7 @@ def map_grain(
     """`maps` go by environment, then ψ, then method. `tables` may be empty."""
     grain, map_paths = tumbling_grain(job.load(torques), Averaging(**averaging)), iter(maps)
     for number, (sections, psi) in enumerate(itertools.product(conditions, psi_deg)):
-        table = grain.table(Conditions.of(sections), psi)
+        table = table_for_maps(grain, Conditions.of(sections), psi)
         if tables:
             job.save(table.to_dataset(), tables[number])
         for method, grid in starts.items():

@@ -50,7 +50,8 @@ def compute_alignment(
         By default `Physics.with_noise()`. Change that one, since `Physics()` has no random torques.
     accuracy : float, default 0.003
         The error allowed in the three measures of alignment; the high-J share may err three times
-        as much. Without `psi_deg` it applies to the means. It leaves out the torques' own error.
+        as much. Without `psi_deg` it applies to the means. It bounds the solver's part of an error;
+        `Grain.alignment` bounds the whole.
     tensile_strength_erg_cm3 : float, default 1e7
         Sets `disruption_spin`, and the caveat for an attractor that spins faster.
     wavelength_um, radius_um : float, optional
@@ -63,7 +64,8 @@ def compute_alignment(
     xarray.Dataset
         `rayleigh_reduction`, `J_alignment`, `axis_alignment` and `high_J_share` on (psi, time),
         each also as `steady_<name>`, `mean_<name>` and `mean_steady_<name>`, and each with
-        `<name>_error`; `alignment_time_yr` and `steady_time_yr`; and the distribution itself.
+        `<name>_error` and its parts `<name>_solver_error` and `<name>_torque_error`;
+        `alignment_time_yr` and `steady_time_yr`; and the distribution itself.
         docs/alignment.md lists it all.
 
     Raises
@@ -83,7 +85,7 @@ def compute_alignment(
 
     times: Any = AlignmentSettings.time_yr if time_yr is None else time_yr
     settings = AlignmentSettings(accuracy, times, tensile_strength_erg_cm3)
-    angles = [] if psi_deg is None else sorted(set(common.numbers(psi_deg, "angles ψ")))
+    angles = common.angles(psi_deg)
     grain = maps.tumbling_grain(torques, None, wavelength_um, radius_um)
     conditions = Conditions(environment or Environment(), physics or Physics.with_noise())
     with tqdm(total=len(angles), unit=" ψ", leave=False, disable=not progress) as bar:

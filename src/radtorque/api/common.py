@@ -14,6 +14,7 @@ from radtorque.numerics import machine
 from radtorque.results.origin import caveats_of
 from radtorque.scattering.resources import Resources
 from radtorque.scattering.store import Store
+from radtorque.settings.dynamics import Case
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -68,6 +69,15 @@ def numbers(given: Any, name: str) -> list[float]:
     if not values:
         raise RadtorqueError(f"The list of {name} is empty. Give at least one.")
     return values
+
+
+def angles(psi_deg: Any) -> list[float]:
+    """The angles ψ that are asked for, each once and rising. None asks for the mean alone."""
+    return (
+        []
+        if psi_deg is None
+        else sorted({Case(psi).psi_deg for psi in numbers(psi_deg, "angles ψ")})
+    )
 
 
 def result_from(given: xr.Dataset | str | Path, kind: str | None, name: str) -> xr.Dataset:

@@ -19,8 +19,9 @@ from radtorque.numerics import machine
 from radtorque.optics.tmatrix import TMatrixSet
 from radtorque.scattering import refinement
 from radtorque.scattering.costs import Light
+from radtorque.settings.conditions import Conditions, Environment, Physics
 from radtorque.settings.declaration import from_keywords
-from radtorque.settings.dynamics import AlignmentChoice
+from radtorque.settings.dynamics import WHOLE_ACCURACY, AlignmentChoice, AlignmentSettings
 from radtorque.settings.solving import Solver
 from radtorque.stages import solve, torques
 
@@ -117,6 +118,59 @@ class Grain:
             checkpoint_folder=checkpoint_folder,
             **settings,
         )
+
+    def alignment(
+        self,
+        spectrum: Spec,
+        psi_deg: float | Sequence[float] | None = None,
+        time_yr: float | Sequence[float] | None = None,
+        *,
+        environment: Environment | None = None,
+        physics: Physics | None = None,
+        accuracy: float = WHOLE_ACCURACY,
+        threads: int | None = None,
+        progress: bool = False,
+        store: str | Path | None = None,
+        **settings: Any,
+    ) -> xr.Dataset:
+        """How well it aligns, with its torques refined until the whole error of R is small enough.
+
+        Parameters
+        ----------
+        spectrum, threads, progress, store
+            As for `Grain.solve`.
+        psi_deg, time_yr, environment, physics
+            As for `compute_alignment`.
+        accuracy : float, default 0.05
+            The whole error allowed in R, at each time and in the steady state. Where that would be
+            too costly, a caveat says what was reached and what limits it.
+        **settings
+            `refinement_minutes` and `tensile_strength_erg_cm3`: see the manual's page Settings.
+
+        Returns
+        -------
+        xarray.Dataset
+            As from `compute_alignment`.
+        """
+        from radtorque.stages import refined_alignment
+
+        times = {} if time_yr is None else {"time_yr": time_yr}
+        asked = from_keywords(AlignmentSettings, settings | times | {"accuracy": accuracy})
+        angles = common.angles(psi_deg)
+        result = refined_alignment.align(
+            self._particle,
+            load_spectrum(spectrum),
+            Solver(),
+            common.resources(threads, progress, store, None),
+            Conditions(environment or Environment(), physics or Physics.with_noise()),
+            asked,
+            angles,
+            not angles,
+        )
+        specs = self._specs | {"spectrum": spectrum}
+        configuration = {name: as_setting(spec) for name, spec in specs.items()} | asdict(asked)
+        configuration |= {"radius_um": self.radius_um, "psi_deg": angles, "mean": not angles}
+        return common.delivered(result, common.record(configuration, files_among(*specs.values())))
 
 
 def solved(

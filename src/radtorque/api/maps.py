@@ -100,8 +100,8 @@ def compute_map(
     suprathermal_j = Ensemble(suprathermal_j=suprathermal_j).suprathermal_j
     seeds = SeedGrid().seeds() if starts is None else _seeds(starts)
     grain = maps.tumbling_grain(torques, None, wavelength_um, radius_um)
-    table = grain.table(
-        Conditions(environment or Environment(), physics or Physics()), case.psi_deg
+    table = maps.table_for_maps(
+        grain, Conditions(environment or Environment(), physics or Physics()), case.psi_deg
     )
     counted = tqdm(seeds, unit="trajectory", leave=False, disable=not progress)
     result = maps.trajectory_map(table, method, counted, stepping, case.seed, suprathermal_j)

@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from radtorque.cli import options
+from radtorque.cli.inputs import material_options, shape_options, spectrum_options
 from radtorque.cli.options import PATH, Action, Command, Given, check_outputs, settings_options
+from radtorque.errors import RadtorqueError, named
 from radtorque.settings.conditions import NOISES, Environment, Physics
 from radtorque.settings.dynamics import METHODS, AlignmentSettings, Case, Ensemble, Stepping
 
@@ -31,14 +33,19 @@ _MOST_LINES = 8  # of an ensemble's times
 _case_options = settings_options("case", Case(), psi_deg={"required": True})
 
 
-def _grain_options(physics: Physics) -> Callable[[Action], Action]:
+def _grain_options(physics: Physics, file_needed: bool = True) -> Callable[[Action], Action]:
     """The torque file, the choice within it, and the conditions, with this default physics."""
+    name = "TORQUES.nc" if file_needed else "[TORQUES.nc]"
     decorators = [
-        click.argument("torques_file", metavar="TORQUES.nc", type=PATH),
+        click.argument("torques_file", metavar=name, type=PATH, required=file_needed),
         options.output_option,
         options.figure_option,
         click.option("--wavelength", type=float, help="Which wavelength, if the file has several."),
-        click.option("--radius", type=float, help="Which radius, if the file has several."),
+        click.option(
+            "--radius",
+            type=float,
+            help="The radius in µm, if the file has several or there is no file.",
+        ),
         settings_options("environment", Environment()),
         settings_options("physics", physics),
     ]
@@ -139,17 +146,64 @@ def map_command(
     help="Angles between the light and the magnetic field. Default: all, and their mean.",
 )
 @settings_options("settings", AlignmentSettings())
-@_grain_options(Physics.with_noise())
-def alignment_command(psi: tuple[float, ...], settings: Given, **grain: Any) -> None:
+@_grain_options(Physics.with_noise(), file_needed=False)
+@shape_options(required=False)
+@material_options(required=False)
+@spectrum_options
+@options.threads_option
+@options.store_option
+def alignment_command(
+    psi: tuple[float, ...],
+    settings: Given,
+    shape: str | None,
+    material: tuple[str, ...],
+    spectrum: str | None,
+    threads: int | None,
+    store: Path | None,
+    **case: Any,
+) -> None:
     """Solve for how well grains align, with infrared drag and all four random torques.
 
     R is the Rayleigh reduction factor: 1 for perfect alignment, and 0 for none.
-    """
-    from radtorque.api.alignment import compute_alignment
 
-    result = _run(
-        compute_alignment, Physics.with_noise(), settings | {"psi_deg": psi or None}, **grain
-    )
+    In place of a torque file, give --shape, --material, --radius and --spectrum. The torques are
+    then refined too, until the whole error of R is under --accuracy, which is 0.05 by default.
+    """
+    keywords = settings | {"psi_deg": psi or None}
+    if case["torques_file"]:
+        from radtorque.api.alignment import compute_alignment
+
+        for_a_grain = {"shape": shape, "material": material, "spectrum": spectrum, "store": store}
+        for name in [key for key, one in for_a_grain.items() if one] + [
+            *settings.keys() & {"refinement_minutes"}
+        ]:
+            raise RadtorqueError(
+                f"{case['torques_file']} is solved already, so {named(name)} has no use. Leave it out."
+            )
+        result = _run(compute_alignment, Physics.with_noise(), keywords, **case)
+    elif (
+        shape is None
+        or spectrum is None
+        or case["radius"] is None
+        or not material
+        or case["wavelength"]
+    ):
+        raise RadtorqueError(
+            "Give a torque file, or --shape, --material, --radius and --spectrum with no --wavelength."
+        )
+    else:
+        check_outputs([case["output"]], [shape, *material, spectrum], case["figure"])
+        from radtorque.api.grains import Grain
+
+        with options.solving_for(case["output"], threads, store) as running:
+            result = Grain(shape, material, case["radius"]).alignment(
+                spectrum,
+                environment=Environment(**case["environment"]),
+                physics=replace(Physics.with_noise(), **case["physics"]),
+                **keywords,
+                **running,
+            )
+            options.write(result, case["output"], case["figure"])
     for angle in result["psi"].values if psi else ():
         _show(f"ψ = {angle:g}°", result.sel(psi=angle), "")
     if not psi:
@@ -200,6 +254,14 @@ def _show(title: str, result: xr.Dataset, prefix: str) -> None:
     for time in result["time"].values:
         click.echo(_line(f"{time:.3g}", result.sel(time=time), prefix))
     click.echo(_line("steady", result, f"{prefix}steady_"))
+    solver, torques = (
+        result[f"{prefix}steady_rayleigh_reduction_{part}_error"].item()
+        for part in ("solver", "torque")
+    )
+    if not math.isnan(torques):
+        click.echo(
+            f"The steady R's error has {torques:.4f} from the torques and {solver:.4f} from the solver."
+        )
     to_align, to_settle = (
         result[f"{prefix}{name}_time_yr"].item() for name in ("alignment", "steady")
     )

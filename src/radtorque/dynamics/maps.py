@@ -71,6 +71,13 @@ def features(table: AveragedTorques, method: str) -> xr.Dataset:
     )
 
 
+def high_j_attractors(table: AveragedTorques) -> int:
+    """How many attractors are suprathermal, in both flip states."""
+    flows = stationary.flows_of(equations(table, "no_flips"), "no_flips").values()
+    points = [point for flow in flows for point in flow.points()]
+    return sum(point.kind == "attractor" and point.j > SUPRATHERMAL_J for point in points)
+
+
 def collect(
     table: AveragedTorques, batches: Sequence[xr.Dataset], suprathermal_j: float = SUPRATHERMAL_J
 ) -> xr.Dataset:

@@ -1,7 +1,7 @@
 """The torques averaged over tumbling and precession, for one grain, environment and ψ."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -10,7 +10,9 @@ from radtorque.dynamics.averaging import interpolation, precession, thermal
 from radtorque.dynamics.model import SpinModel, rates_for
 from radtorque.dynamics.terms import Rates
 from radtorque.numerics.harmonics import Floats
+from radtorque.optics import torque_errors
 from radtorque.optics.torque_field import OrientationGrid, TorqueField
+from radtorque.results.estimate import Estimate
 from radtorque.results.origin import Origin, described
 from radtorque.settings.conditions import Conditions
 from radtorque.settings.dynamics import Averaging, Case
@@ -116,6 +118,15 @@ class TumblingGrain:
     def averages(self) -> thermal.ThermalAverages:
         """Eq. 101 at each node in J."""
         return thermal.average(self.field, thermal.z_nodes(self.averaging.j_nodes))
+
+    @functools.cached_property
+    def within_error(self) -> list["TumblingGrain"]:
+        """The same grain with torques that are off by their error; none if that is not known."""
+        fields = (
+            replace(self.field, estimate=Estimate(one))
+            for one in torque_errors.trials(self.field, 1)
+        )
+        return [TumblingGrain(field, self.averaging) for field in fields]
 
     def model(self, conditions: Conditions) -> SpinModel:
         """The model of its spin in these conditions."""

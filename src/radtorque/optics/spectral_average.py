@@ -10,6 +10,7 @@ from radtorque.optics.torque_field import (
     TORQUE,
     NodeRecord,
     TorqueField,
+    isotropic,
     on_grid,
     stacked,
     torque_scale,
@@ -29,24 +30,23 @@ def average(rule: Quadrature, fields: list[TorqueField]) -> TorqueField:
     terms = {}
     if all("lattice" in field.estimate.terms for field in fields):
         terms["lattice"] = weighted([field.estimate.terms["lattice"] for field in fields])
-    mean = Estimate(weighted(coefficients), terms)
-    parts = error_parts(
-        rule,
-        np.array([on_grid(expansion) for expansion in coefficients]),
-        np.array([field.error_on_grid() for field in fields]),
-        [field.solve.tolerance or 0 for field in fields],
-    )
+    mean, parts = weighted(coefficients), error_parts(rule, fields)
     # The mean torques need only the first four harmonics.
     from_rule = np.tensordot(rule.error_weights, [one[:4] for one in coefficients], 1)
+    errors = parts.summary(mean, [*from_rule, *terms.values()])
+    if terms:  # one draw from the quadrature's independent terms stands for them all
+        signs = np.random.default_rng(0).choice([-1, 1], len(rule.error_weights))
+        terms["quadrature"] = np.tensordot(signs @ rule.error_weights, stacked(coefficients), 1)
+        terms["quadrature"][:, TORQUE.stop :] = 0
     forward, backward = np.array([field.torque(_ALONG_A1)[:, 0] for field in fields]).T
     caveats = [caveat for field in fields for caveat in field.origin.caveats]
     return TorqueField(
-        mean,
+        Estimate(mean, terms),
         fields[0].inertia,
         fields[0].radius_um,
         rule.mean_wavelength_um,
         fields[0].origin.noting(*caveats, spectrum=rule.spectrum),
-        parts.summary(mean.value, [*from_rule, *terms.values()]),
+        errors,
         nodes=NodeRecord(rule.wavelengths_um, rule.weights, forward, backward),
     )
 
@@ -58,14 +58,15 @@ def weights(rule: Quadrature) -> Floats:
     return both
 
 
-def error_parts(
-    rule: Quadrature, values: Floats, lattice_errors: Floats, tolerances: list[float]
-) -> torque_errors.Parts:
-    """The average's errors, from each node's values and lattice error on the paper's grid.
+def error_parts(rule: Quadrature, fields: list[TorqueField]) -> torque_errors.Parts:
+    """The average's errors, from the field at each node.
 
     The torque has three: the quadrature's, the lattices' and the linear solves'. The cross sections
     are far smoother in wavelength, and only the lattices' counts for them.
     """
+    values = np.array([on_grid(field.coefficients) for field in fields])
+    lattice_errors = np.array([on_grid(field.lattice_error) for field in fields])
+    tolerances = [field.solve.tolerance or 0 for field in fields]
     mean, lattice = (
         np.einsum("nq,n...q->...q", weights(rule), each) for each in (values, lattice_errors)
     )
@@ -74,4 +75,8 @@ def error_parts(
     others = (terms**2).sum(axis=0)
     solves = abs(rule.weights) * tolerances @ [torque_scale(node) for node in values]
     others[..., TORQUE] += solves**2
-    return torque_errors.Parts(mean, lattice, others, terms)
+    iso_lattice = rule.weights[:, None] * [
+        isotropic(field.lattice_error)[TORQUE] for field in fields
+    ]
+    iso_terms = rule.error_weights @ [field.isotropic[TORQUE] for field in fields]
+    return torque_errors.Parts(mean, lattice, others, terms, iso_lattice, iso_terms)

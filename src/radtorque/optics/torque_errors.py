@@ -10,10 +10,16 @@ from radtorque.optics.torque_field import (
     EXTINCTION,
     TORQUE,
     TorqueErrors,
+    TorqueField,
     along_light,
     isotropic,
+    on_grid,
     torque_scale,
 )
+
+# An alignment can jump as the torques change. So they are moved by this many times their error, and
+# the change is divided by it: a jump that lies just beyond one error then still counts.
+TRIAL_ERRORS = 2
 
 _ALIGNING = slice(0, 2)  # Q_e1 and Q_e2: their means over β are what aligns a spinning grain
 _CROSS_SECTIONS = [EXTINCTION, ABSORPTION]
@@ -27,6 +33,22 @@ class Parts(NamedTuple):
     lattice: Floats  # with its sign, so that wavelengths can cancel
     others: Floats  # the sum of the squares of the quadrature's terms and the solves' error
     terms: Floats  # (term, ...): the quadrature's
+    iso_lattice: Floats  # (node, axis): what each wavelength's lattice error adds to Q_iso
+    iso_terms: Floats  # (term, axis): the quadrature's terms in Q_iso
+
+    @property
+    def iso_error(self) -> Floats:
+        """Q_iso's error along each axis.
+
+        Its lattice error is mostly noise from the cells at the surface, which changes sign from one
+        wavelength to another. A signed sum could vanish by chance, so these add as squares. Where
+        they do share a sign, the coarser lattice has most of that bias, and half of the sum serves.
+        """
+        noise, bias = (
+            np.linalg.norm(self.iso_lattice, axis=0),
+            abs(self.iso_lattice.sum(axis=0)) / 2,
+        )
+        return np.hypot(np.maximum(noise, bias), np.linalg.norm(self.iso_terms, axis=0))
 
     @property
     def term_squares(self) -> Floats:
@@ -60,10 +82,27 @@ class Parts(NamedTuple):
             float(relative[..., _CROSS_SECTIONS].max()),
             float(np.linalg.norm(means, axis=0).max() / max(aligning, _ROUNDING * largest)),
             float(np.linalg.norm([along_light(term) for term in terms])),
-            np.linalg.norm([isotropic(term)[TORQUE] for term in terms], axis=0),
+            np.hypot(self.iso_error, isotropic(terms[-1])[TORQUE]),
         )
 
 
-def of_lattice(values: Floats, error: Floats) -> Parts:
+def of_lattice(coefficients: Floats, error: Floats) -> Parts:
     """The parts at one wavelength, where only the lattice's error counts."""
-    return Parts(values, error, np.zeros_like(values), np.zeros((0, *values.shape)))
+    values, iso = on_grid(coefficients), isotropic(error)[None, TORQUE]
+    return Parts(values, on_grid(error), 0 * values, np.zeros((0, *values.shape)), iso, iso[:0])
+
+
+def trials(field: TorqueField, errors: float = TRIAL_ERRORS) -> list[Floats]:
+    """Coefficients that are off by this many errors; none if the field has no estimate.
+
+    The first two move Q_iso along a1, each way. The others move the rest: by the lattices' error
+    each way, and in both by the quadrature's.
+    """
+    terms, iso_error = field.estimate.terms, field.errors.Q_iso_error
+    if "lattice" not in terms or iso_error is None:
+        return []
+    iso = np.zeros_like(field.coefficients)
+    iso[0, 0] = iso_error[0] * np.sqrt(4 * np.pi)
+    rest = np.array([terms.get("quadrature", 0) + sign * terms["lattice"] for sign in (1, -1)])
+    rest[:, 0, 0] = 0
+    return [field.coefficients + errors * change for change in (iso, -iso, *rest)]

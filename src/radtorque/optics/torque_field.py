@@ -158,9 +158,10 @@ class TorqueField:
         """Q_Γ in body axes, for light (..., 3) in body axes."""
         return harmonics.synthesise(self.coefficients[:, TORQUE], light)
 
-    def error_on_grid(self) -> Floats:
-        """The lattice error on the paper's grid, or zeros where none was estimated."""
-        return on_grid(self.estimate.terms.get("lattice", np.zeros((1, len(QUANTITIES)))))
+    @property
+    def lattice_error(self) -> Floats:
+        """That of the coefficients, or zeros where none was estimated."""
+        return self.estimate.terms.get("lattice", np.zeros((1, len(QUANTITIES))))
 
     @property
     def isotropic(self) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from radtorque.numerics import machine
 from radtorque.optics import spectral_average, torque_errors, torque_expansion
 from radtorque.optics.tmatrix import TMatrix, TMatrixSet
-from radtorque.optics.torque_field import ExpansionRecord, TorqueErrors, TorqueField, on_grid
+from radtorque.optics.torque_field import ExpansionRecord, TorqueErrors, TorqueField
 
 
 def field_of(member: TMatrix, pool: Executor) -> TorqueField:
@@ -19,7 +19,7 @@ def field_of(member: TMatrix, pool: Executor) -> TorqueField:
     )
     errors = TorqueErrors()
     if (lattice := estimate.terms.get("lattice")) is not None:
-        parts = torque_errors.of_lattice(on_grid(estimate.value), on_grid(lattice))
+        parts = torque_errors.of_lattice(estimate.value, lattice)
         errors = parts.summary(estimate.value, [lattice])
     return TorqueField(
         estimate,

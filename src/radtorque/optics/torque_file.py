@@ -29,6 +29,11 @@ from radtorque.results.origin import Origin, described
 
 KIND = "torques"
 
+_ERROR_TERMS = {
+    "lattice": "estimated error of the coefficients",
+    "quadrature": "one likely error of the coefficients from the choice of wavelengths",
+}
+
 
 def from_fields(fields: list[TorqueField]) -> xr.Dataset:
     """One grain at one or more wavelengths, sampled on the paper's grid."""
@@ -67,12 +72,10 @@ def from_samples(
             "axis xyz", first.inertia.axes, "body axes in the shape's frame"
         ),
     }
-    if all("lattice" in field.estimate.terms for field in fields):
-        variables["lattice_error"] = described(
-            expansion,
-            stacked([field.estimate.terms["lattice"] for field in fields]),
-            "estimated error of the coefficients",
-        )
+    for source, meaning in _ERROR_TERMS.items():
+        if all(source in field.estimate.terms for field in fields):
+            terms = stacked([field.estimate.terms[source] for field in fields])
+            variables[f"{source}_error"] = described(expansion, terms, meaning)
     for record in ("solve", "expansion", "errors"):
         variables |= variables_of([getattr(field, record) for field in fields], "wavelength")
     variables |= variables_of([first.nodes], "")
@@ -116,7 +119,9 @@ def to_field(
         raise RadtorqueError(f"These torques have a gap at that wavelength and radius. {CURE}")
     # A join fills with NaN what only some of its parts had, such as an estimate of the error.
     torques = torques.drop_vars([key for key in torques if torques[key].isnull().all()])
-    terms = {"lattice": torques["lattice_error"].values} if "lattice_error" in torques else {}
+    terms = {
+        one: torques[f"{one}_error"].values for one in _ERROR_TERMS if f"{one}_error" in torques
+    }
     field = TorqueField(
         Estimate(torques["coefficients"].values, terms),
         Inertia(torques["alpha"].values, torques["principal_axes"].values),

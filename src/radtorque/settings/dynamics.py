@@ -56,6 +56,8 @@ class Ensemble(Checked):
     suprathermal_j: float = setting(5.0, "An attractor above this J is a high one.", above=0)
 
 
+REFINEMENT_MINUTES = 20.0
+WHOLE_ACCURACY = 0.05  # the default where the torques' error counts too
 SUPRATHERMAL_J = Ensemble.suprathermal_j  # in I₁ ω_T; maps and alignments share it
 
 
@@ -73,6 +75,13 @@ class AlignmentSettings(Checked):
         (1e5, 1e6, 1e7, 1e8), "Times since thermal rotation, beside the steady state.", least=0
     )
     tensile_strength_erg_cm3: float = setting(1e7, "Sets the spin that breaks the grain.", above=0)
+    refinement_minutes: float | None = setting(
+        None,
+        "The most work to spend on refining a grain's torques until R's whole error meets the "
+        "accuracy, as estimated for one slow core. A study refines them only if this is set; "
+        f"elsewhere it is {REFINEMENT_MINUTES:g}.",
+        least=0,
+    )
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from radtorque.dynamics.alignment import (
     dataset,
     directions,
     ensemble,
+    perturbation,
     spin,
 )
 from radtorque.dynamics.alignment.measures import MEASURES
@@ -21,6 +22,7 @@ from radtorque.dynamics.table import AveragedTorques, TumblingGrain
 from radtorque.dynamics.terms import Rates
 from radtorque.errors import RadtorqueError, named
 from radtorque.numerics.harmonics import Floats
+from radtorque.optics import torque_errors
 from radtorque.results import layouts, netcdf
 from radtorque.results.origin import Origin, by_case, caveats_of
 from radtorque.settings.conditions import Conditions
@@ -32,6 +34,10 @@ from radtorque.stages.maps import with_caveat_on_breaking
 LOCKED_TO_SAMPLE, MOST_LOCKED = 0.1, 0.5
 _ERROR_WHEN_LOCKED = 0.25  # over that share; see `benchmarks/survey_langevin.py weak-field`
 _STRONGEST_DISSIPATION = 1e11  # τ_drag/τ_DG; beyond it, rounding in the fluxes rivals the drag
+_NO_ESTIMATE = (
+    "These torques have no estimate of their error, so the alignment's errors are the solver's "
+    "alone, and the true ones can be far larger. For an estimate, solve the shape to an accuracy."
+)
 
 
 def check(conditions: Conditions) -> None:
@@ -101,10 +107,13 @@ def align(
         solution.refine_to(settings.accuracy)
     if with_mean:
         directions.refine_mean(solutions, solve, settings.accuracy)
-    result = dataset.to_dataset(solutions, settings, with_mean, detailed)
+    trials = torque_errors.trials(grain.field)
+    changes = perturbation.changes(grain.field, solutions, trials) if trials else None
+    result = dataset.to_dataset(solutions, settings, with_mean, detailed, changes)
 
     fastest = result["attractor_J"].max().item()
-    caveats = _about_locking(locked_share(result), settings.accuracy, when_locked)
+    caveats = [] if trials else [_NO_ESTIMATE]
+    caveats += _about_locking(locked_share(result), settings.accuracy, when_locked)
     caveats += _about_accuracy(result.sel(psi=angles), with_mean, settings.accuracy)
     caveats += spin.about_breaking(model.rates, fastest, settings.tensile_strength_erg_cm3)
     return model.origin.noting(*caveats).stamp(result, dataset.KIND, dataset.NAN_REASONS)
@@ -136,7 +145,7 @@ def _about_locking(locked: float, accuracy: float, when_locked: str) -> list[str
 
 def _about_accuracy(asked: xr.Dataset, with_mean: bool, accuracy: float) -> list[str]:
     worst = max(
-        weight * asked[f"{prefix}{when}{name}_error"].values.max(initial=0)
+        weight * asked[f"{prefix}{when}{name}_solver_error"].values.max(initial=0)
         for prefix in ("", "mean_")[: 1 + with_mean]
         for when in ("", "steady_")
         for name, weight in zip(MEASURES, ERROR_WEIGHTS, strict=True)

@@ -1,6 +1,7 @@
 """From torques to a trajectory map."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import xarray as xr
 
@@ -9,6 +10,7 @@ from radtorque.dynamics.alignment import spin
 from radtorque.dynamics.starts import Seed
 from radtorque.dynamics.table import AveragedTorques, TumblingGrain
 from radtorque.results.origin import Origin
+from radtorque.settings.conditions import Conditions
 from radtorque.settings.dynamics import SUPRATHERMAL_J, AlignmentSettings, Averaging, Stepping
 from radtorque.stages.torques import field_in
 
@@ -23,6 +25,20 @@ def tumbling_grain(
 ) -> TumblingGrain:
     """The grain of a torque file, ready for any environment and ψ."""
     return TumblingGrain(field_in(torques, wavelength_um, radius_um), averaging)
+
+
+def table_for_maps(grain: TumblingGrain, conditions: Conditions, psi_deg: float) -> AveragedTorques:
+    """The averaged torques, with a caveat if an attractor may come or go within their error."""
+    table = grain.table(conditions, psi_deg)
+    others = [maps.high_j_attractors(one.table(conditions, psi_deg)) for one in grain.within_error]
+    if not others or {count := maps.high_j_attractors(table)} == set(others):
+        return table
+    caveat = (
+        f"An attractor may or may not exist: there are {count} at high J, and from "
+        f"{min(count, *others)} to {max(count, *others)} within the torques' error. Solve the "
+        "torques more accurately to tell."
+    )
+    return replace(table, model=replace(table.model, origin=table.model.origin.noting(caveat)))
 
 
 def assemble(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tqdm import tqdm
@@ -37,18 +38,12 @@ def solve(
 
     At stated wavelengths, `measure` and `with_partner` are as for `lattices.refined`.
     """
-    caveats = check(grain, light, solver, resources.threads, machine.usable_memory())
-    costs.announce(grain, light, solver, resources.threads)
+    caveats = announce(grain, light, solver, resources)
     # The solver is slow to import, so a mistake in the request is reported first.
     from radtorque.scattering import lattices, spectral_nodes
 
-    origin = Origin(grain.labels, tuple(caveats))
     if isinstance(light, Spectrum):
         found = spectral_nodes.solve(grain, light, solver, resources)
-        members, rule = found.members, found.rule
-        origin = origin.noting(
-            *found.origin.caveats, spectrum=light.name, spectrum_sha256=light.sha256
-        )
     else:
         quiet = not resources.progress or len(light) < 2
         pairs = [
@@ -57,10 +52,31 @@ def solve(
                 dict.fromkeys(light), unit="wavelength", leave=False, disable=quiet
             )
         ]
-        members, rule = tuple(pair.matrix for pair in pairs), None
-        origin = origin.noting(*(line for pair in pairs for line in pair.caveats))
-    error, wavelength = max((one.solve.inclusion_error or 0, one.wavelength_um) for one in members)
-    return TMatrixSet(members, rule, origin.noting(*inclusions.caveats(grain, wavelength, error)))
+        origin = Origin().noting(*(line for pair in pairs for line in pair.caveats))
+        found = TMatrixSet(tuple(pair.matrix for pair in pairs), None, origin)
+    return labelled(grain, light, found, caveats)
+
+
+def announce(
+    grain: Particle, light: costs.Light, solver: Solver, resources: Resources
+) -> list[str]:
+    """Refuse what this machine cannot solve; or say if it will be slow, and give its caveats."""
+    caveats = check(grain, light, solver, resources.threads, machine.usable_memory())
+    costs.announce(grain, light, solver, resources.threads)
+    return caveats
+
+
+def labelled(
+    grain: Particle, light: costs.Light, found: TMatrixSet, caveats: list[str]
+) -> TMatrixSet:
+    """With the names of the grain and its light, these caveats, and any on small inclusions."""
+    origin = Origin(grain.labels, tuple(caveats)).noting(*found.origin.caveats)
+    if isinstance(light, Spectrum):
+        origin = origin.noting(spectrum=light.name, spectrum_sha256=light.sha256)
+    error, wavelength = max(
+        (one.solve.inclusion_error or 0, one.wavelength_um) for one in found.members
+    )
+    return replace(found, origin=origin.noting(*inclusions.caveats(grain, wavelength, error)))
 
 
 def check_sizes(solves: size_plan.Solves, threads: int = 1, memory: float | None = None) -> None:

@@ -12,6 +12,7 @@ from radtorque.results.origin import described
 KIND = "sizes"
 
 ALIGNED_REDUCTION = 0.1  # grains count as aligned from this R
+_SUFFIXES = ("", "_error", "_solver_error", "_torque_error")
 USUAL_SPIN_RATIO = 3.0  # the usual estimate: grains align once J is this many times thermal,
 USUAL_HIGH_J_SHARE = 0.25  # and this share of them is then at high J
 
@@ -51,7 +52,12 @@ def of_one_size(alignment: xr.Dataset) -> xr.Dataset:
     names = [f"{when}{name}" for when in ("", "steady_") for name in MEASURES]
     names += ["alignment_time_yr", "steady_time_yr"]
     size = xr.Dataset(
-        {name + end: alignment[f"mean_{name}{end}"] for name in names for end in ("", "_error")}
+        {
+            name + end: alignment[f"mean_{name}{end}"]
+            for name in names
+            for end in _SUFFIXES
+            if f"mean_{name}{end}" in alignment
+        }
     )
     size["largest_spin"] = described(
         "", alignment["attractor_spin"].values.max(), "of a high-J attractor, at any psi", "rad/s"

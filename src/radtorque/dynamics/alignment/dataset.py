@@ -9,6 +9,12 @@ from radtorque.dynamics.alignment import binning, directions, measures, spin
 from radtorque.dynamics.alignment.evolution import history_times
 from radtorque.dynamics.alignment.grid import outer_j
 from radtorque.dynamics.alignment.measures import MEASURES
+from radtorque.dynamics.alignment.perturbation import (
+    Changes,
+    moments_error,
+    torque_error,
+    torque_error_parts,
+)
 from radtorque.dynamics.alignment.refinement import GridSequence, error_of, extrapolated, in_range
 from radtorque.dynamics.averaging.thermal import FLIPS, z_nodes
 from radtorque.numerics.harmonics import Floats
@@ -17,6 +23,7 @@ from radtorque.settings.dynamics import AlignmentSettings
 
 KIND = "alignment"
 NAN_REASONS = {
+    ".*_(torque|Q_iso)_error": "The torques' part of an error is NaN where they have no estimate.",
     "(mean_)?alignment_time_yr(_error)?": "alignment_time_yr and its error are NaN where the "
     "grains do not align, and the error also where the time is infinite.",
     "(mean_)?steady_time_yr_error": "steady_time_yr_error is NaN where that time is infinite.",
@@ -36,8 +43,12 @@ def to_dataset(
     settings: AlignmentSettings,
     with_mean: bool,
     detailed: bool,
+    changes: Changes | None,
 ) -> xr.Dataset:
-    """The measures at each ψ, and their mean if asked for; if `detailed`, the distribution too."""
+    """The measures at each ψ, and their mean if asked for; if `detailed`, the distribution too.
+
+    `changes` are those within the torques' error, if that is known.
+    """
     angles = sorted(solutions)
     held = [solutions[psi] for psi in angles]
     motion = held[0].motion
@@ -47,9 +58,13 @@ def to_dataset(
     histories = np.array([[level.history for level in one.levels] for one in held])
 
     variables = _measures(
-        "", "psi", np.array([one.values for one in held]), np.array([one.errors for one in held])
+        "",
+        "psi",
+        np.array([one.values for one in held]),
+        np.array([one.errors for one in held]),
+        changes,
     )
-    variables |= _history("", "psi", clock, histories, values[:, :, -1])
+    variables |= _history("", "psi", clock, histories, values[:, :, -1], changes)
     variables |= spin.variables([one.motion for one in held], settings)
     variables["locked_share"] = described(
         "psi",
@@ -67,9 +82,10 @@ def to_dataset(
         weights = _weights(np.array(angles))
         mean = np.tensordot(weights, [one.values for one in held], 1)
         variables["psi_weight"] = described("psi", weights, "weight in the mean over directions")
-        variables |= _measures("mean_", "", mean, directions.mean_error(solutions))
+        in_mean = changes and changes.mean(weights)
+        variables |= _measures("mean_", "", mean, directions.mean_error(solutions), in_mean)
         mean_history, mean_values = (np.tensordot(weights, part, 1) for part in (histories, values))
-        variables |= _history("mean_", "", clock, mean_history, mean_values[:, -1])
+        variables |= _history("mean_", "", clock, mean_history, mean_values[:, -1], in_mean)
 
     coordinates = {
         "psi": described("psi", angles, "angle between the light and B", "degree"),
@@ -78,7 +94,7 @@ def to_dataset(
     }
     result = xr.Dataset(variables, coordinates)
     if detailed:
-        result = result.merge(_distribution(held)).merge(_moments(held, weights))
+        result = result.merge(_distribution(held)).merge(_moments(held, weights, changes))
         for variable in result.data_vars.values():
             variable.encoding |= {"zlib": True} if variable.ndim > 2 else {}
     return result.assign_attrs(
@@ -98,11 +114,22 @@ def _weights(angles: Floats, stride: int = 1) -> Floats:
     return weights
 
 
-def _measures(prefix: str, dims: str, values: Floats, errors: Floats) -> Variables:
-    """Each measure and its error, from arrays (..., moment, measure)."""
+def _measures(
+    prefix: str, dims: str, values: Floats, errors: Floats, changes: Changes | None
+) -> Variables:
+    """Each measure, its error and the parts of that, from arrays (..., time, measure)."""
+    from_iso, from_rest = torque_error_parts(changes.measures) if changes else [np.nan * errors] * 2
+    from_torques = np.hypot(from_iso, from_rest)
+    parts = (
+        ("", values, ""),
+        ("_error", np.hypot(errors, np.nan_to_num(from_torques)), "error of the "),
+        ("_solver_error", errors, "alignment solver's part of the error of the "),
+        ("_torque_error", from_torques, "torques' part of the error of the "),
+    )
+    of_iso = "_Q_iso_error", from_iso, "Q_iso's part, within the torques', of the error of the "
     variables = {}
     for column, (name, meaning) in enumerate(MEASURES.items()):
-        for suffix, part, words in (("", values, ""), ("_error", errors, "error of the ")):
+        for suffix, part, words in (*parts, of_iso) if name == "rayleigh_reduction" else parts:
             variables[f"{prefix}{name}{suffix}"] = described(
                 f"{dims} time", part[..., :-1, column], words + meaning
             )
@@ -112,10 +139,19 @@ def _measures(prefix: str, dims: str, values: Floats, errors: Floats) -> Variabl
     return variables
 
 
-def _history(prefix: str, dims: str, clock: Floats, histories: Floats, steady: Floats) -> Variables:
+def _history(
+    prefix: str,
+    dims: str,
+    clock: Floats,
+    histories: Floats,
+    steady: Floats,
+    changes: Changes | None,
+) -> Variables:
     """The measures at all times, and the times read from them. Both arrays have (..., grid)."""
     grids = np.moveaxis(histories, -3, 0)
     best, error = in_range(extrapolated(*grids[1:])), error_of(*grids)
+    if changes:
+        error = np.hypot(error, torque_error(changes.history))
     variables = {
         f"{prefix}history_{name}{suffix}": described(
             f"{dims} history_time", part[..., column].astype(np.float32), words + meaning
@@ -129,7 +165,7 @@ def _history(prefix: str, dims: str, clock: Floats, histories: Floats, steady: F
     for row, (name, meaning) in enumerate(_TIMES.items()):
         variables[prefix + name] = described(dims, times[..., row, 0], meaning, "yr")
         variables[f"{prefix}{name}_error"] = described(
-            dims, times[..., row, 1], f"error of {name}", "yr"
+            dims, times[..., row, 1], f"alignment solver's error of {name}", "yr"
         )
     return variables
 
@@ -172,7 +208,9 @@ def _distribution(held: list[GridSequence]) -> xr.Dataset:
     return xr.Dataset(variables, coordinates)
 
 
-def _moments(held: list[GridSequence], weights: Floats | None) -> xr.Dataset:
+def _moments(
+    held: list[GridSequence], weights: Floats | None, changes: Changes | None
+) -> xr.Dataset:
     """Extrapolated as the measures are, and again from the two coarser grids."""
     angles = np.array([one.motion.psi_deg for one in held])
     both_weights = np.zeros((2, angles.size))
@@ -201,6 +239,20 @@ def _moments(held: list[GridSequence], weights: Floats | None) -> xr.Dataset:
         for name, (dims, pair) in arrays.items()
         for suffix, part, words in zip(("", "_coarser"), pair, ("", ", less exactly"), strict=True)
     }
+    if changes:
+        at_each = moments_error(changes)
+        errors = {
+            "steady_moments": at_each[:, -1],
+            "moments": at_each[:, :-1, ..., ::2].sum(axis=2),
+        }
+        if weights is not None:
+            in_mean = moments_error(changes.mean(weights))
+            errors |= {"mean_moments": in_mean[:-1], "mean_steady_moments": in_mean[-1]}
+        meaning = "a change of the moments that raises R by the torques' part of its error"
+        for name, error in errors.items():
+            variables[f"{name}_torque_error"] = described(
+                arrays[name][0], error.astype(np.float32), meaning
+            )
     coordinates = {
         "flip": described("flip", list(FLIPS), "flip state"),
         "z": described("z", z_nodes(binning.NODES), "J^2 / (2 I1 k T_d)"),

@@ -35,6 +35,7 @@ class Moments(NamedTuple):
     z: Floats  # (node): J²/(2 I₁ k T_d)
     values: Floats  # (flip, node, degree): the share of grains there, times their mean P_l(cos ξ)
     coarser: Floats  # the same from coarser grids; the difference in a result is its error
+    torque_error: Floats  # a change in `values`; zeros if the torques had no estimate
 
 
 def moments_of(
@@ -62,16 +63,21 @@ def moments_of(
         values, coarser = (
             alignment[held].isel(place).values.astype(float) for held in (name, f"{name}_coarser")
         )
+    change = (
+        alignment.get(f"{name}_torque_error", 0 * alignment[name]).isel(place).values.astype(float)
+    )
     if name == "moments":  # the odd degrees, and the flip state, do not affect the light
         spread = np.eye(_DEGREES)[alignment["even_degree"].values]
-        values, coarser = (np.array([one @ spread / 2] * 2) for one in (values, coarser))
+        values, coarser, change = (
+            np.array([one @ spread / 2] * 2) for one in (values, coarser, change)
+        )
     if not np.array_equal(alignment["degree"][:_DEGREES], np.arange(_DEGREES)):
         raise RadtorqueError(f"The alignment was cut along degree, which is needed whole. {CURE}")
     if not abs((total := values[..., 0].sum()) - 1) < 1e-3:
         raise RadtorqueError(
             f"The alignment's {name} hold {total:.1%} of the grains, as after a cut along z. {CURE}"
         )
-    return Moments(alignment["z"].values, values, coarser)
+    return Moments(alignment["z"].values, values, coarser, change)
 
 
 def _index(alignment: xr.Dataset, name: str, wanted: float | None, unit: str) -> int:
@@ -89,11 +95,11 @@ def _index(alignment: xr.Dataset, name: str, wanted: float | None, unit: str) ->
 def orientations_of(alignment: xr.Dataset, degree: int, choice: AlignmentChoice) -> Estimate:
     """⟨Y_lm(b̂)⟩ for one of the distributions in an alignment file."""
     moments = moments_of(alignment, choice.psi_deg, choice.time_yr)
-    means, coarser = (
+    means, coarser, from_torques = (
         from_moments(alignment["alpha"].values, moments.z, values.sum(axis=0), degree)
-        for values in (moments.values, moments.coarser)  # the sum is over both flip states
+        for values in moments[1:]  # the sum is over both flip states
     )
-    return Estimate(means, {"alignment": coarser - means})
+    return Estimate(means, {"alignment": coarser - means, "torques": from_torques})
 
 
 def about_steady_state(alignment: xr.Dataset, choice: AlignmentChoice) -> list[str]:

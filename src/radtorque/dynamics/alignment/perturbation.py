@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from radtorque.dynamics.alignment import binning, directions
+from radtorque.dynamics.alignment import binning
 from radtorque.dynamics.alignment.evolution import evolve
 from radtorque.dynamics.alignment.grid import outer_j
 from radtorque.dynamics.alignment.refinement import GridSequence
 from radtorque.dynamics.averaging import thermal
 from radtorque.dynamics.model import SpinModel, rates_for
 from radtorque.numerics.harmonics import Floats
+from radtorque.optics.torque_errors import TRIAL_ERRORS
 from radtorque.optics.torque_field import TORQUE, TorqueField
 from radtorque.results.estimate import Estimate
 
@@ -24,19 +25,39 @@ from radtorque.results.estimate import Estimate
 class Changes(NamedTuple):
     """Perturbed minus unperturbed, at rising ψ. The last time is the steady state."""
 
-    psi_deg: Floats
     measures: Floats  # (perturbation, psi, time, measure), in the order of MEASURES
+    history: Floats  # the same at every time of the history
     moments: Floats  # (perturbation, psi, time, flip, node, degree)
 
-    def mean(self) -> tuple[Floats, Floats]:
-        """`measures` and `moments` in the mean over directions, for angles from 0° to 90°."""
-        used = self.psi_deg <= 90
-        weights = directions.weights_of(self.psi_deg[used])
-        measures, moments = (
-            np.tensordot(weights, part[:, used], (0, 1)) for part in (self.measures, self.moments)
-        )
-        moments[..., 1::2] = 0  # the other hemisphere of directions reverses cos ξ
-        return measures, moments
+    def mean(self, weights: Floats) -> "Changes":
+        """The mean over directions, which has no axis for ψ."""
+        mean = Changes(*(np.tensordot(weights, part, (0, 1)) for part in self))
+        mean.moments[..., 1::2] = 0  # the other hemisphere of directions reverses cos ξ
+        return mean
+
+
+def torque_error(trials: Floats) -> Floats:
+    """A measure's error, from its changes (trial, ...) in the trials of `optics/torque_errors.py`."""
+    return np.hypot(*torque_error_parts(trials))
+
+
+def torque_error_parts(trials: Floats) -> Floats:
+    """Its two parts: from Q_iso, and from the rest of the torques."""
+    return abs(trials).reshape(2, 2, *trials.shape[1:]).max(axis=1) / TRIAL_ERRORS
+
+
+def moments_error(found: Changes) -> Floats:
+    """A change of the moments that raises R by its error.
+
+    Sizes share their lattices and so much of their error. With this sign, a sum over sizes adds
+    their errors in full.
+    """
+    reduction = found.measures[..., 0]
+    pairs = abs(reduction).reshape(2, 2, *reduction.shape[1:])
+    is_larger = np.stack([pairs[:, 0] >= pairs[:, 1], pairs[:, 0] < pairs[:, 1]], axis=1)
+    shares = reduction * is_larger.reshape(reduction.shape)
+    shares /= TRIAL_ERRORS * np.linalg.norm(shares, axis=0).clip(1e-12)
+    return np.einsum("p...,p...fzl->...fzl", shares, found.moments)
 
 
 def changes(
@@ -48,16 +69,17 @@ def changes(
     """
     angles = sorted(solutions)
     models = [_with_torques(solutions[angles[0]].motion.model, field, one) for one in perturbed]
-    measures, moments = [], []
+    measures, history, moments = [], [], []
     for psi in angles:
         solution = solutions[psi]
         before = solution.levels[0]
         motions = [replace(solution.motion, model=model) for model in models]
         after = [evolve(one, before.grid.out_to(outer_j(one)), solution.times) for one in motions]
         measures.append(np.array([one.values for one in after]) - before.values)
+        history.append(np.array([one.history for one in after]) - before.history)
         binned = np.array([binning.moments(solution.motion, one) for one in (before, *after)])
         moments.append(binned[1:] - binned[0])
-    return Changes(np.array(angles), np.stack(measures, axis=1), np.stack(moments, axis=1))
+    return Changes(*(np.stack(part, axis=1) for part in (measures, history, moments)))
 
 
 def _with_torques(model: SpinModel, field: TorqueField, perturbed: Floats) -> SpinModel:
