@@ -4,6 +4,7 @@ All is real, so two columns ride in each complex lane of the FFT kernel. Work is
 pieces, and summed in the same order, for any number of threads.
 """
 
+import contextlib
 import functools
 import threading
 from collections.abc import Callable
@@ -26,6 +27,7 @@ _BATCH = 2 * WIDTH  # real columns in one product
 _NARROWEST_PANEL = 96
 _FAINT = 0.003  # a weak wave matters by its amplitude, down to this fraction of the power neglected
 _HALF_PRECISION_TOLERANCE = 1e-3  # from here up, the weak waves' products need only three digits
+_GRAM_ROUNDING = 1e-6  # of a Gram matrix's largest element
 
 
 class Lanczos:
@@ -65,9 +67,7 @@ class Lanczos:
         )
         units = self._waves.coefficients(modes / np.sqrt(power))
         self._block = self._waves.fields(units[:columns]).reshape(-1, columns)
-        self._weak_waves = (
-            units[columns:].transpose(0, 2, 1).reshape(kept - columns, -1).astype(np.float32)
-        )
+        self._weak_waves = units.transpose(0, 2, 1).reshape(kept, -1)[columns:].astype(np.float32)
         self._weak_type = (
             np.float16 if solver.tolerance >= _HALF_PRECISION_TOLERANCE else np.float32
         )
@@ -128,10 +128,7 @@ class Lanczos:
         weak = np.zeros((len(self._weak_waves), columns), np.float32)
         if steps:  # the first block is the strong waves, which the weak ones miss
             weak = self._weak_waves @ total(on_waves).reshape(-1, columns)
-        gram = total(orthogonalise).astype(float)
-        # Where the columns are nearly dependent, rounding could make their Gram matrix indefinite.
-        gram[np.diag_indices(columns)] += 1e-6 * gram.diagonal().max()
-        onward = np.linalg.cholesky(gram, upper=True).astype(np.float32)
+        onward = _triangular_factor(total(orthogonalise).astype(float)).astype(np.float32)
         inverse = lapack.dtrtri(onward.astype(float))[0].astype(np.float32)
         list(pool.map(normalise, self._chunks))
         self._previous, self._block = block, image
@@ -152,3 +149,16 @@ class Lanczos:
 
         list(pool.map(batch, range(0, block.shape[1], _BATCH)))
         return image
+
+
+def _triangular_factor(gram: Floats) -> Floats:
+    """Cholesky's. Dependent columns, as on a tiny lattice, need a shift of the diagonal.
+
+    Other blocks get none, since a shift spoils their orthonormality and so moves sharp resonances.
+    """
+    shift = _GRAM_ROUNDING * gram.diagonal().max() + 1e-20
+    with contextlib.suppress(np.linalg.LinAlgError):
+        factor = np.linalg.cholesky(gram, upper=True)
+        if factor.diagonal().min() ** 2 > shift:
+            return factor
+    return np.linalg.cholesky(gram + shift * np.eye(len(gram)), upper=True)
