@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from radtorque.scattering.dipoles.lanczos import Lanczos
 
 _TIGHTEST_RESPONSE = 1e-5  # a tighter tolerance needs more than a response's single precision
+_LOWEST_INDEX = 0.5  # nearer ε = 0, a response's error is up to ten times the direct solver's
 _MOST_STEPS = 60  # beyond this, the preconditioned solver is the better bet
 _LONG_S = 1.0  # a solve that takes this long gets a line in the log
 
@@ -77,6 +78,8 @@ def _has_response(indices: Complexes, solver: Solver) -> bool:
         indices.size == 1
         and solver.polarizability == "filtered"
         and solver.tolerance >= _TIGHTEST_RESPONSE
+        and not solver.order  # a response would lose what the dipoles radiate into higher orders
+        and abs(indices[0]) >= _LOWEST_INDEX
         and not refinement.is_extreme(indices)
     )
 

@@ -44,9 +44,7 @@ class Lanczos:
     ) -> None:
         """k is in lattice units. `progress` is an earlier run's, or is empty."""
         neglected, k_positions = solver.tolerance / MARGIN, k * lattice.positions
-        order = solver.order or choose_order(
-            np.linalg.norm(k_positions, axis=1), lattice.filled, neglected
-        )
+        order = choose_order(np.linalg.norm(k_positions, axis=1), lattice.filled, neglected)
         self._system = real_system(lattice, k, solver.polarizability)
         self._waves = Waves.on(k_positions, lattice.filled, axes, order, pool)
         power, modes = self._waves.principal_modes(pool)
