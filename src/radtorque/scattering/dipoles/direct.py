@@ -20,6 +20,9 @@ from radtorque.scattering.dipoles.system import build_system
 from radtorque.scattering.resources import Resources
 from radtorque.settings.solving import Solver
 
+# A small clear grain's extinction is a part x³ of its T-matrix, which single precision loses.
+_SMALL_X = 0.3
+
 
 def t_matrix(
     lattice: Lattice,
@@ -73,8 +76,10 @@ def t_matrix(
         )
         overlaps, energy = strategy.solve(problem, state, solver.max_iterations)
     half = (overlaps - loadings @ energy / 2) @ loadings.T
-    phase = phases(order)
-    return 4j * np.pi * k**3 * phase.conj()[:, None] * (half + half.T) * phase
+    symmetric, phase = 4 * np.pi * k**3 * (half + half.T), phases(order)
+    if k * lattice.radius < _SMALL_X and not indices.imag.any():
+        symmetric.imag = (symmetric.conj() @ symmetric).real  # the optical theorem
+    return 1j * phase.conj()[:, None] * symmetric * phase
 
 
 def _residual_limits(strengths: Floats, neglected: float) -> Floats:
