@@ -7,6 +7,7 @@ is none to be had, or it would not pay, `dipoles/direct.py` solves this one case
 from __future__ import annotations
 
 import functools
+import math
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -33,6 +34,8 @@ if TYPE_CHECKING:
 _TIGHTEST_RESPONSE = 1e-5  # a tighter tolerance needs more than a response's single precision
 _LOWEST_INDEX = 0.5  # nearer ε = 0, a response's error is up to ten times the direct solver's
 _MOST_STEPS = 60  # beyond this, the preconditioned solver is the better bet
+_LOW_CONTRAST = 0.2  # |m - 1|, below which a clear grain needs a tighter solve
+_TIGHTEST_FOR_CONTRAST = 1e-6  # near what single precision allows
 _LONG_S = 1.0  # a solve that takes this long gets a line in the log
 
 Solved = tuple[Complexes, int, int]  # T, the dipoles, and those whose cells are partly filled
@@ -43,12 +46,15 @@ def solve(
 ) -> TMatrix:
     """With no estimate of the lattice's error."""
     started = time.perf_counter()
-    tight = inclusions.tolerance_needed(grain, wavelength_um, solver.tolerance)
     x, indices = grain.size_parameter(wavelength_um), grain.indices(wavelength_um)
+    tight = min(
+        inclusions.tolerance_needed(grain, wavelength_um, solver.tolerance),
+        _tolerance_for_contrast(indices, solver.tolerance),
+    )
     with machine.workers(resources.threads) as pool:
         case = _Case(grain.shape, resolution, replace(solver, tolerance=tight), resources, pool)
         found = None
-        if _has_response(indices, solver):
+        if _has_response(indices, case.solver):
             # Rounding lets every size and wavelength with this x find the same entry.
             found = case.from_response(float(f"{x:.7g}"), complex(indices[0]))
         matrix, dipoles, partly_filled = found or case.directly(x, indices)
@@ -70,6 +76,17 @@ def solve(
         seconds,
     )
     return result
+
+
+def _tolerance_for_contrast(indices: Complexes, tolerance: float) -> float:
+    """Tighter for m near 1, by whole decades so that such materials still share responses.
+
+    What a solve neglects goes as |m - 1|, but the torque goes as |m - 1|² + Im m.
+    """
+    contrast = abs(indices - 1).max()
+    ratio = contrast + indices.imag.max() / contrast
+    decades = max(0, math.ceil(math.log10(_LOW_CONTRAST / ratio)))
+    return min(tolerance, max(tolerance / 10**decades, _TIGHTEST_FOR_CONTRAST))
 
 
 def _has_response(indices: Complexes, solver: Solver) -> bool:
