@@ -8,6 +8,7 @@ import contextlib
 import fcntl
 import functools
 import hashlib
+import os
 import time
 import zipfile
 from collections.abc import Callable, Iterator
@@ -42,7 +43,7 @@ class Store:
     """
 
     def __init__(self, folder: Path | None = None, interval_s: float = 120) -> None:
-        if folder is not None and folder.exists() and not folder.is_dir():
+        if folder is not None and os.path.exists(folder) and not folder.is_dir():
             raise RadtorqueError(f"The store {folder} is a file. Name a folder.")
         self.folder, self._interval_s = folder, interval_s
         self._saved, self._writable = time.monotonic(), True
@@ -74,8 +75,8 @@ class Store:
             log.warning("%s The solve goes on, and adds nothing more to the store.", error)
 
     def holds(self, key: str) -> bool:
-        """Whether the entry's file is there."""
-        return self.folder is not None and self._path(key).exists()
+        """Whether the entry's file is there. In a folder that may not be read, it is not."""
+        return self.folder is not None and os.path.exists(self._path(key))
 
     def offer(self, key: str, progress: Callable[[], Arrays]) -> None:
         """Write an unfinished entry, if it is time."""
@@ -98,7 +99,10 @@ class Store:
         """What it holds, shape by shape."""
         found = []
         for shape in sorted(self.folder.glob("*/")) if self.folder else []:
-            sizes = {path.stem: path.stat().st_size for path in shape.glob("*-*.npz")}
+            sizes = {}
+            for path in shape.glob("*-*.npz"):
+                with contextlib.suppress(OSError):  # deleted meanwhile
+                    sizes[path.stem] = path.stat().st_size
             outdated = sum(size for name, size in sizes.items() if not name.endswith(_code()))
             if sizes:
                 found.append(Holding(shape.name, len(sizes), sum(sizes.values()), outdated))
