@@ -17,7 +17,7 @@ from radtorque.grain.shapes import spheres, spheroid
 from radtorque.io.inputs.materials import load_material
 from radtorque.numerics import compiled, machine
 from radtorque.optics.torque_field import ABSORPTION, EXTINCTION, on_grid
-from radtorque.scattering import costs
+from radtorque.scattering import costs, one_lattice, responses
 from radtorque.scattering.dipoles import (
     circulant,
     direct,
@@ -121,6 +121,7 @@ def test_scipy_takes_over_where_the_kernel_cannot_compile(monkeypatch, caplog):
     expected = field_of(BALL, 1.5 + 0.1j, 0.5, resolution=2).coefficients
     monkeypatch.setattr(product, "_multiply", refuse)
     monkeypatch.setattr(product, "_UNCOMPILED", type(product._UNCOMPILED)())
+    responses.forget()
     found = field_of(BALL, 1.5 + 0.1j, 0.5, resolution=2).coefficients
     np.testing.assert_allclose(found, expected, atol=1e-5)
     assert "Using SciPy's" in caplog.text
@@ -169,6 +170,7 @@ def test_a_staircase_is_tried_where_cells_do_not_converge(monkeypatch):
         return real(lattice, *rest)
 
     monkeypatch.setattr(direct, "t_matrix", t_matrix)
+    monkeypatch.setattr(one_lattice, "_MOST_STEPS", 0)  # the response does not converge either
     field = field_of(BALL, 1.5, 0.5, resolution=3)
     assert field.solve.partly_filled == 0
     assert "solved on a staircase" in " ".join(field.origin.caveats)
@@ -194,6 +196,7 @@ def test_the_best_result_is_kept_when_the_next_lattice_will_not_fit(monkeypatch)
 
 def test_a_costly_refinement_is_announced_before_it_starts(monkeypatch, caplog):
     monkeypatch.setattr(problem_size.ProblemSize, "seconds", 600.0)
+    monkeypatch.setattr(one_lattice, "_LONG_S", 0)
     with caplog.at_level(logging.INFO, "radtorque"):
         field_of(spheroid("s", 2), 1.7 + 0.1j, 1.5, accuracy=0.02)
     at_the_start, first, second, warning, third = caplog.messages

@@ -6,7 +6,6 @@ from dataclasses import replace
 import miepython
 import numpy as np
 import pytest
-from radtorque.scattering.dipoles.checkpoints import Checkpoints
 
 from radtorque import RadtorqueError
 from radtorque.grain.lattice import Lattice
@@ -18,6 +17,7 @@ from radtorque.numerics import harmonics, machine
 from radtorque.optics import torque_expansion
 from radtorque.optics.torque_field import on_grid
 from radtorque.optics.torque_fields import fields
+from radtorque.scattering import one_lattice
 from radtorque.scattering.dipoles import (
     block,
     circulant,
@@ -34,6 +34,7 @@ from radtorque.scattering.dipoles import (
 from radtorque.scattering.dipoles.problem import NotConverged
 from radtorque.scattering.dipoles.system import build_system
 from radtorque.scattering.resources import Resources
+from radtorque.scattering.store import Store
 from radtorque.settings.solving import Solver
 from radtorque.stages import solve as stage
 
@@ -63,12 +64,24 @@ def random_lattice(box, seed):
     return Lattice.of(sites, random.integers(2, size=len(sites)))
 
 
-def solve(lattice, indices, k, resources=None, **settings):
-    resources = resources or Resources()
-    with machine.workers(resources.threads) as pool:
+def solve(lattice, indices, k, state=None, offer=lambda _: None, threads=1, **settings):
+    """By the direct solver: T, the torque's coefficients, and the count of products with A."""
+    products = []
+
+    def counting(*given, real=direct.Problem):
+        return replace(real(*given), report=lambda taken, _: products.append(taken))
+
+    with machine.workers(threads) as pool, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(direct, "Problem", counting)
         problem = lattice, np.eye(3), np.array(indices), k, Solver(**settings)
-        t_matrix, products = direct.t_matrix(*problem, resources, pool)
-        return t_matrix, torque_expansion.expand(t_matrix, k * lattice.radius, pool), products
+        t_matrix = direct.t_matrix(*problem, state or {}, offer, Resources(threads), pool)
+        return t_matrix, torque_expansion.expand(t_matrix, k * lattice.radius, pool), sum(products)
+
+
+@pytest.fixture(params=["response", "direct"])
+def either_solver(request, monkeypatch):
+    if request.param == "direct":
+        monkeypatch.setattr(one_lattice, "_has_response", lambda *_: False)
 
 
 def field_of(shape, material, wavelength, **settings):
@@ -122,7 +135,7 @@ def test_cross_sections_equal_a_dense_solve_for_one_plane_wave():
     np.testing.assert_allclose(harmonics.synthesise(coefficients, light)[3:], expected, rtol=1e-5)
 
 
-def test_a_sphere_follows_mie_theory_and_feels_no_torque():
+def test_a_sphere_follows_mie_theory_and_feels_no_torque(either_solver):
     ball = spheres("ball", np.zeros((1, 3)), np.ones(1), np.zeros(1, int))
     values = on_grid(field_of(ball, "1.5+0.1j", 0.8, resolution=9).coefficients)
     extinction, scattering, *_ = miepython.efficiencies_mx(1.5 - 0.1j, 2 * np.pi * 0.2 / 0.8)
@@ -176,7 +189,7 @@ def test_a_mirrored_grain_feels_the_mirrored_torque():
 
 @pytest.mark.parametrize("wavelength", [10, 1.2, 0.5])
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-4])
-def test_the_error_is_within_the_tolerance(wavelength, tolerance):
+def test_the_error_is_within_the_tolerance(wavelength, tolerance, either_solver):
     loose, tight = (
         on_grid(
             field_of(
@@ -198,7 +211,7 @@ def test_the_lattice_is_refined_to_the_accuracy(shape):
     assert abs(on_grid(found.coefficients)[..., :3] - finer).max() < 0.02 * abs(finer).max()
 
 
-def test_a_solve_that_cannot_converge_says_so():
+def test_a_solve_that_cannot_converge_says_so(either_solver):
     with pytest.raises(RadtorqueError, match=r"did not converge in 2 iterations.*max_iterations"):
         field_of(load_shape("shape1"), "silicate", 0.5, resolution=4, max_iterations=2)
 
@@ -256,10 +269,9 @@ def test_a_resumed_block_solve_that_fails_ends_as_an_unbroken_one(tmp_path, monk
     monkeypatch.setattr(problem_size, "block_break_even", lambda _: 13)
     monkeypatch.setattr(strategy, "_BLOCK_ITERATIONS", 2)
     whole = solve(*DARK, tolerance=1e-3)[0]
-    with pytest.raises(Killed):
-        solve(*DARK, Resources(checkpoints=DiesAfterSaving(tmp_path, 1)), tolerance=1e-3)
-    assert "Q" in np.load(next(tmp_path.glob("*.npz")))
-    resumed = solve(*DARK, Resources(checkpoints=Checkpoints(tmp_path)), tolerance=1e-3)[0]
+    state = first_saved_state(DARK, tmp_path)
+    assert "Q" in state
+    resumed = solve(*DARK, state, tolerance=1e-3)[0]
     np.testing.assert_array_equal(resumed, whole)
 
 
@@ -290,16 +302,14 @@ class Killed(Exception):
     pass
 
 
-class DiesAfterSaving(Checkpoints):
-    def __init__(self, folder, saves):
-        super().__init__(folder, interval_s=0)
-        self.left = saves
+def first_saved_state(case, folder):
+    def save_and_die(state):
+        Store(folder).write("state", state)
+        raise Killed
 
-    def offer(self, *given, **options):
-        super().offer(*given, **options)
-        self.left -= 1
-        if not self.left:
-            raise Killed
+    with pytest.raises(Killed):
+        solve(*case, offer=save_and_die, tolerance=1e-3)
+    return Store(folder).read("state")
 
 
 @pytest.mark.parametrize(("case", "together"), [(HARD, True), (HARD, False), (DARK, False)])
@@ -307,11 +317,7 @@ def test_threads_and_checkpoints_change_no_bit(tmp_path, monkeypatch, case, toge
     if not together:
         monkeypatch.setattr(problem_size, "block_fits", lambda *_: False)
     whole, _, products = solve(*case, tolerance=1e-3)
-    with pytest.raises(Killed):
-        solve(*case, Resources(checkpoints=DiesAfterSaving(tmp_path, 1)), tolerance=1e-3)
-    resources = Resources(threads=32, checkpoints=Checkpoints(tmp_path))
-    resumed, _, remaining = solve(*case, resources, tolerance=1e-3)
+    state = first_saved_state(case, tmp_path)
+    resumed, _, remaining = solve(*case, state, threads=32, tolerance=1e-3)
     assert 0 < remaining < products
     np.testing.assert_array_equal(resumed, whole)
-    other_code = replace(resources, checkpoints=Checkpoints(tmp_path, code="edited"))
-    assert solve(*case, other_code, tolerance=1e-3)[2] >= products
