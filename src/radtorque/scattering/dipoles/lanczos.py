@@ -149,7 +149,7 @@ class Lanczos:
         return image
 
 
-def _triangular_factor(gram: Floats) -> Floats:
+def _triangular_factor(gram: Floats) -> np.ndarray:
     """Cholesky's. Dependent columns, as on a tiny lattice, need a shift of the diagonal.
 
     Other blocks get none, since a shift spoils their orthonormality and so moves sharp resonances.
