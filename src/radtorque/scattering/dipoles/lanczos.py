@@ -65,7 +65,8 @@ class Lanczos:
         )
         units = self._waves.coefficients(modes / np.sqrt(power))
         self._block = self._waves.fields(units[:columns]).reshape(-1, columns)
-        self._weak_waves = units.transpose(0, 2, 1).reshape(kept, -1)[columns:].astype(np.float32)
+        weak = units[columns:].transpose(0, 2, 1)
+        self._weak_waves = weak.reshape(len(weak), units[0].size).astype(np.float32)
         self._weak_type = (
             np.float16 if solver.tolerance >= _HALF_PRECISION_TOLERANCE else np.float32
         )
