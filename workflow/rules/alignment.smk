@@ -39,6 +39,41 @@ rule align:
         "../scripts/align.py"
 
 
+if config["alignment"]["refinement_minutes"] is not None:
+
+    ALIGN_GRAIN = Needs(lambda w: alignment_costs.refined_alignment(study, w.grain, w.spectrum))
+
+    ruleorder: align_grain > align
+
+    rule align_grain:
+        """The same, with the grain's torques refined until R's whole error meets the accuracy."""
+        output:
+            alignment="<results>/alignment/{grain}/{spectrum}/{environment}.nc",
+        params:
+            grain=unrecorded(lambda w: study.grain(w.grain)),
+            spectrum=unrecorded(lambda w: study.spectrum(w.spectrum)),
+            store=STORE,
+            solver=asdict(study.solver),
+            conditions=lambda w: study.conditions(w.environment),
+            psi_deg=config["light"]["psi_deg"],
+            settings=config["alignment"],
+            suprathermal_j=config["ensemble"]["suprathermal_j"],
+            averaging=config["averaging"],
+            content_sha256=physical_content,
+            code_sha256=code("align_grain.py"),
+        threads: ALIGN_GRAIN.threads
+        resources:
+            **ALIGN_GRAIN.resources,
+        log:
+            "<logs>/alignment/{grain}/{spectrum}/{environment}.log",
+        benchmark:
+            "<benchmarks>/alignment/{grain}/{spectrum}/{environment}.tsv"
+        conda:
+            CONDA
+        script:
+            "../scripts/align_grain.py"
+
+
 rule plot_alignment:
     """One grain's distribution, and its measures against time and ψ."""
     input:

@@ -169,7 +169,7 @@ def alignment_command(
     In place of a torque file, give --shape, --material, --radius and --spectrum. The torques are
     then refined too, until the whole error of R is under --accuracy, which is 0.05 by default.
     """
-    keywords = settings | {"psi_deg": psi or None}
+    keywords: Given = settings | {"psi_deg": psi or None}
     if case["torques_file"]:
         from radtorque.api.alignment import compute_alignment
 
@@ -178,7 +178,7 @@ def alignment_command(
             *settings.keys() & {"refinement_minutes"}
         ]:
             raise RadtorqueError(
-                f"{case['torques_file']} is solved already, so {named(name)} has no use. Leave it out."
+                f"The torque file is solved already, so {named(name)} has no use. Leave it out."
             )
         result = _run(compute_alignment, Physics.with_noise(), keywords, **case)
     elif (
@@ -189,7 +189,8 @@ def alignment_command(
         or case["wavelength"]
     ):
         raise RadtorqueError(
-            "Give a torque file, or --shape, --material, --radius and --spectrum with no --wavelength."
+            "Give a torque file; or --shape, --material, --radius and --spectrum, with no "
+            "--wavelength."
         )
     else:
         check_outputs([case["output"]], [shape, *material, spectrum], case["figure"])
@@ -259,9 +260,7 @@ def _show(title: str, result: xr.Dataset, prefix: str) -> None:
         for part in ("solver", "torque")
     )
     if not math.isnan(torques):
-        click.echo(
-            f"The steady R's error has {torques:.4f} from the torques and {solver:.4f} from the solver."
-        )
+        click.echo(f"Parts of the steady R's error: torques {torques:.4f}, solver {solver:.4f}.")
     to_align, to_settle = (
         result[f"{prefix}{name}_time_yr"].item() for name in ("alignment", "steady")
     )

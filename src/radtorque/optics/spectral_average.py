@@ -17,6 +17,8 @@ from radtorque.optics.torque_field import (
 )
 from radtorque.results.estimate import Estimate
 
+# Q_iso's noise falls at least as resolution^-2, and the lattice error assumes a cautious -1.5.
+_ISO_FACTOR = 0.7
 _ALONG_A1 = np.array([[1.0, 0.0, 0.0], [-1.0, 0.0, 0.0]])  # in both senses
 
 
@@ -79,4 +81,4 @@ def error_parts(rule: Quadrature, fields: list[TorqueField]) -> torque_errors.Pa
         isotropic(field.lattice_error)[TORQUE] for field in fields
     ]
     iso_terms = rule.error_weights @ [field.isotropic[TORQUE] for field in fields]
-    return torque_errors.Parts(mean, lattice, others, terms, iso_lattice, iso_terms)
+    return torque_errors.Parts(mean, lattice, others, terms, _ISO_FACTOR * iso_lattice, iso_terms)

@@ -42,12 +42,11 @@ class Parts(NamedTuple):
 
         Its lattice error is mostly noise from the cells at the surface, which changes sign from one
         wavelength to another. A signed sum could vanish by chance, so these add as squares. Where
-        they do share a sign, the coarser lattice has most of that bias, and half of the sum serves.
+        they do share a sign, the coarser lattice has most of that bias, and a third of the sum
+        serves. `benchmarks/alignment_errors.py` holds this against exact clusters.
         """
-        noise, bias = (
-            np.linalg.norm(self.iso_lattice, axis=0),
-            abs(self.iso_lattice.sum(axis=0)) / 2,
-        )
+        noise = np.linalg.norm(self.iso_lattice, axis=0)
+        bias = abs(self.iso_lattice.sum(axis=0)) / 3
         return np.hypot(np.maximum(noise, bias), np.linalg.norm(self.iso_terms, axis=0))
 
     @property

@@ -94,12 +94,13 @@ def _radii(
     low, middle, high = np.interp([tail, 0.5, 1 - tail], cumulative, radii)
     # Scaling from a small grain is wrong by a fraction of (|m|x)².
     scaling = math.sqrt(sampling.accuracy) / max(index, 1) * per_x
-    last = min(math.ceil(rung(high)), math.floor(rung(sampling.largest_size_parameter * per_x)))
+    # The rung nearest to the largest size parameter is moved onto it.
+    last = min(math.ceil(rung(high)), top := round(rung(sampling.largest_size_parameter * per_x)))
     first = min(math.floor(rung(max(min(low, absorbing_um), scaling))), last)
     if high < scaling:
         first = last = round(rung(middle))
     rungs = np.arange(first, last + 1)
-    x = 2 ** (rungs / per_octave)
+    x = np.where(rungs == top, sampling.largest_size_parameter, 2 ** (rungs / per_octave))
     needed = (
         (index * x > _SMOOTH_BELOW) | (rungs % per_octave == 0) | (rungs == first) | (rungs == last)
     )

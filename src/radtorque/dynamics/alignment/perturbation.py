@@ -37,7 +37,7 @@ class Changes(NamedTuple):
 
 
 def torque_error(trials: Floats) -> Floats:
-    """A measure's error, from its changes (trial, ...) in the trials of `optics/torque_errors.py`."""
+    """A measure's error, from its changes (trial, ...) in `torque_errors.trials`."""
     return np.hypot(*torque_error_parts(trials))
 
 

@@ -99,6 +99,16 @@ class Study:
         """Refuse an environment in which the alignment cannot be solved."""
         from radtorque.stages import alignment  # slow to import
 
+        if self.config["alignment"]["refinement_minutes"] is not None and not (
+            self.config["scattering"]["backend"] == "builtin"
+            and self.solver.resolution is None
+            and all(isinstance(light, Spectrum) for light in self._lights.values())
+        ):
+            raise RadtorqueError(
+                "alignment.refinement_minutes refines the built-in solver's average over a "
+                "spectrum. Use that back end, with scattering.resolution null and no single "
+                "wavelength in light.spectra; or leave it out."
+            )
         for name in self.config["environments"]:
             try:
                 alignment.check(Conditions.of(self.conditions(name)))

@@ -4,12 +4,21 @@ from radtorque.studies.planning import costs
 from radtorque.studies.planning.costs import BASE_MB, JobCost
 from radtorque.studies.planning.study import Study
 
+_REFINING_MB = 2500
+
 
 def alignment(study: Study) -> JobCost:
     """One grain in one environment, at every ψ that the mean over directions needs."""
     accuracy = study.config["alignment"]["accuracy"]
     seconds = 10 + (10 + len(study.angles)) * (0.5 + 0.02 / accuracy)
     return JobCost(seconds, BASE_MB + min(2 / accuracy, 2000))
+
+
+def refined_alignment(study: Study, grain: str, spectrum: str) -> JobCost:
+    """The same from the grain itself, in a few rounds. Finer lattices need more memory."""
+    first, one = costs.solve(study, grain, spectrum), alignment(study)
+    seconds = first.seconds + 60 * study.config["alignment"]["refinement_minutes"] + 5 * one.seconds
+    return JobCost(seconds, max(2 * first.megabytes, _REFINING_MB) + one.megabytes)
 
 
 def shape(study: Study) -> JobCost:
