@@ -28,8 +28,8 @@ from radtorque.stages import alignment, solve
 
 _SOLVER_SHARE = 1 / 3  # of the accuracy, for the alignment solver's grids and angles
 _FIRST_ACCURACY = (0.01, 0.05)  # the range for the torques' first lattices and wavelengths
-_LEFT_BY_A_ROUND = 0.6  # of the torques' part; R is too far from linear to aim further
-_MARGIN = 0.9
+_LEFT_BY_A_ROUND = 0.5  # of the torques' part; R is too far from linear to aim further
+_MARGIN = 2  # on the torques' part, since the true error passes it in up to one case of five
 
 
 def align(
@@ -59,7 +59,7 @@ def align(
         result = alignment.align(tumbling, conditions, inner, psi_deg, with_mean, **options)
         whole, from_solver, from_torques, from_iso = _worst_errors(result, psi_deg, with_mean)
         log.info("R's error is %.3f, with %.3f from the torques.", whole, from_torques)
-        if whole <= accuracy or obstacle:
+        if math.hypot(from_solver, _MARGIN * from_torques) <= accuracy or obstacle:
             break
         if from_solver >= accuracy or not from_torques > 0:
             obstacle = "the alignment solver's grids cannot be refined further"
@@ -67,7 +67,7 @@ def align(
         parts, spent = average.parts(), average.seconds
         from_rest = math.sqrt(max(from_torques**2 - from_iso**2, 0))
         goal = Goal(from_rest / parts.total(), from_iso / max(parts.iso_error[0], 1e-300))
-        enough = _MARGIN * math.sqrt(accuracy**2 - from_solver**2)
+        enough = 0.95 * math.sqrt(accuracy**2 - from_solver**2) / _MARGIN
         aim = max(enough, _LEFT_BY_A_ROUND * goal.error(parts))
         obstacle = average.refine(
             goal, aim, 60 * (REFINEMENT_MINUTES if minutes is None else minutes)
