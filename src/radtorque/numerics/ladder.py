@@ -16,7 +16,9 @@ def coarsest_between(low: float, high: float) -> float:
     step = 1.0
     while step > 1e-9 and math.ceil(first / step) > math.floor(last / step):
         step /= 2
-    return 2 ** (step * round((first + last) / 2 / step) / RUNGS_PER_OCTAVE)
+    # The one nearest the middle. A solve costs about x⁵, so the lower one is given the edge.
+    chosen = max(round((first + last) / 2 / step - 0.3), math.ceil(first / step))
+    return 2 ** (step * chosen / RUNGS_PER_OCTAVE)
 
 
 def rounded(length_um: float) -> float:

@@ -58,7 +58,7 @@ class Average:
         # 2 in x, and a solve costs about x⁵ once x is above 3.
         to_resolve = np.maximum(4.5, x / 0.45) * (0.05 / accuracy) ** 0.2
         at_stake = self._importance / self._importance.sum() / widths
-        affordable = 100 * (0.05 / accuracy) ** 0.7 * at_stake / np.maximum(x / 3, 1) ** 1.25
+        affordable = 100 * (0.05 / accuracy) ** 0.7 * at_stake / np.maximum(x / 3, 1) ** 1.45
         density = np.minimum(to_resolve, affordable) * (wavelengths <= self.longest_um)
         counted = np.append(0, np.cumsum(density * widths))
         count = max(_FEWEST_NODES, round(counted[-1]))
