@@ -80,5 +80,7 @@ def error_parts(rule: Quadrature, fields: list[TorqueField]) -> torque_errors.Pa
     iso_lattice = rule.weights[:, None] * [
         isotropic(field.lattice_error)[TORQUE] for field in fields
     ]
-    iso_terms = rule.error_weights @ [field.isotropic[TORQUE] for field in fields]
-    return torque_errors.Parts(mean, lattice, others, terms, _ISO_FACTOR * iso_lattice, iso_terms)
+    iso = np.array([field.isotropic[TORQUE] for field in fields])
+    shared = (rule.weights * [field.errors.relative_error or 0 for field in fields])[:, None] * iso
+    iso_parts = _ISO_FACTOR * iso_lattice, _ISO_FACTOR * shared, rule.error_weights @ iso
+    return torque_errors.Parts(mean, lattice, others, terms, *iso_parts)

@@ -34,6 +34,7 @@ class Parts(NamedTuple):
     others: Floats  # the sum of the squares of the quadrature's terms and the solves' error
     terms: Floats  # (term, ...): the quadrature's
     iso_lattice: Floats  # (node, axis): what each wavelength's lattice error adds to Q_iso
+    iso_shared: Floats  # (node, axis): what each adds to Q_iso, times its torque's relative error
     iso_terms: Floats  # (term, axis): the quadrature's terms in Q_iso
 
     @property
@@ -43,11 +44,13 @@ class Parts(NamedTuple):
         Its lattice error is mostly noise from the cells at the surface, which changes sign from one
         wavelength to another. A signed sum could vanish by chance, so these add as squares. Where
         they do share a sign, the coarser lattice has most of that bias, and a third of the sum
-        serves. `benchmarks/alignment_errors.py` holds this against exact clusters.
+        serves. Two lattices can also err alike at many wavelengths, so a node's Q_iso is not taken
+        to be more accurate than its torque. `benchmarks/alignment_errors.py` tests all this.
         """
         noise = np.linalg.norm(self.iso_lattice, axis=0)
         bias = abs(self.iso_lattice.sum(axis=0)) / 3
-        return np.hypot(np.maximum(noise, bias), np.linalg.norm(self.iso_terms, axis=0))
+        shared = self.iso_shared.sum(axis=0)
+        return np.linalg.norm([np.maximum(noise, bias), shared, *self.iso_terms], axis=0)
 
     @property
     def term_squares(self) -> Floats:
@@ -81,14 +84,17 @@ class Parts(NamedTuple):
             float(relative[..., _CROSS_SECTIONS].max()),
             float(np.linalg.norm(means, axis=0).max() / max(aligning, _ROUNDING * largest)),
             float(np.linalg.norm([along_light(term) for term in terms])),
-            np.hypot(self.iso_error, isotropic(terms[-1])[TORQUE]),
+            self.iso_error,
         )
 
 
 def of_lattice(coefficients: Floats, error: Floats) -> Parts:
     """The parts at one wavelength, where only the lattice's error counts."""
     values, iso = on_grid(coefficients), isotropic(error)[None, TORQUE]
-    return Parts(values, on_grid(error), 0 * values, np.zeros((0, *values.shape)), iso, iso[:0])
+    no_terms = np.zeros((0, *values.shape))
+    parts = Parts(values, on_grid(error), 0 * values, no_terms, iso, iso[:0], iso[:0])
+    relative_error = parts.relative()[..., TORQUE].max()
+    return parts._replace(iso_shared=relative_error * isotropic(coefficients)[None, TORQUE])
 
 
 def trials(field: TorqueField, errors: float = TRIAL_ERRORS) -> list[Floats]:

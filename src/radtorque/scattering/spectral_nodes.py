@@ -147,6 +147,7 @@ class Refinement:
                 after = parts._replace(
                     lattice=parts.lattice - (1 - left) * weights[i] * on_grid(field.lattice_error),
                     iso_lattice=_with_row_scaled(parts.iso_lattice, i, left),
+                    iso_shared=_with_row_scaled(parts.iso_shared, i, left),
                 )
                 yield _Step(wavelength, [finer], solution.size(finer), after)
 

@@ -29,7 +29,7 @@ from radtorque.stages import alignment, solve
 _SOLVER_SHARE = 1 / 3  # of the accuracy, for the alignment solver's grids and angles
 _FIRST_ACCURACY = (0.01, 0.05)  # the range for the torques' first lattices and wavelengths
 _LEFT_BY_A_ROUND = 0.5  # of the torques' part; R is too far from linear to aim further
-_MARGIN = 2  # on the torques' part, since the true error passes it in up to one case of five
+_MARGIN = 1.5  # on the torques' part, since the true error passes it in up to one case of five
 
 
 def align(
