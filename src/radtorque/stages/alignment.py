@@ -21,6 +21,7 @@ from radtorque.dynamics.alignment.refinement import ERROR_WEIGHTS, GridSequence
 from radtorque.dynamics.table import AveragedTorques, TumblingGrain
 from radtorque.dynamics.terms import Rates
 from radtorque.errors import RadtorqueError, named
+from radtorque.numerics import machine
 from radtorque.numerics.harmonics import Floats
 from radtorque.optics import torque_errors
 from radtorque.results import layouts, netcdf
@@ -77,6 +78,7 @@ def _use_trajectories() -> str:
     return f"Sampled grains serve here: use {way}."
 
 
+@machine.workers(1)  # the result would otherwise depend on the number of BLAS threads
 def align(
     grain: TumblingGrain,
     conditions: Conditions,
