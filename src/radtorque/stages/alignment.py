@@ -24,6 +24,7 @@ from radtorque.errors import RadtorqueError, named
 from radtorque.numerics import machine
 from radtorque.numerics.harmonics import Floats
 from radtorque.optics import torque_errors
+from radtorque.optics.torque_field import TorqueField
 from radtorque.results import layouts, netcdf
 from radtorque.results.origin import Origin, by_case, caveats_of
 from radtorque.settings.conditions import Conditions
@@ -38,6 +39,10 @@ _STRONGEST_DISSIPATION = 1e11  # τ_drag/τ_DG; beyond it, rounding in the fluxe
 _NO_ESTIMATE = (
     "These torques have no estimate of their error, so the alignment's errors are the solver's "
     "alone, and the true ones can be far larger. For an estimate, solve the shape to an accuracy."
+)
+_OLD_ESTIMATE = (
+    "These torques are from release 1.1.0 or earlier, so the alignment's errors may be too small. "
+    "Their estimate lets the errors of Q_iso cancel between wavelengths. Solve the shape again."
 )
 
 
@@ -109,16 +114,32 @@ def align(
         solution.refine_to(settings.accuracy)
     if with_mean:
         directions.refine_mean(solutions, solve, settings.accuracy)
-    trials = torque_errors.trials(grain.field)
-    changes = perturbation.changes(grain.field, solutions, trials) if trials else None
+    changes, caveats = _within_torque_error(grain.field, solutions)
     result = dataset.to_dataset(solutions, settings, with_mean, detailed, changes)
 
     fastest = result["attractor_J"].max().item()
-    caveats = [] if trials else [_NO_ESTIMATE]
     caveats += _about_locking(locked_share(result), settings.accuracy, when_locked)
     caveats += _about_accuracy(result.sel(psi=angles), with_mean, settings.accuracy)
     caveats += spin.about_breaking(model.rates, fastest, settings.tensile_strength_erg_cm3)
     return model.origin.noting(*caveats).stamp(result, dataset.KIND, dataset.NAN_REASONS)
+
+
+def _within_torque_error(
+    field: TorqueField, solutions: dict[float, GridSequence]
+) -> tuple[perturbation.Changes | None, list[str]]:
+    """How the solutions change within the torques' error, and caveats on what that leaves out."""
+    if not (trials := torque_errors.trials(field)):
+        return None, [_NO_ESTIMATE]
+    is_average = field.nodes.node_wavelength is not None
+    caveats = [_OLD_ESTIMATE] if is_average and "quadrature" not in field.estimate.terms else []
+    changes = perturbation.changes(field, solutions, trials)
+    if (failed := np.isnan(changes.measures).any(axis=(0, 2, 3))).any():
+        angles = ", ".join(f"{psi:g}" for psi in np.array(sorted(solutions))[failed])
+        caveats.append(
+            f"The torques' part of the errors may be too small at ψ = {angles}°. The alignment "
+            "solver lost its precision there with the torques moved within their error."
+        )
+    return changes._replace(measures=np.nan_to_num(changes.measures)), caveats
 
 
 def locked_share(alignment: xr.Dataset) -> float:

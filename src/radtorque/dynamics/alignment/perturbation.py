@@ -11,11 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from radtorque.dynamics.alignment import binning
-from radtorque.dynamics.alignment.evolution import evolve
+from radtorque.dynamics.alignment.evolution import Evolution, evolve
 from radtorque.dynamics.alignment.grid import outer_j
+from radtorque.dynamics.alignment.motion import Motion
 from radtorque.dynamics.alignment.refinement import GridSequence
 from radtorque.dynamics.averaging import thermal
 from radtorque.dynamics.model import SpinModel, rates_for
+from radtorque.errors import RadtorqueError
 from radtorque.numerics.harmonics import Floats
 from radtorque.optics.torque_errors import TRIAL_ERRORS
 from radtorque.optics.torque_field import TORQUE, TorqueField
@@ -66,6 +68,7 @@ def changes(
     """What each of one or more arrays would change, in place of the field's coefficients.
 
     Only their torques count. Q_abs sets the infrared drag and noise, for which the grids were made.
+    The measures' changes are NaN where the solver fails.
     """
     angles = sorted(solutions)
     models = [_with_torques(solutions[angles[0]].motion.model, field, one) for one in perturbed]
@@ -74,12 +77,19 @@ def changes(
         solution = solutions[psi]
         before = solution.levels[0]
         motions = [replace(solution.motion, model=model) for model in models]
-        after = [evolve(one, before.grid.out_to(outer_j(one)), solution.times) for one in motions]
+        after = [_solved_again(one, before, solution.times) for one in motions]
         measures.append(np.array([one.values for one in after]) - before.values)
         history.append(np.array([one.history for one in after]) - before.history)
         binned = np.array([binning.moments(solution.motion, one) for one in (before, *after)])
         moments.append(binned[1:] - binned[0])
     return Changes(*(np.stack(part, axis=1) for part in (measures, history, moments)))
+
+
+def _solved_again(motion: Motion, before: Evolution, times: Floats) -> Evolution:
+    try:
+        return evolve(motion, before.grid.out_to(outer_j(motion)), times)
+    except RadtorqueError:
+        return replace(before, values=np.nan * before.values)
 
 
 def _with_torques(model: SpinModel, field: TorqueField, perturbed: Floats) -> SpinModel:
