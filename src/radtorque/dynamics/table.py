@@ -126,7 +126,8 @@ class TumblingGrain:
             replace(self.field, estimate=Estimate(one))
             for one in torque_errors.trials(self.field, 1)
         )
-        return [TumblingGrain(field, self.averaging) for field in fields]
+        averaging = replace(self.averaging, interpolation="exact")  # the field has had its own
+        return [TumblingGrain(field, averaging) for field in fields]
 
     def model(self, conditions: Conditions) -> SpinModel:
         """The model of its spin in these conditions."""

@@ -36,4 +36,6 @@ def bilinear(field: TorqueField, grid: OrientationGrid) -> TorqueField:
     values[..., :3] = np.einsum(
         "...ij,...j->...i", frames.body_in_scattering(theta, beta), values[..., :3]
     )
-    return replace(field, estimate=Estimate(harmonics.analyse(values)[: (_DEGREE + 1) ** 2]))
+    count = (_DEGREE + 1) ** 2
+    terms = {source: harmonics.resized(one, count) for source, one in field.estimate.terms.items()}
+    return replace(field, estimate=Estimate(harmonics.analyse(values)[:count], terms))
