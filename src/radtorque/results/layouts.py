@@ -15,6 +15,10 @@ import xarray as xr
 from radtorque.errors import RadtorqueError, log
 
 CURE = "Give the result as it was computed or saved."
+_OLD_ERRORS = (
+    "This alignment is from release 1.1.0, so its errors leave out the torques', which can be far "
+    "larger. Compute it again."
+)
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,8 @@ class Layout:
 
 
 _INERTIA = {"alpha": "axis", "principal_axes": "axis xyz"}
-_MEASURE = "(rayleigh_reduction|J_alignment|axis_alignment|high_J_share)(_error)?"
+_PARTS = "((_solver|_torque|_Q_iso)?_error)?"
+_MEASURE = f"(rayleigh_reduction|J_alignment|axis_alignment|high_J_share){_PARTS}"
 _TIME = "(alignment|steady)_time_yr(_error)?"
 
 LAYOUTS = {
@@ -126,7 +131,7 @@ def restored(dataset: xr.Dataset, kind: str, name: str) -> xr.Dataset:
         if dataset.sizes.get(dimension, size) != size:
             raise _not_whole(name, dimension)
     if kind == "alignment":
-        dataset = _without_a_stale_mean(dataset, name)
+        dataset = _with_caveat_if_old(_without_a_stale_mean(dataset, name))
     dataset = _in_sequence(_with_own_dimensions(dataset, layout, name), layout, name)
     _require_consistent(dataset, kind, name)
     return dataset
@@ -218,6 +223,14 @@ def _without_a_stale_mean(alignment: xr.Dataset, name: str) -> xr.Dataset:
     )
     means = [key for key in alignment.data_vars if str(key).startswith("mean_")]
     return alignment.drop_vars(["psi_weight", *means])
+
+
+def _with_caveat_if_old(alignment: xr.Dataset) -> xr.Dataset:
+    """The errors of release 1.1.0 have no parts. A join fills those with NaN."""
+    part, caveats = "steady_rayleigh_reduction_solver_error", alignment.attrs.get("caveats", "")
+    if (part in alignment and alignment[part].notnull().all()) or _OLD_ERRORS in caveats:
+        return alignment
+    return alignment.assign_attrs(caveats=f"{_OLD_ERRORS}\n{caveats}".strip())
 
 
 def _require_consistent(dataset: xr.Dataset, kind: str, name: str) -> None:

@@ -216,6 +216,9 @@ def compare_sizes(alignments: Sequence[xr.Dataset]) -> xr.Dataset:
     )
     with layouts.needing("An alignment"):
         sizes = against_size.against_size(results).drop_attrs(deep=False)
-    reasons = {".*aligned_radius": "An aligned radius is NaN unless two of the sizes enclose it."}
+    reasons = {
+        ".*aligned_radius": "An aligned radius is NaN unless two of the sizes enclose it.",
+        ".*_solver_error": "The parts of an error are NaN for an alignment of release 1.1.0.",
+    }
     origin = Origin(Origin.of(*results).labels, tuple(caveats))
     return origin.stamp(sizes, against_size.KIND, reasons | dataset.NAN_REASONS)

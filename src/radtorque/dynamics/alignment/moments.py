@@ -63,9 +63,8 @@ def moments_of(
         values, coarser = (
             alignment[held].isel(place).values.astype(float) for held in (name, f"{name}_coarser")
         )
-    change = (
-        alignment.get(f"{name}_torque_error", 0 * alignment[name]).isel(place).values.astype(float)
-    )
+    error = alignment.get(f"{name}_torque_error", 0 * alignment[name]).isel(place)
+    change = np.nan_to_num(error.values.astype(float))  # a join fills with NaN what a part lacks
     if name == "moments":  # the odd degrees, and the flip state, do not affect the light
         spread = np.eye(_DEGREES)[alignment["even_degree"].values]
         values, coarser, change = (
