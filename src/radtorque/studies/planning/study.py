@@ -57,6 +57,11 @@ class Study:
             name: load_shape(self.shapes[name]) for name in dict.fromkeys(self._typical.values())
         }
         self._warn_of_divided_dipoles()
+        if "survey" in config["outputs"] and config["alignment"]["refinement_minutes"] is not None:
+            log.warning(
+                "alignment.refinement_minutes does not apply to the survey, whose torques keep "
+                "scattering.accuracy. For refined torques, add alignment to outputs."
+            )
         self.grains: dict[str, Config] = {}
         self._stand_ins: dict[str, Particle] = {}
         self._add_grains()

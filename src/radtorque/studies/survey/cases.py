@@ -16,12 +16,13 @@ from radtorque.results.origin import Origin, by_case, caveats_of, described
 from radtorque.settings.conditions import Conditions
 from radtorque.settings.dynamics import AlignmentSettings, Averaging, Ensemble
 from radtorque.stages import alignment as stage
-from radtorque.stages.maps import tumbling_grain
+from radtorque.stages.maps import table_for_maps, tumbling_grain
 from radtorque.studies.survey import alignment, columns, means, polaris
 from radtorque.studies.survey.columns import Row
 
 KIND = "survey_part"
 _NAN_REASONS = {".*": "A column is NaN in the cases to which it does not apply."}
+_SAMPLED = "These grains were sampled, so the errors leave out the torques', which can be larger."
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ def _in_environment(
 
     rows, highest = [], 0.0
     for psi in plan.psi_deg:
-        table = grain.table(conditions, psi)
+        table = table_for_maps(grain, conditions, psi)
         locked = np.nan if solved is None else solved["locked_share"].sel(psi=psi).item()
         if solved is not None and locked <= stage.LOCKED_TO_SAMPLE:
             spin_map = maps.features(table, "flips")
@@ -123,11 +124,9 @@ def _in_environment(
             mean[name], mean[f"{name}_error"] = means.over_listed_angles(rows, name)
     breaking = spin.about_breaking(rates, highest, settings.tensile_strength_erg_cm3)
     solved_caveats = caveats_of(solved) if solved is not None else []
+    sampled_caveats = [*model.origin.caveats, _SAMPLED, *breaking]
     for row in [*rows, mean]:
-        caveats = (
-            solved_caveats if row["method"] == "solved" else [*model.origin.caveats, *breaking]
-        )
-        row["caveats"] = " ".join(caveats)
+        row["caveats"] = " ".join(solved_caveats if row["method"] == "solved" else sampled_caveats)
     usual = spin.usual_spin_ratio(Motion(model, 0.0, high_j))
     return rows, mean | {
         "largest_spin_rad_s": (highest > high_j) * highest * rates.thermal_frequency,

@@ -25,8 +25,8 @@ _PREFACE = """\
 # catalogue: <align> lines add up, and ALIG_PA overrides the others.
 # POLARIS reads f_highJ with ALIG_INTERNAL, and R_rayleigh without it. It takes one value of each
 # for all sizes above its own threshold, although they differ widely, so each size is listed here.
-# Those are means over the light's direction, and their errors are numerical: they leave out
-# the torques' error and the scatter between shapes.
+# Those are means over the light's direction, and their errors are numerical: they include
+# the torques' error, unless a caution says otherwise, but not the scatter between shapes.
 # The single value is their mean over the sizes that reach 3 times thermal J by the usual estimate,
 # weighted by their mass in a distribution dn/da ~ a^-3.5. Each setting's error stands above it;
 # for these two it is mostly the spread between sizes.
