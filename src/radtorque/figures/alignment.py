@@ -65,7 +65,10 @@ def _against_time(panel: Any, shown: xr.Dataset, prefix: str) -> None:
     last = min(max(last, 1.5 * shown["time"].values.max(initial=0), 1e3 * first), clock[-1])
     for number, (name, label) in enumerate(LABELS.items()):
         look = {"color": f"C{number}", "linestyle": style.DASHES[number]}
-        panel.plot(clock, shown[f"{prefix}history_{name}"], label=label, **look)
+        value, error = (shown[f"{prefix}history_{name}{end}"].values for end in ("", "_error"))
+        panel.plot(clock, value, label=label, **look)
+        band = np.clip([value - error, value + error], -0.5, 1)
+        panel.fill_between(clock, *band, color=f"C{number}", alpha=0.2, lw=0)
         panel.plot(last, shown[f"{prefix}steady_{name}"], "<", color=f"C{number}", clip_on=False)
     panel.axhline(0, **style.GUIDE)
     panel.set(xscale="log", xlim=(first, last), xlabel="time (yr)")

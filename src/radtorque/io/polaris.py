@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 from scipy.interpolate import PchipInterpolator
 
 from radtorque import __version__
@@ -133,13 +134,16 @@ def write(
     aspect_ratio = math.sqrt(second_moments[0] / math.sqrt(np.prod(second_moments[1:])))
     sizes_of_table = [radii.size, wavelengths.size, 1]
     material = [aspect_ratio, 1e3 * density_g_cm3, _SUBLIMATION_K, table.inertia.alpha[0], 1]
-    caveats = _caveats(table, sizes, alignment, time_yr)
+    summed = sums.over_sizes(table, sizes, {"": alignment}, [time_yr])
+    reduction, error = (summed[f"mass_weighted_R{end}"].item() for end in ("", "_error"))
+    caveats = _caveats(table, summed)
     cautions = [f"# Caution: {caveat}" for caveat in caveats]
     lines = [
         f"# Made by radtorque {__version__}, in SI units. Use it with ALIG_PA.",
         "# Wavelengths solved, in um (the others are interpolated): " + _line(table.wavelengths_um),
         "# The largest radius solved at each, in um (larger ones are extrapolated): "
         + _line(np.array([one.radii_um[-1] for one in table.series])),
+        f"# The alignment built in has a mass-weighted R of {reduction:.3f} +- {error:.3f}.",
         *cautions,
         "# Name",
         "{shape} of {material}".format(**table.origin.labels).replace("#", "").replace("!", ""),
@@ -158,9 +162,8 @@ def write(
     return caveats
 
 
-def _caveats(table: SizeTable, sizes: Sizes, alignment: SizeAlignment, time_yr: float) -> list[str]:
+def _caveats(table: SizeTable, summed: xr.Dataset) -> list[str]:
     """What a user of the catalogue must know, since the catalogue itself holds no errors."""
-    summed = sums.over_sizes(table, sizes, {"": alignment}, [time_yr])
     found = [*caveats_of(summed), *spectrum.about_unsolved_sizes(summed, _MUCH_UNSOLVED)]
     solved = table.wavelengths_um
     if solved[0] > RANGE_UM[0] or solved[-1] < RANGE_UM[1]:
