@@ -61,7 +61,8 @@ def test_the_papers_grain_agrees_with_a_separate_program(at_four_angles):
             found = own[f"steady_{name}"] if steady else own[name].sel(time=float(row["time_yr"]))
             assert found.item() == pytest.approx(float(row[name]), abs=0.003), row
     assert at_four_angles["rayleigh_reduction_error"].max() <= 0.003
-    assert not caveats_of(at_four_angles)
+    (caveat,) = caveats_of(at_four_angles)
+    assert "no estimate" in caveat
 
 
 def test_drag_and_noise_alone_give_the_maxwellian(paper_torques, paper_field):
@@ -353,7 +354,8 @@ def test_a_weak_field_is_reported_before_phi_locks(paper_torques):
     missed = abs(sampled["J_alignment"].item() - solved["J_alignment"].item())
     warned = float(re.search(r"wrong by about (\S+),", solved.attrs["caveats"])[1])
     assert 4 * sampled["J_alignment_error"].item() < missed < warned < 3 * missed
-    assert not caveats_of(compute_alignment(*case, accuracy=0.01))
+    (caveat,) = caveats_of(compute_alignment(*case, accuracy=0.01))
+    assert "no estimate" in caveat
 
 
 def test_the_commands(paper_torques, tmp_path, monkeypatch):
