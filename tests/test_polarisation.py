@@ -159,7 +159,7 @@ def test_the_published_astrodust_model_is_reproduced():
         wavelengths,
         "astrodust",
         accuracy=0.04,
-        radii_per_octave=2,
+        radii_per_octave=3,
         largest_size_parameter=3,
     ).sel(theta=90)
     assert dust["tau"].values == pytest.approx(tau, rel=0.04, abs=0)

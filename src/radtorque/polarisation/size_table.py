@@ -77,15 +77,17 @@ class SizeSeries:
         }
         return Estimate(found.value, {**found.terms, **changes})
 
-    def spline_error_at(self, radii_um: Floats) -> Floats:
+    def spline_errors_at(self, radii_um: Floats) -> list[Floats]:
         """A third of the change when every second size is left out, as for a rule of second order.
 
-        Sum it over sizes without its sign. A resonant grain's efficiencies ripple, and where the
-        sizes are too few to follow that, the changes can cancel while the errors add.
+        There are two ways to do that. Take the larger at each size, and sum it without its sign. A
+        resonant grain's efficiencies ripple, and where the sizes are too few to follow that, the
+        changes can cancel while the errors add.
         """
         every = np.arange(self.radii_um.size)
-        halved = self._spline(self.solved.value, radii_um, np.union1d(every[::2], every[-1:]))
-        return (halved - self._spline(self.solved.value, radii_um, every)) / 3
+        whole = self._spline(self.solved.value, radii_um, every)
+        halves = (np.union1d(every[first::2], every[[0, -1]]) for first in (0, 1))
+        return [(self._spline(self.solved.value, radii_um, kept) - whole) / 3 for kept in halves]
 
     def strangeness(self, radii_um: Floats) -> Floats:
         """How little the solved sizes say about these: 0 among them, and 1 far beyond them.

@@ -136,7 +136,7 @@ def _at_wavelength(
     """
     table = series.at(radii)
     coefficients = table.value
-    spline_error = series.spline_error_at(radii)
+    spline_errors = series.spline_errors_at(radii)
 
     def total(expansions: Floats, means: Floats) -> Floats:
         count = min(expansions.shape[1], means.shape[-1])
@@ -144,7 +144,7 @@ def _at_wavelength(
         return efficiencies(product, np.ones(count), THETA_DEG)
 
     def error(summed: Estimate, means: Floats) -> Floats:
-        by_size = abs(efficiencies(spline_error, means, THETA_DEG))
+        by_size = np.maximum(*(abs(efficiencies(one, means, THETA_DEG)) for one in spline_errors))
         by_size += series.unsolved_error(radii, efficiencies(coefficients, means, THETA_DEG))
         return summed.error + np.tensordot(areas, by_size, 1)
 
