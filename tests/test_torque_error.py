@@ -118,12 +118,13 @@ def test_each_part_is_the_change_with_shifted_torques(torques, aligned):
 
 
 def test_q_isos_errors_do_not_cancel_between_wavelengths():
-    def error(*at_nodes):
-        nodes = np.array(at_nodes, float)[:, None]
-        return torque_errors.Parts(*[None] * 4, nodes, nodes[:0]).iso_error.item()
+    def error(*at_nodes, shared=()):
+        nodes, shared = np.array(at_nodes, float)[:, None], np.array(shared, float)[:, None]
+        return torque_errors.Parts(*[None] * 4, nodes, shared, nodes[:0]).iso_error.item()
 
     assert error(3, -4) == 5
-    assert error(*[1] * 36) == 12  # a third of a shared bias
+    assert error(*[1] * 36) == 12  # a third of the signed sum, where that is more than the noise
+    assert error(3, -4, shared=(6, 6)) == 13
 
 
 def test_reversing_the_light_keeps_the_error(aligned):
