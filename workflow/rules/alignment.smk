@@ -73,6 +73,26 @@ if config["alignment"]["refinement_minutes"] is not None:
         script:
             "../scripts/align_grain.py"
 
+elif SIZES_SHARE_A_JOB:
+
+    ALIGN_ALL = Needs(alignment_costs.alignment(study, len(study.radii)))
+
+    ruleorder: align_shape > align
+
+    use rule align as align_shape with:
+        input:
+            torques=expand("<results>/torques/{{shape}}_a{radius}/{{spectrum}}.nc", radius=study.radii),
+        output:
+            alignment=expand("<results>/alignment/{{shape}}_a{radius}/{{spectrum}}/{{environment}}.nc", radius=study.radii),
+        group:
+            ALIGN_ALL.group("dynamics")
+        resources:
+            **ALIGN_ALL.resources,
+        log:
+            "<logs>/alignment/{shape}/{spectrum}/{environment}.log",
+        benchmark:
+            "<benchmarks>/alignment/{shape}/{spectrum}/{environment}.tsv"
+
 
 rule plot_alignment:
     """One grain's distribution, and its measures against time and ψ."""

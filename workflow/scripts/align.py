@@ -13,24 +13,25 @@ from radtorque.stages.maps import tumbling_grain
 
 
 def align(
-    torques: Path,
+    torques: Path | list[Path],
     conditions: job.Settings,
     psi_deg: list[float],
     settings: job.Settings,
     suprathermal_j: float,
     averaging: job.Settings,
-    alignment: Path,
+    alignment: Path | list[Path],
 ) -> None:
-    grain = tumbling_grain(job.load(torques), Averaging(**averaging))
-    result = stage.align(
-        grain,
-        Conditions.of(conditions),
-        AlignmentSettings(**settings),
-        psi_deg,
-        when_locked="keep",
-        suprathermal_j=suprathermal_j,
-    )
-    job.save(result, alignment)
+    """From one file to another, or from each of a list to each of another."""
+    for source, path in zip(job.listed(torques), job.listed(alignment), strict=True):
+        result = stage.align(
+            tumbling_grain(job.load(source), Averaging(**averaging)),
+            Conditions.of(conditions),
+            AlignmentSettings(**settings),
+            psi_deg,
+            when_locked="keep",
+            suprathermal_j=suprathermal_j,
+        )
+        job.save(result, path)
 
 
 if __name__ == "__main__":

@@ -15,9 +15,13 @@ and the associated function sin²θ P_l'' for the three differences. The T-matri
 the sum ends at twice its order. The alignment fixes the means of Y_lm.
 """
 
+import functools
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
 
 from radtorque.numerics import harmonics, vector_waves
 from radtorque.numerics.harmonics import Floats
@@ -26,6 +30,7 @@ from radtorque.optics.tmatrix import TMatrix
 QUANTITIES = ("Q_ext", "Q_pol", "Q_circ", "Q_abs", "Q_abs_pol")
 EXT, POL, CIRC, ABS, ABS_POL = range(len(QUANTITIES))
 _DIFFERENCES = [POL, CIRC, ABS_POL]
+_HIGHEST_KEPT_ORDER = 16  # the light of all orders up to this takes 100 MB
 
 
 def mirror_symmetric(degree: int) -> NDArray[np.bool_]:
@@ -46,10 +51,9 @@ def degree_of(count: int) -> int:
 def expand(t_matrix: TMatrix) -> Floats:
     """The c_lm, as (mirror-symmetric harmonic, quantity)."""
     degree = 2 * t_matrix.order
-    amplitudes = vector_waves.amplitudes(t_matrix.order)
     parts = np.vstack([t_matrix.matrix.real, t_matrix.matrix.imag])
-    # The tensors' Cartesian components reach degree + 2, and we need them up to `degree`.
-    rings = [_on_ring(parts, amplitudes, ring) for ring in harmonics.gauss_grid(degree + 1)]
+    light = (_kept_light if t_matrix.order <= _HIGHEST_KEPT_ORDER else _light)(t_matrix.order)
+    rings = [_on_ring(parts, *ring) for ring in light]
     means, tensors = (np.array(values) for values in zip(*rings, strict=True))
     count = (degree + 1) ** 2
     ext, absorbed = harmonics.analyse(means)[:count].T
@@ -59,19 +63,33 @@ def expand(t_matrix: TMatrix) -> Floats:
     return coefficients[mirror_symmetric(degree)] / (np.pi * t_matrix.size_parameter**2)
 
 
-def _on_ring(parts: Floats, amplitudes: list, directions: Floats) -> tuple[Floats, Floats]:
-    """πx² f for light along each direction, from the real and imaginary `parts` of T.
+def _light(order: int) -> Iterator[tuple[Floats, Floats]]:
+    """Each ring's fields (polarisation, direction, xyz) and a (polarisation, mode, direction)."""
+    amplitudes = vector_waves.amplitudes(order)
+    # The tensors' Cartesian components reach 2 more than the degree that we need of them.
+    for directions in harmonics.gauss_grid(2 * order + 1):
+        across = np.cross([0, 0, 1], directions)
+        across /= np.linalg.norm(across, axis=1, keepdims=True)
+        fields = np.array([across, np.cross(across, directions)])
+        basis = 4 * np.pi * harmonics.evaluate(order + 1, directions)
+        yield (
+            fields,
+            np.einsum("idc,cmd->imd", fields, np.array([part.T @ basis for part in amplitudes])),
+        )
+
+
+@functools.cache
+def _kept_light(order: int) -> list[tuple[Floats, Floats]]:
+    return list(_light(order))
+
+
+def _on_ring(parts: Floats, fields: Floats, a: Floats) -> tuple[Floats, Floats]:
+    """πx² f for the light of one ring, from the real and imaginary `parts` of T.
 
     f is a symmetric 2 × 2 tensor across the light. Returns half its trace, as (direction, 2) for
     extinction and absorption, and the rest of it in body axes, as (direction, 3, 3, 3) for
     extinction, phase lag and absorption.
     """
-    across = np.cross([0, 0, 1], directions)
-    across /= np.linalg.norm(across, axis=1, keepdims=True)
-    fields = np.array([across, np.cross(across, directions)])  # (polarisation, direction, xyz)
-    degree = harmonics.degree_of(amplitudes[0].shape[0])
-    basis = 4 * np.pi * harmonics.evaluate(degree, directions)
-    a = np.einsum("idc,cmd->imd", fields, np.array([part.T @ basis for part in amplitudes]))
     real, imaginary = np.split(parts @ a, 2, axis=1)
 
     def product(left: Floats, right: Floats) -> Floats:
@@ -82,7 +100,9 @@ def _on_ring(parts: Floats, amplitudes: list, directions: Floats) -> tuple[Float
     f = np.stack([extinction, -product(a, imaginary), extinction - scattering], axis=-1)
     mean = np.trace(f) / 2
     rest = f - np.eye(2)[:, :, None, None] * mean
-    return mean[:, [0, 2]], np.einsum("ijdq,idx,jdy->dxyq", rest, fields, fields)
+    return mean[:, [0, 2]], np.einsum(
+        "jdxq,jdy->dxyq", np.einsum("ijdq,idx->jdxq", rest, fields), fields
+    )
 
 
 def _difference_series(tensor: Floats) -> Floats:
@@ -92,10 +112,15 @@ def _difference_series(tensor: Floats) -> Floats:
     work on the microwave background. Applying r × ∇ to both indices picks it out.
     """
     degree = harmonics.degree_of(len(tensor))
-    turns = [harmonics.in_real_basis(1j * part) for part in harmonics.angular_momentum(degree)]
+    turns = _turns(degree)
     projected = sum(turns[i] @ (turns[j] @ tensor[:, i, j]) for i in range(3) for j in range(3))
     ell = harmonics.indices(degree)[0][:, None]
     return projected * (ell >= 2) / np.maximum((ell - 1) * ell * (ell + 1) * (ell + 2), 1)
+
+
+@functools.cache
+def _turns(degree: int) -> list[sparse.csr_array]:
+    return [harmonics.in_real_basis(1j * part) for part in harmonics.angular_momentum(degree)]
 
 
 def efficiencies(coefficients: Floats, means: Floats, theta_deg: ArrayLike) -> Floats:
@@ -116,9 +141,13 @@ def asymmetry(t_matrix: TMatrix) -> float:
 
     With K the matrix of the light's direction between two waves, it is Σ tr(K T K T†) / tr(T T†).
     """
-    amplitudes, t = vector_waves.amplitudes(t_matrix.order), t_matrix.matrix
-    forward = 0.0
-    for component in harmonics.direction(t_matrix.order + 1):
-        k = sum(part.T @ harmonics.in_real_basis(component) @ part for part in amplitudes)
-        forward += np.vdot(t, k @ t @ k).real
+    t = t_matrix.matrix
+    forward = sum(np.vdot(t, k @ t @ k).real for k in _direction_between_waves(t_matrix.order))
     return float(forward / np.vdot(t, t).real)
+
+
+@functools.cache
+def _direction_between_waves(order: int) -> list[sparse.csr_array]:
+    amplitudes = vector_waves.amplitudes(order)
+    components = map(harmonics.in_real_basis, harmonics.direction(order + 1))
+    return [sum(part.T @ one @ part for part in amplitudes) for one in components]

@@ -7,10 +7,10 @@ from radtorque.studies.planning.study import Study
 _REFINING_MB = 2500
 
 
-def alignment(study: Study) -> JobCost:
-    """One grain in one environment, at every ψ that the mean over directions needs."""
+def alignment(study: Study, grains: int = 1) -> JobCost:
+    """So many grains in one environment, at every ψ that the mean over directions needs."""
     accuracy = study.config["alignment"]["accuracy"]
-    seconds = 10 + (10 + len(study.angles)) * (0.5 + 0.02 / accuracy)
+    seconds = 10 + grains * (10 + len(study.angles)) * (0.5 + 0.02 / accuracy)
     return JobCost(seconds, BASE_MB + min(2 / accuracy, 2000))
 
 
