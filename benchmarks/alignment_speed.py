@@ -2,6 +2,7 @@
 
     python benchmarks/alignment_speed.py ../old/src
 
+The torques have an estimate, so this checkout also carries their error into the alignment.
 The settings are those of config/polarisation.yaml, and then the command's own accuracy and times.
 """
 
@@ -15,7 +16,7 @@ import click
 from measuring import measure
 
 SOURCE = Path(__file__).resolve().parents[1] / "src"
-GRAIN = "--shape ellipsoid-1 --material astrodust --radius 0.16 --spectrum isrf --resolution 5"
+GRAIN = "--shape ellipsoid-1 --material astrodust --radius 0.16 --spectrum isrf --accuracy 0.05"
 STUDY = "--grain-density-g-cm3 2.74 --accuracy 0.02 --time-yr 1e6 1e7"
 CASES = {
     "ordinary": STUDY,
@@ -38,7 +39,7 @@ def main(old: Path, repeats: int) -> None:
     """Print each case's processor time here and with the src folder OLD, and their ratio."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        seconds(old, f"torques {GRAIN} --threads 1 -o q.nc", folder)
+        seconds(SOURCE, f"torques {GRAIN} --threads 1 -o q.nc", folder)
         seconds(SOURCE, "alignment q.nc --psi 0 --accuracy 0.5 -o a.nc", folder)  # compiles
         for case, options in CASES.items():
             command = f"alignment q.nc {options} -o a.nc"
