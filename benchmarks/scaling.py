@@ -1,6 +1,5 @@
 """How time and memory grow with N, the size parameter and the threads; and the later stages."""
 
-import re
 import tempfile
 import time
 from collections.abc import Callable
@@ -44,17 +43,15 @@ def product_seconds(resolution: int) -> float:
 
 def scattering(folder: Path) -> None:
     measure(torques_command(1.2, 3), folder)
-    print("λ (µm)        N  products  time (s)  memory (MB)  product (ms)  ns / (N log2 N)")
+    print("λ (µm)        N  time (s)  memory (MB)  product (ms)  ns / (N log2 N)")
     for wavelength, resolution in [(1.2, 8), (1.2, 16), (1.2, 36), (0.6, 8), (0.4, 8), (0.25, 8)]:
         usage, dipoles = (
             measure(torques_command(wavelength, resolution), folder),
             13 * resolution**3,
         )
-        products = re.findall(r"(\d+) products", (folder / "printed.txt").read_text())[-1]
         each = product_seconds(resolution)
         print(
-            f"{wavelength:6} {dipoles:8} {products:>9} {usage.seconds:9.1f} "
-            f"{usage.megabytes:12.0f}",
+            f"{wavelength:6} {dipoles:8} {usage.seconds:9.1f} {usage.megabytes:12.0f}",
             end="",
         )
         print(f" {1e3 * each:13.1f} {1e9 * each / (dipoles * np.log2(dipoles)):16.1f}")
