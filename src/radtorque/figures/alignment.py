@@ -87,10 +87,13 @@ def _against_psi(panel: Any, alignment: xr.Dataset, name: str) -> None:
     ]
     curves.append((alignment, f"steady_{name}", "steady state", "k"))
     for number, (curve, variable, label, colour) in enumerate(curves):
+        values, errors = curve[variable].values, curve[f"{variable}_error"].values
+        # A bar ends where the measure's range does.
+        room = np.array([values - (0 if name == "high_J_share" else -0.5), 1 - values]).clip(0)
         panel.errorbar(
             curve["psi"],
-            curve[variable],
-            curve[f"{variable}_error"],
+            values,
+            np.minimum(errors, room),
             color=colour,
             marker=style.MARKERS[number],
             markersize=2.5,
