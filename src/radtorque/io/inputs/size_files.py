@@ -1,16 +1,23 @@
 """Tables over the grains' size: a size distribution, or the share of grains that is aligned.
 
-The field tabulates a distribution in many ways, all of the form a^p dn/da or a^p dn/dlog a. Each
-becomes dn/dln a for each H nucleus, at radii in µm.
+A distribution becomes dn/dln a for each H nucleus, at radii in µm.
 """
 
-import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from radtorque.errors import RadtorqueError, log
 from radtorque.grain.distributions import Sizes
 from radtorque.io.inputs.reading import Columns, Reading
+from radtorque.io.inputs.size_headings import (
+    DISTRIBUTION,
+    FORMULA,
+    SIZES,
+    bare,
+    find_quantity,
+    size_role,
+    unit_of,
+)
 from radtorque.io.inputs.wavelengths import unit_in_prose
 from radtorque.io.text import columns, units
 from radtorque.io.text.columns import Vocabulary
@@ -22,8 +29,6 @@ LARGEST_UM = 1e4
 SMALLEST_UM = 1e-4  # an atom
 
 _USUAL_VOLUMES_CM3 = (1e-30, 1e-23)  # for each H nucleus; the Galaxy's dust has about 4e-27
-_SIZES = {"radius": "radius|radii|rad|a|r", "diameter": "diameters?|diam|d|2a", "size": "sizes?"}
-_QUALIFIER = "(grain|particle|dust|eff|effective|equivalent|gr|p)*"
 _ALIGNED = r"(perfect(ly)?[ _])?(align(ed|ment)?|alig?|al)"
 _PART = r"(share|fraction|frac|f|per ?cent(age)?|pct|degree|efficiency)"
 _ALIGNED_PART = (
@@ -40,47 +45,15 @@ _NOT_A_SHARE = re.compile(
     r"(?i)(?<![a-z])((log\d*|ln|lg|minus|complement)(?![a-z])|(un|non|not|mis|dis|de)[\W_]?align"
     r"|random|mass)|\b1 *[-/] *[(a-z]"
 )
-_FORMULA = r" *(?:[~∝=]|propto|proportional)"  # "dn/da ~ a^-3.5" describes a model, not a column
-_PER_LOGARITHM = re.compile(
-    r"(?<![a-z])(?:number|grains|n)(?: of grains)?[ _,]+per[ _](?:unit[ _])?(?=ln|log)"
-)
-# Words that change what a distribution is. Any other may be a label, such as "silicate".
-_NOT_A_LABEL = re.compile(
-    r"(?<![a-z])((log|ln|lg|pi|rho|gas|k?g|grams?|x|by|over|times|percent|per)(?![a-z])"
-    r"|mass|vol|area|weight|norm|cumul|scaled|arb|rel|bin)"
-)
-_PER_H = re.compile(
-    r"(?:\(1 ?/ ?n_?h\)|1 ?/ ?n_?h|(?:per[ _]|/ ?)(?:n_?h|hydrogen|h)(?:[ _](?:atom|nucle\w+))?"
-    r"|(?<![a-z])(?:n_?)?h ?\^?(?:-1|\(-1\)))(?![a-z])"
-)
-# a^4 dn/da, dn/dlog10(D), dn_dlna, dV/dln a or n(a)
-_DISTRIBUTION = re.compile(
-    r"(?<![a-z])(?:(?P<factor>[ard](?=_?eff|[^a-z])|(?:radius|diameter)(?=\S* *(?:[*·×]|x |times)))"
-    r"(?:_?eff|_gr|_p)?\^?(?P<power>\d(?:\.\d+)?)?(?:(?:[ _*·×()\[]|x(?![a-z])|times)+|(?<=\d)))?"
-    r"(?:d(?P<of>[nv])(?:_?(?:gr|d(?= ?/)))?(?:\([ard]\))?[ _/]*d[ _(]?"
-    r"(?P<log>ln|log_?10|log_?e|lg|log)?[ _(]*(?P<by>[ard])(?:_?eff|p)?(?![a-z])\)*"
-    r"|n\((?P<at>[ard])\))"
-)
-_LENGTH = re.compile(r"(1 ?/|/|per )? ?([^\W\d_]+) ?\^?([-+]?\d)?")
-
-
-@dataclass(frozen=True)
-class _Quantity:
-    """A column that holds `scale` × a^`power` × dn/dln a, where a is the radius."""
-
-    name: str
-    power: float
-    scale: float
-    unit: str  # the text that follows the name
 
 
 def read_sizes(reading: Reading) -> Sizes:
     """A size distribution."""
     named, size, place = _columns(reading, _SIZES_VOCABULARY, "radius dn/dlna")
     radii, size_unit = _radii(reading, named, size)
-    quantity = _find_quantity(reading, named, place)
+    quantity = find_quantity(reading, named, place)
     reading.findings.append(quantity.name)
-    unit_um, factor = _unit_of(reading, named, quantity, size_unit)
+    unit_um, factor = unit_of(reading, named, quantity, size_unit)
     values = named.table.column(place)
     named.table.require(values >= 0, f"{quantity.name} must be 0 or more. Correct it.")
     if not values.any():
@@ -136,17 +109,8 @@ def _check_share(reading: Reading, named: Columns, size: int, place: int) -> Non
     for line in named.table.header[-1:] if named.table.width == 2 else []:
         # Spaces may part a name into several words: "radius 1 - f_align".
         first, *rest = columns.split(columns.prose(line)) or [""]
-        if first != "A" and _size_role(first) and _NOT_A_SHARE.search(name := " ".join(rest)):
+        if first != "A" and size_role(first) and _NOT_A_SHARE.search(name := " ".join(rest)):
             raise refusal(line, name)
-
-
-def _size_role(heading: str) -> str | None:
-    name = columns.name_and_length(heading)[0]
-    for role, spelling in _SIZES.items():
-        symbol = "((?<=[a-z]{4})[ard])?"  # "radius a", but not a bin's width "da"
-        if re.fullmatch(f"{_QUALIFIER}({spelling}){_QUALIFIER}{symbol}", name):
-            return role
-    return None
 
 
 def _vocabulary(value: str, distribution: str) -> Vocabulary:
@@ -160,15 +124,15 @@ def _vocabulary(value: str, distribution: str) -> Vocabulary:
         if re.search(r"(?i)err|sigma|uncert|std", name):
             return "error"
         if re.fullmatch(value, name) and not (
-            unit != "a" and units.spectral_unit(unit) and _size_role(heading)
+            unit != "a" and units.spectral_unit(unit) and size_role(heading)
         ):
             return "value"
-        return distribution if _DISTRIBUTION.search(_bare(heading)) else _size_role(heading)
+        return distribution if DISTRIBUTION.search(bare(heading)) else size_role(heading)
 
     def is_complete(roles: list[str]) -> bool:
-        return roles.count("value") == sum(role in _SIZES for role in roles) == 1
+        return roles.count("value") == sum(role in SIZES for role in roles) == 1
 
-    return Vocabulary(role, lambda roles: bool(set(roles) - {"error"}), is_complete, tuple(_SIZES))
+    return Vocabulary(role, lambda roles: bool(set(roles) - {"error"}), is_complete, tuple(SIZES))
 
 
 _SIZES_VOCABULARY = _vocabulary("(?i)number|distribution", "value")
@@ -186,7 +150,7 @@ def _columns(reading: Reading, vocabulary: Vocabulary, example: str) -> tuple[Co
     if named.constants:
         raise RadtorqueError(f"A constant is stated for {reading.path}. Name its columns only.")
     lacks_size = named.words and vocabulary.coordinate(named.words) is None
-    title = rf"[A-Za-z]+( [A-Za-z]+)+|.*{_FORMULA}.*"  # "Aligned grains", "MRN, dn/da ~ a^-3.5"
+    title = rf"[A-Za-z]+( [A-Za-z]+)+|.*{FORMULA}.*"  # "Aligned grains", "MRN, dn/da ~ a^-3.5"
     if lacks_size and not reading.file.columns and re.fullmatch(title, columns.prose(named.line)):
         named = replace(named, words=[], roles=[], header=None)
     if reading.file.columns and not named.header:
@@ -197,7 +161,7 @@ def _columns(reading: Reading, vocabulary: Vocabulary, example: str) -> tuple[Co
             named.for_lack_of_names(example.split()[0] + " and then the value"), "columns"
         )
         return named, 0, 1
-    sizes = [place for place, role in enumerate(named.roles) if role in _SIZES]
+    sizes = [place for place, role in enumerate(named.roles) if role in SIZES]
     values = [place for place, role in enumerate(named.roles) if role == "value"]
     others = [
         place
@@ -267,130 +231,7 @@ def _size_unit(reading: Reading, named: Columns, place: int) -> SpectralUnit | N
         if not unit or unit.kind != "wavelength":
             raise reading.unclear(named.line, f"'{text}' is not a known unit of length.", unit="nm")
         return unit
-    return unit_in_prose(reading, named.table, "|".join(_SIZES.values()), "wavelength")
-
-
-def _bare(text: str) -> str:
-    """Lower-case text without its "per H", which every distribution here is taken to be."""
-    text = _PER_H.sub(" ", units.plain(text).lower().replace("**", "^"))
-    return _PER_LOGARITHM.sub("dn/d", text)
-
-
-def _find_quantity(reading: Reading, named: Columns, place: int) -> _Quantity:
-    """The user's word comes first, then the column's heading, then the header's prose."""
-    headings = named.headings_of(place)
-    texts = [*filter(None, [reading.file.quantity]), *headings]
-    if not reading.file.quantity:  # these name the column and not its quantity
-        texts = [text for text in texts if text.lower() not in ("number", "distribution")]
-    texts = texts or _in_prose(reading, named)
-    if not texts:
-        reading.assume("the value is dn/dlna for each H", "quantity")
-        texts = ["dn/dlna"]
-    if not (quantity := _parsed(texts[0])):
-        problem = (
-            f"it is not clear what '{texts[0]}' measures. Known are dn/da, dn/dlna, dn/dlog10a and "
-            "dV/dlna for each H nucleus, and those times a power of a."
-        )
-        raise reading.unclear(named.line, problem, quantity="dn/dlna")
-    for text in [] if quantity.unit or not quantity.power else texts[1:]:
-        other = _parsed(text)  # the user may state the quantity, and leave its unit to the header
-        if not other or other.power == quantity.power:
-            unit = other.unit if other else _unit_text(columns.name_and_unit(_bare(text))[1])
-            quantity = replace(quantity, unit=quantity.unit or unit)
-    return quantity
-
-
-def _in_prose(reading: Reading, named: Columns) -> list[str]:
-    """The header's mentions of a quantity, each with what follows, which may be a unit."""
-    lines = [_bare(columns.prose(line)) for line in named.table.header]
-    mentions = [
-        re.split(r"[,;] +(?:radi|diam|size|[ard] in )", line[found.start() :])[0]
-        for line in lines
-        # With any factor before it, as in "4pi/3 a^3 dn/da" or "m * dn/da".
-        for found in re.finditer(
-            rf"(\S*\d\S* +|\S+ *(?:[*·×]| x | times ) *\(?)??{_DISTRIBUTION.pattern}(?!{_FORMULA})",
-            line,
-        )
-    ]
-    if len({quantity and quantity.name for quantity in map(_parsed, mentions)}) > 1:
-        problem = "the header mentions several quantities, so the table's own is not clear."
-        raise reading.unclear(named.line, problem, quantity="dn/dlna")
-    return mentions[::-1]
-
-
-def _parsed(text: str) -> _Quantity | None:
-    """The quantity that a text names. A bare "log" names none, since both bases are in use."""
-    text = _bare(text)
-    found = _DISTRIBUTION.search(text)
-    if not found or found["log"] == "log":
-        return None
-    if _is_factor(text[: found.start()]):
-        return None
-    symbol = (found["factor"] or "")[:1]
-    power = float(found["power"] or 1) if found["factor"] else 0.0
-    scale = 2**power if symbol == "d" else 1.0  # d is the diameter, 2a
-    variable = found["by"] or found["at"]
-    if not found["log"]:
-        power, scale = power - 1, scale / (2 if variable == "d" else 1)
-    elif found["log"] == "lg" or "10" in found["log"]:
-        scale *= math.log(10)
-    if found["of"] == "v":
-        power, scale = power + 3, scale * 4 / 3 * math.pi
-    factor = f"{symbol}^{found['power'] or 1} " if symbol else ""
-    name = f"{factor}d{(found['of'] or 'n').replace('v', 'V')}/d{found['log'] or ''}{variable}"
-    return _Quantity(name, power, scale, _unit_text(text[found.end() :]))
-
-
-def _is_factor(lead: str) -> bool:
-    """Whether the text before a quantity may be a factor or a function, and not just a label."""
-    words = [word for word in re.findall(r"[^\W\d_]+", lead) if word not in ("of", "is", "in")]
-    has_symbol = any(len(word) < 3 for word in words) or any(map(_size_role, words[-1:]))
-    return has_symbol or bool(re.search(r"[\d^/*·×]", lead) or _NOT_A_LABEL.search(lead))
-
-
-def _is_label(text: str) -> bool:
-    """Whether the text after a quantity only says whose it is, as "silicate" does."""
-    has_unit = any(
-        units.spectral_unit(word) or units.is_part_of_flux_unit(word) or _size_role(word)
-        for word in text.split()
-    )
-    return bool(re.fullmatch(r"[a-z][a-z ]+", text)) and not (has_unit or _NOT_A_LABEL.search(text))
-
-
-def _unit_text(text: str) -> str:
-    text = re.sub(r"[\s_()\[\],*]+|\bin\b|units? of", " ", text).strip(" .")
-    return "" if text in ("1", "-", "dimensionless") else re.sub(r"(?<=[\^/]) ", "", text)
-
-
-def _unit_of(
-    reading: Reading, named: Columns, quantity: _Quantity, size_unit: SpectralUnit
-) -> tuple[float, float]:
-    """The length in µm that a quantity's unit is a power of, and any factor such as 1e-29."""
-    scaled = re.match(r"(?:1(?:\.0*)?e|10\^?)([-+]?\d\d?)\b ?", quantity.unit)
-    factor, text = (
-        (10.0 ** int(scaled[1]), quantity.unit[scaled.end() :]) if scaled else (1.0, quantity.unit)
-    )
-    if not text:
-        if quantity.power:
-            reading.assume(
-                f"{quantity.name} is in {size_unit.symbol}^{quantity.power:g}", "quantity"
-            )
-        return size_unit.factor, factor
-    if not quantity.power and _is_label(text):  # such a quantity needs no unit
-        reading.assume(f"'{text}' is a label, and not a unit", "quantity")
-        return size_unit.factor, factor
-    found = _LENGTH.fullmatch(text)
-    length = units.spectral_unit(found[2]) if found else None
-    if found and length and length.kind == "wavelength":
-        power = int(found[3] or 1) * (-1 if found[1] else 1)
-        if power == quantity.power:
-            reading.findings[-1] += f" in {length.symbol}^{power}"
-            return length.factor, factor
-    problem = f"'{text}' is not a unit of {quantity.name} for each H nucleus."
-    example = quantity.name + (f" (cm^{quantity.power:g})" if quantity.power else "")
-    raise reading.unclear(
-        named.line, f"{problem} Convert the table if it is another's.", quantity=example
-    )
+    return unit_in_prose(reading, named.table, "|".join(SIZES.values()), "wavelength")
 
 
 def _in_order(named: Columns, radii: Floats, values: Floats) -> tuple[Floats, Floats]:
