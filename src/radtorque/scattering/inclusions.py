@@ -20,7 +20,7 @@ LEAST_SHARE = 0.01  # of the cross sections; a part that gives less is ignored
 
 _SMALL_PART = 0.25  # its depth over the whole grain's
 _AMPLE_VOLUME = 0.1  # a part with a smaller share of the volume feels the residual in proportion
-_TIGHTEST_TOLERANCE = 1e-6  # near what single precision allows
+TIGHTEST_TOLERANCE = 1e-6  # near what single precision allows
 _FINEST_START = 16  # a finer first lattice would take minutes at each wavelength
 # A part's relative error times its depth in cells, from exact solutions for coated spheres.
 _MILD_ERROR, _STRONG_ERROR = 0.3, 1.5
@@ -44,7 +44,7 @@ def tolerance_needed(grain: Particle, wavelength_um: float, tolerance: float) ->
     permittivity = grain.indices(wavelength_um) ** 2
     shares = _shares(volumes, permittivity, grain.size_parameter(wavelength_um))
     least = float(volumes[shares > LEAST_SHARE].min(initial=1))
-    return min(tolerance, max(tolerance * least / _AMPLE_VOLUME, _TIGHTEST_TOLERANCE))
+    return min(tolerance, max(tolerance * least / _AMPLE_VOLUME, TIGHTEST_TOLERANCE))
 
 
 def relative_error(grain: Particle, wavelength_um: float, resolution: int) -> float:

@@ -35,7 +35,6 @@ _TIGHTEST_RESPONSE = 1e-5  # a tighter tolerance needs more than a response's si
 _LOWEST_INDEX = 0.5  # nearer ε = 0, a response's error is up to ten times the direct solver's
 _MOST_STEPS = 60  # beyond this, the preconditioned solver is the better bet
 _LOW_CONTRAST = 0.2  # |m - 1|, below which a clear grain needs a tighter solve
-_TIGHTEST_FOR_CONTRAST = 1e-6  # near what single precision allows
 _LONG_S = 1.0  # a solve that takes this long gets a line in the log
 
 Solved = tuple[Complexes, int, int]  # T, the dipoles, and those whose cells are partly filled
@@ -86,7 +85,7 @@ def _tolerance_for_contrast(indices: Complexes, tolerance: float) -> float:
     contrast = abs(indices - 1).max()
     ratio = contrast + indices.imag.max() / contrast
     decades = max(0, math.ceil(math.log10(_LOW_CONTRAST / ratio)))
-    return min(tolerance, max(tolerance / 10**decades, _TIGHTEST_FOR_CONTRAST))
+    return min(tolerance, max(tolerance / 10**decades, inclusions.TIGHTEST_TOLERANCE))
 
 
 def _has_response(indices: Complexes, solver: Solver) -> bool:

@@ -54,10 +54,10 @@ def check(conditions: Conditions) -> None:
 
 def obstacle(rates: Rates) -> str | None:
     """Why the Fokker-Planck equation cannot be solved for this grain, if it cannot."""
-    if (
-        reason := _lack(rates)
-    ) or rates.total.dissipation <= _STRONGEST_DISSIPATION * rates.total.drag:
+    if reason := _lack(rates):
         return reason
+    if rates.total.dissipation <= _STRONGEST_DISSIPATION * rates.total.drag:
+        return None
     return (
         f"Paramagnetic dissipation is {rates.total.dissipation / rates.total.drag:.1e} times as "
         f"fast as the drag, and the alignment solver holds up to {_STRONGEST_DISSIPATION:.0e}. The "

@@ -56,9 +56,8 @@ class Response(NamedTuple):
     @property
     def nbytes(self) -> int:
         """Its memory."""
-        return self.start.loadings.nbytes + len(self.steps) * sum(
-            part.nbytes for step in self.steps[:1] for part in step
-        )
+        each_step = sum(part.nbytes for part in self.steps[0]) if self.steps else 0
+        return self.start.loadings.nbytes + len(self.steps) * each_step
 
     def packed(self) -> dict[str, Any]:
         """As arrays. A step's two matrices share one, since each has a triangle to spare."""
